@@ -1,0 +1,15 @@
+export type { Row, Value } from "./arrow/decode.ts";
+export type { LocalRow } from "./arrow/encode.ts";
+export * from "./errors.ts";
+export type { ColumnOrName, Literal, Operand, Ordering } from "./plan/column.ts";
+export { Column, callFunction, col, decimal, lit, SortOrder } from "./plan/column.ts";
+export { broadcast, DataFrame, type JoinType, unionAll } from "./plan/dataframe.ts";
+export * from "./plan/functions.ts";
+export { DataFrameReader } from "./plan/reader.ts";
+export type { Field } from "./plan/schema.ts";
+export { Window, WindowSpec } from "./plan/window.ts";
+export { DataFrameWriter, type SaveMode } from "./plan/writer.ts";
+export { type SessionOptions, SparkSession } from "./session.ts";
+export type { ExecuteOptions, Progress } from "./transport/execute.ts";
+export type { RetryPolicy } from "./transport/retry.ts";
+export { parseSparkUrl } from "./transport/url.ts";
