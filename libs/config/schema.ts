@@ -1,0 +1,62 @@
+import { z } from "zod";
+import { bookName, closedObject } from "#contract";
+
+const MIB = 1024 * 1024;
+const positive = z.coerce.number().int().positive();
+const port = z.coerce.number().int().min(0).max(65535);
+
+export const limitsSchema = closedObject("limit", {
+  requestBytes: positive.default(MIB),
+  uploadBytes: positive.default(10 * 1024 * MIB),
+  lineBytes: positive.default(MIB),
+  jobMinutes: positive.max(20_000).default(720),
+});
+
+export const settingsSchema = closedObject("setting", {
+  home: z.string().min(1).default(".cuadre"),
+  lake: z
+    .string()
+    .regex(/^(?![a-z][a-z\d]*:\/\/)./, "give a folder; a lake in an object store is not supported yet")
+    .optional(),
+  cache: z.string().min(1).optional(),
+  engine: z
+    .string()
+    .regex(/^(sail|spark|sc:\/\/.+)$/, "give sail, spark, or a Spark Connect URL such as sc://host:15002")
+    .default("sail"),
+  sparkMemory: z
+    .string()
+    .regex(/^\d+[mg]$/, "write a size such as 4g")
+    .optional(),
+  redis: z
+    .string()
+    .regex(/^rediss?:\/\/.+/, "give a URL such as redis://host:6379")
+    .optional(),
+  port: port.default(8080),
+  workerPort: port.default(8081),
+  concurrency: positive.default(2),
+  timeZone: z.string().refine(isTimeZone, "give a zone such as Europe/Madrid").transform(canonicalZone).default("UTC"),
+  retentionDays: positive.default(3653),
+  logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
+  limits: limitsSchema.prefault({}),
+  books: z.record(bookName, closedObject("book setting", { inputRoots: z.array(z.string()).default([]) })).default({}),
+});
+
+export type Config = Omit<z.output<typeof settingsSchema>, "lake" | "cache"> & {
+  lake: string;
+  cache: string;
+  profile: string | null;
+};
+
+/** The engines know `Europe/Madrid` but not `europe/madrid`. */
+function canonicalZone(timeZone: string): string {
+  return new Intl.DateTimeFormat("en", { timeZone }).resolvedOptions().timeZone;
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    canonicalZone(timeZone);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,36 @@
+import type { JobError } from "./status.ts";
+
+export type RefusalCode =
+  "invalid_request" | "invalid_configuration" | "forbidden" | "not_found" | "conflict" | "too_large" | "unavailable";
+
+/** Something was asked that will not be done. The message says how to mend it, and is safe to show. */
+export class Refusal extends Error {
+  override readonly name = "Refusal";
+
+  constructor(
+    readonly code: RefusalCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+/** A job cannot give right figures from its data. Trying again would not help. */
+export class JobFailure extends Error {
+  override readonly name = "JobFailure";
+  readonly report: JobError;
+
+  constructor(code: string, message: string, details: Partial<Pick<JobError, "causes" | "examples">> = {}) {
+    super(message);
+    this.report = { code, message, causes: [], examples: [], ...details };
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && "code" in error && codes.includes(String(error.code));
+}

@@ -1,0 +1,11 @@
+import { createRequire } from "node:module";
+
+export * from "./errors.ts";
+export * from "./job-type.ts";
+export * from "./names.ts";
+export * from "./period.ts";
+export * from "./request.ts";
+export * from "./status.ts";
+export * from "./validation.ts";
+
+export const VERSION: string = createRequire(import.meta.url)("#package").version;

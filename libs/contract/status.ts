@@ -1,0 +1,121 @@
+import { z } from "zod";
+import { bookName, monthName, resolvedRequest } from "./request.ts";
+import { closedObject } from "./validation.ts";
+
+export const jobState = z.enum(["queued", "running", "succeeded", "failed", "cancelled"]);
+
+export const jsonRow = z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]));
+export type JsonRow = z.output<typeof jsonRow>;
+
+const stepStatus = z.object({
+  name: z.string(),
+  state: z.enum(["pending", "running", "succeeded", "failed", "cancelled"]),
+  rows: z.number().optional(),
+  durationMs: z.number().optional(),
+});
+export type StepStatus = z.output<typeof stepStatus>;
+
+const warning = z.object({ code: z.string(), message: z.string(), count: z.number() });
+export type Warning = z.output<typeof warning>;
+
+const example = z.object({
+  reason: z.string(),
+  input: z.string().optional(),
+  file: z.string().optional(),
+  line: z.number().optional(),
+  column: z.string().optional(),
+  value: z.string().optional(),
+  key: jsonRow.optional(),
+});
+export type Example = z.output<typeof example>;
+
+const jobError = z.object({
+  code: z.string(),
+  message: z.string(),
+  causes: z.array(z.object({ input: z.string(), reason: z.string(), remedy: z.string(), count: z.number() })),
+  examples: z.array(example),
+});
+export type JobError = z.output<typeof jobError>;
+
+const manifestFile = z.object({
+  name: z.string(),
+  bytes: z.number(),
+  sha256: z.string().optional().describe("Of text files and uploads"),
+  modifiedAt: z.string().optional().describe("Of Parquet read in place"),
+});
+export type ManifestFile = z.output<typeof manifestFile>;
+
+const manifest = z.object({
+  request: resolvedRequest,
+  profile: z.string().nullable(),
+  timeZone: z.string(),
+  inputs: z.record(z.string(), z.object({ files: z.array(manifestFile) })),
+  earlierJobs: z.array(z.string()).describe("The published jobs whose figures this one read"),
+  versions: z.object({ cuadre: z.string(), engine: z.string().nullable() }),
+});
+
+const tableStatus = z.object({
+  name: z.string(),
+  rows: z.number(),
+  uri: z.string().describe("The Delta table once published; until then, the job's own Parquet folder"),
+  version: z.number().nullable().describe("The Delta version that this job wrote"),
+});
+
+export const jobStatus = z.object({
+  id: z.string(),
+  type: z.string(),
+  book: z.string(),
+  period: z.string(),
+  state: jobState,
+  progress: z.number().describe("From 0 to 1"),
+  attempts: z.number(),
+  published: z.boolean(),
+  submittedBy: z.string(),
+  submittedAt: z.string(),
+  startedAt: z.string().nullable(),
+  finishedAt: z.string().nullable(),
+  steps: z.array(stepStatus),
+  checks: z.array(z.object({ name: z.string(), passed: z.boolean() })),
+  warnings: z.array(warning),
+  tables: z.array(tableStatus),
+  summary: jsonRow,
+  error: jobError.nullable(),
+  manifest,
+});
+export type JobStatus = z.output<typeof jobStatus>;
+
+export function hasEnded({ state }: Pick<JobStatus, "state">): boolean {
+  return state !== "queued" && state !== "running";
+}
+
+export const jobFilter = closedObject("filter", {
+  book: bookName.optional(),
+  type: z.string().optional(),
+  period: monthName.optional(),
+  state: jobState.optional(),
+  limit: z.coerce.number().int().min(1).max(500).default(50),
+  cursor: z.uuid("give the `next` of the page before").optional().describe("The `next` of the page before"),
+});
+export type JobFilter = z.output<typeof jobFilter>;
+
+export interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
+const publishedJob = z.object({
+  jobId: z.string(),
+  number: z.number(),
+  publishedAt: z.string(),
+  parts: z.array(z.string()).optional().describe("For job types that publish a period in parts"),
+});
+
+export const periodStatus = z.object({
+  book: z.string(),
+  type: z.string(),
+  period: z.string(),
+  stale: z.boolean().describe("An earlier period was published again, and changed what this one opens with"),
+  current: publishedJob,
+  previous: z.array(publishedJob).describe("Newest first"),
+});
+export type PeriodStatus = z.output<typeof periodStatus>;

@@ -1,0 +1,91 @@
+import type { Column, Field } from "#spark-connect";
+
+interface Options {
+  description?: string;
+  /** Other names that a source may give the column. */
+  aliases?: readonly string[];
+  /** The source may lack the column, and its cells may be empty. */
+  optional?: boolean;
+  /** The source must have the column, but its cells may be empty. */
+  mayBeEmpty?: boolean;
+  /** Stands in for a missing column or an empty cell. Written as in a file. */
+  default?: string;
+  /** Optional, except on the rows that `rows` selects. `label` ends the sentence "It is needed…". */
+  neededOn?: { rows: Column; label: string };
+}
+
+/** Written as text, so that no bound is a float. */
+export interface Range {
+  min?: string;
+  above?: string;
+  max?: string;
+  below?: string;
+}
+
+type NumberType = { kind: "money" | "decimal" | "integer"; scale: number; range: Range };
+type CodeType = { kind: "code"; codes: Readonly<Record<string, readonly string[]>> };
+type PlainType = { kind: "text" | "boolean" | "date" | "timestamp" };
+
+/** A column of an input or of a result table. */
+export type FieldSpec = Options & { sqlType: string } & (NumberType | CodeType | PlainType);
+export type NumberSpec = Extract<FieldSpec, NumberType>;
+export type CodeSpec = Extract<FieldSpec, CodeType>;
+export type FieldSpecs = Readonly<Record<string, FieldSpec>>;
+
+type NumberOptions = Options & { range?: Range };
+type DecimalOptions = NumberOptions & { precision: number; scale: number };
+
+const AMOUNT_LIMIT = "10000000000000";
+
+export const field = {
+  text: (options: Options = {}): FieldSpec => ({ ...options, kind: "text", sqlType: "string" }),
+  boolean: (options: Options = {}): FieldSpec => ({ ...options, kind: "boolean", sqlType: "boolean" }),
+  date: (options: Options = {}): FieldSpec => ({ ...options, kind: "date", sqlType: "date" }),
+  /** A local time, with no zone. */
+  timestamp: (options: Options = {}): FieldSpec => ({ ...options, kind: "timestamp", sqlType: "timestamp_ntz" }),
+
+  /** One of a fixed list. Each code is given with the other spellings that it accepts. */
+  code: (codes: CodeType["codes"], options: Options = {}): FieldSpec => ({
+    ...options,
+    kind: "code",
+    sqlType: "string",
+    codes,
+  }),
+
+  integer: ({ range = {}, ...options }: NumberOptions = {}): FieldSpec => ({
+    ...options,
+    kind: "integer",
+    sqlType: "bigint",
+    scale: 0,
+    range,
+  }),
+
+  decimal: ({ precision, scale, range = {}, ...options }: DecimalOptions): FieldSpec => ({
+    ...options,
+    kind: "decimal",
+    sqlType: `decimal(${precision},${scale})`,
+    scale,
+    range,
+  }),
+
+  /** In an input, an amount is below 10^13 unless `range` says otherwise. */
+  money: ({ precision = 18, scale = 2, range, ...options }: Partial<DecimalOptions> = {}): FieldSpec => ({
+    ...options,
+    kind: "money",
+    sqlType: `decimal(${precision},${scale})`,
+    scale,
+    range: range ?? { above: `-${AMOUNT_LIMIT}`, below: AMOUNT_LIMIT },
+  }),
+};
+
+export function mustBePresent(spec: FieldSpec): boolean {
+  return !spec.optional && spec.default === undefined && spec.neededOn === undefined;
+}
+
+export function mustBeFilled(spec: FieldSpec): boolean {
+  return mustBePresent(spec) && !spec.mayBeEmpty;
+}
+
+export function schemaOf(columns: FieldSpecs): Field[] {
+  return Object.entries(columns).map(([name, { sqlType }]) => ({ name, type: sqlType }));
+}

@@ -1,0 +1,143 @@
+import type { Period } from "#contract";
+import type { DataFrame } from "#spark-connect";
+import type { FieldSpecs } from "./fields.ts";
+
+export interface Context<Params = unknown> {
+  period: Period;
+  params: Params;
+  /** The periods that `published` nodes hold, oldest first. */
+  publishedPeriods: readonly string[];
+}
+
+/**
+ * A DataFrame worked out from others. It runs as soon as what it needs is ready, and is left out, with all that
+ * needs it, where `when` is false or an optional input is not given.
+ */
+export interface Query<Name extends string = string, Params = unknown> {
+  needs: Readonly<Record<Name, Node>>;
+  when?(params: Params): boolean;
+  /** May await small facts that shape the plan. The rules that it calls stay pure. */
+  build(frames: Record<Name, DataFrame>, context: Context<Params>): DataFrame | Promise<DataFrame>;
+}
+
+/** Anything that a query can need. Each stands for a DataFrame. */
+export type Node = Input | View | Step | Table | Published | Quarantine;
+
+interface Described {
+  name: string;
+  description: string;
+}
+
+interface InputSpec<Name extends string = string, Params = unknown> extends Described {
+  aliases?: readonly string[];
+  optional?: boolean;
+  columns: FieldSpecs;
+  /** Names a row in errors. */
+  key: readonly string[];
+  /** Drops the rows that are not the job's, before they are checked. A value that did not read is null here. */
+  scope?: {
+    needs?: Readonly<Record<Name, Node>>;
+    narrow(rows: DataFrame, frames: Record<Name, DataFrame>, context: Context<Params>): DataFrame;
+  };
+  /** Writes the rows in scope, so that a large Parquet source is scanned once. Text sources always are. */
+  keep?: boolean;
+}
+export type Input = InputSpec & { kind: "input" };
+
+/** The rows of a source that fit their columns. */
+export function input<Name extends string, Params>(spec: InputSpec<Name, Params>): Input {
+  return { ...spec, kind: "input" };
+}
+
+export type View = Query & { kind: "view" };
+
+/** A plan that is not written: it runs as part of each query that needs it. */
+export function view<Name extends string, Params>(spec: Query<Name, Params>): View {
+  return { ...spec, kind: "view" };
+}
+
+export type Step = Query & Described & { kind: "step" };
+
+/** An intermediate result. It is written once, and shown in the status with its row count. */
+export function step<Name extends string, Params>(spec: Query<Name, Params> & Described): Step {
+  return { ...spec, kind: "step" };
+}
+
+export interface TableShape extends Described {
+  /** What is published. Any other column that `build` gives stays in the job's own files, for checks and sorting. */
+  columns: FieldSpecs;
+  key: readonly string[];
+  /** The order of downloads, where it is not the key's. */
+  orderBy?: readonly string[];
+  /** Delta partitions within the period. */
+  partitionBy?: readonly string[];
+}
+export type Table = Query & TableShape & { kind: "table" };
+
+/** A step that is a result of the job. */
+export function table<Name extends string, Params>(spec: Query<Name, Params> & TableShape): Table {
+  return { ...spec, kind: "table" };
+}
+
+export interface Published {
+  kind: "published";
+  table: string;
+  columns: FieldSpecs;
+}
+
+/** These columns of one of the job type's tables, plus `period`, as the book has published them for earlier periods. */
+export function published(tableName: string, columns: FieldSpecs): Published {
+  return { kind: "published", table: tableName, columns };
+}
+
+export interface Cause {
+  reason: string;
+  remedy: string;
+}
+
+interface FaultSpec {
+  input: Input;
+  causes: Readonly<Record<string, Cause>>;
+}
+export type Fault = Query & FaultSpec;
+
+/** Bad data that spans rows. `build` gives the unit's key, `cause` (a name from `causes`) and `detail` (text). */
+export function fault<Name extends string, Params>(spec: Query<Name, Params> & FaultSpec): Fault {
+  return spec;
+}
+
+interface QuarantineSpec {
+  /** What is left out whole when any of its data is bad. */
+  unit: { name: string; plural: string; key: readonly string[] };
+  faults: readonly Fault[];
+  /** For each input that lacks the unit's key, by name: pairs of the input's key and a unit's. */
+  links?: Readonly<Record<string, View>>;
+  /** Keys of the units that never fail the job, whatever `onBadRows` says. */
+  harmless?: View;
+  /** From the quarantined units' rows of `input`, bad ones too: a column `amount` that adds up to the money held back. */
+  heldBack?: { input: Input; amounts(rows: DataFrame, context: Context): DataFrame };
+}
+export type Quarantine = QuarantineSpec & { kind: "quarantine" };
+
+/** The keys of the units to leave out. Where bad data must fail the job, nothing that needs this runs. */
+export function quarantine(spec: QuarantineSpec): Quarantine {
+  return { ...spec, kind: "quarantine" };
+}
+
+export type Check = Query & { name: string };
+
+/** Gates publication. `build` gives the rows that break it. */
+export function check<Name extends string, Params>(spec: Query<Name, Params> & { name: string }): Check {
+  return spec;
+}
+
+interface WarningSpec {
+  code: string;
+  message(count: number): string;
+}
+export type WarningRule = Query & WarningSpec;
+
+/** Warns with the number of rows that `build` gives, if it gives any. */
+export function warning<Name extends string, Params>(spec: Query<Name, Params> & WarningSpec): WarningRule {
+  return spec;
+}

@@ -1,0 +1,40 @@
+import type { DataFrame } from "#spark-connect";
+
+export interface DeltaTarget {
+  path: string;
+  exists: boolean;
+  partitionBy: readonly string[];
+  retentionDays: number;
+  /** Shown in the table's history. */
+  note: string;
+}
+
+/** Column to the values that it may have. */
+export type Slice = Readonly<Record<string, readonly string[]>>;
+
+/** Replaces the rows of `slice` with `rows`, in one commit. With no rows, the slice is emptied. */
+export async function replaceDeltaSlice(rows: DataFrame, slice: Slice, target: DeltaTarget): Promise<void> {
+  const writer = rows.write
+    .format("delta")
+    .partitionBy(...target.partitionBy)
+    .option("userMetadata", target.note);
+  if (target.exists) return writer.mode("overwrite").option("replaceWhere", predicateOf(slice)).save(target.path);
+
+  // Sail refuses replaceWhere on a table that does not exist yet.
+  const retention = `interval ${target.retentionDays} days`;
+  return writer
+    .options({ "delta.logRetentionDuration": retention, "delta.deletedFileRetentionDuration": retention })
+    .mode("error")
+    .save(target.path);
+}
+
+/** `replaceWhere` only takes SQL text, so nothing but plain words may go into it. */
+function predicateOf(slice: Slice): string {
+  const word = (text: string): string => {
+    if (!/^[\w-]+$/.test(text)) throw new TypeError(`${JSON.stringify(text)} cannot name a part of a Delta table.`);
+    return text;
+  };
+  return Object.entries(slice)
+    .map(([column, values]) => `\`${word(column)}\` IN (${values.map((value) => `'${word(value)}'`).join(", ")})`)
+    .join(" AND ");
+}

@@ -1,0 +1,66 @@
+import { messageOf, Refusal } from "#contract";
+import { callFunction, parseSparkUrl, type RetryPolicy, SparkSession } from "#spark-connect";
+
+const SESSION_SETTINGS = {
+  // Sail ignores the session's zone when it casts, so zones are only ever converted explicitly, from UTC.
+  "spark.sql.session.timeZone": "UTC",
+  // Sail starts with ANSI off, and would turn a decimal that overflows into null.
+  "spark.sql.ansi.enabled": "true",
+};
+
+/** About 15 seconds. Past that the queue tries the whole job again, on a new session. */
+const PATIENT: RetryPolicy = { maxRetries: 6, firstWaitMs: 50, maxWaitMs: 5_000 };
+const HASTY: RetryPolicy = { ...PATIENT, maxRetries: 2 };
+const PROBE_TIMEOUT_MS = 30_000;
+
+/** Spark or Sail behind a Spark Connect URL, set up so that both give the same results. */
+export class Engine {
+  constructor(private readonly url: string) {
+    try {
+      parseSparkUrl(url);
+    } catch (error) {
+      throw new Refusal("invalid_configuration", messageOf(error));
+    }
+  }
+
+  /**
+   * Each piece of work has a session of its own: stopping it interrupts just that work, and there is no idle session
+   * to expire, or to lose its settings unnoticed when Sail restarts.
+   */
+  async open(signal?: AbortSignal, retry: RetryPolicy = PATIENT): Promise<SparkSession> {
+    const spark = new SparkSession(this.url, { signal, retry });
+    try {
+      await spark.conf.set(SESSION_SETTINGS);
+      return spark;
+    } catch (error) {
+      await spark.stop();
+      throw error;
+    }
+  }
+
+  async withSession<T>(work: (spark: SparkSession) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const spark = await this.open(signal);
+    try {
+      return await work(spark);
+    } finally {
+      await spark.stop();
+    }
+  }
+
+  /** Throws at once where the engine does not answer. */
+  async ping(): Promise<void> {
+    const spark = await this.open(AbortSignal.timeout(PROBE_TIMEOUT_MS), HASTY).catch((cause: unknown) => {
+      throw new Refusal("unavailable", `${messageOf(cause)}\nCheck that the engine is running, and its URL.`, {
+        cause,
+      });
+    });
+    await spark.stop();
+  }
+}
+
+/** `Sail 0.7.2` or `Spark 4.2.1`. Asked as a query, since Sail answers the version call only with PySpark beside it. */
+export async function engineVersion(spark: SparkSession): Promise<string> {
+  const row = await spark.range(1).select(callFunction("version").alias("version")).first();
+  const [version, sparkRevision] = String(row?.version).split(" ");
+  return `${sparkRevision === undefined ? "Sail" : "Spark"} ${version}`;
+}

@@ -1,0 +1,4 @@
+export * from "./delta.ts";
+export * from "./engine.ts";
+export * from "./parquet.ts";
+export * from "./paths.ts";

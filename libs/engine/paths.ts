@@ -1,0 +1,11 @@
+import { basename } from "node:path";
+
+/** Both engines read `{}[]*?\` as a pattern, each with its own escapes, and skip names that start with `.` or `_`. */
+export function isReadLiterally(path: string): boolean {
+  return !/[{}[\]*?\\]/.test(path) && !/^[._]/.test(basename(path));
+}
+
+/** Sail writes a Delta table under `a b` into a new folder `a%20b`. It gets these characters right. */
+export function isPlainPath(path: string): boolean {
+  return /^[\w./=:+@,~-]+$/.test(path);
+}

@@ -1,0 +1,141 @@
+import type { CodeSpec, FieldSpec, NumberSpec } from "#definition";
+import {
+  abs,
+  type Column,
+  callFunction,
+  decimal,
+  floor,
+  greatest,
+  lit,
+  log10,
+  lower,
+  pow,
+  regexpReplace,
+  when,
+} from "#spark-connect";
+import type { SourceColumn } from "./layout.ts";
+
+export interface Conventions {
+  minorUnits: boolean;
+  timeZone: string;
+}
+
+const BOOLEANS = {
+  true: ["1", "y", "yes", "s", "si", "sí", "verdadero"],
+  false: ["0", "n", "no", "falso"],
+};
+// [0-9], because Sail's \d also takes other scripts' digits.
+const DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}";
+const MINUTE = "[ T][0-9]{2}:[0-9]{2}";
+const SECOND = ":[0-5][0-9](\\.[0-9]{1,9})?";
+const LOCAL_TIME = `^${DAY}(${MINUTE}(${SECOND})?)?$`;
+const ZONED_TIME = `^${DAY}${MINUTE}${SECOND}(Z|[+-][0-9]{2}:?[0-9]{2})$`;
+
+const isWhole = (type: string): boolean => /^(tiny|small|big)?int$/.test(type);
+const isFloat = (type: string): boolean => type === "double" || type === "float";
+const isNumeric = (type: string): boolean => isWhole(type) || isFloat(type) || type.startsWith("decimal");
+
+/** The source's value in the column's type, or null where it does not fit exactly. Nothing is rounded. */
+export function typed(source: SourceColumn, field: FieldSpec, conventions: Conventions): Column {
+  switch (field.kind) {
+    case "text":
+      return readText(source);
+    case "code":
+      return readCode(source, field.codes);
+    case "boolean":
+      return source.type === "boolean" ? source.value : readCode(source, BOOLEANS).eq("true");
+    case "date":
+      return source.type === "date" ? source.value : readTimestamp(source, conventions).cast("date");
+    case "timestamp":
+      return readTimestamp(source, conventions);
+    case "money":
+      return conventions.minorUnits ? readCents(source, field) : readNumber(source, field.sqlType, field.scale);
+    default:
+      return readNumber(source, field.sqlType, field.scale);
+  }
+}
+
+/** Ends the sentence "price is not…". */
+export function expectation(field: FieldSpec, { minorUnits }: Conventions): string {
+  switch (field.kind) {
+    case "text":
+      return "text or a whole number";
+    case "code":
+      return `one of ${Object.keys(field.codes).join(", ")}`;
+    case "boolean":
+      return "true or false";
+    case "date":
+      return "a date such as 2026-03-01";
+    case "timestamp":
+      return "a time such as 2026-03-01 08:00:00";
+    case "integer":
+      return "a whole number";
+    default:
+      if (minorUnits && field.kind === "money") return "a whole number of cents";
+      return `a plain number such as 1234.50, with at most ${field.scale} decimals`;
+  }
+}
+
+function readText({ type, value }: SourceColumn): Column {
+  if (type === "string") return when(value.neq(""), value);
+  // A float past 15 digits has already lost the end of the identifier.
+  if (isFloat(type))
+    return when(
+      abs(value)
+        .lt(1e15)
+        .and(value.eq(value.tryCast("bigint"))),
+      value.tryCast("bigint").cast("string"),
+    );
+  return type.startsWith("decimal") ? regexpReplace(value.cast("string"), "\\.0+$", "") : value.cast("string");
+}
+
+function readCode(source: SourceColumn, codes: CodeSpec["codes"]): Column {
+  const spelling = lower(source.type === "string" ? source.value : readText(source));
+  const branches = Object.entries(codes).flatMap(([code, others]) => [
+    spelling.isin([code, ...others].map((text) => text.toLowerCase())),
+    code,
+  ]);
+  return callFunction("when", ...branches);
+}
+
+function readCents(source: SourceColumn, { sqlType }: NumberSpec): Column {
+  return readNumber(source, "decimal(18,0)", 0).times(decimal("0.01")).tryCast(sqlType);
+}
+
+function readNumber({ type, value }: SourceColumn, sqlType: string, scale: number): Column {
+  if (type === sqlType) return value;
+  if (type === "string") return when(isPlainNumber(value, scale), withoutFraction(value, scale).tryCast(sqlType));
+  if (!isNumeric(type)) return lit(null).cast(sqlType);
+  const converted = value.tryCast(sqlType);
+  if (isWhole(type)) return converted;
+  if (!isFloat(type)) return when(converted.eq(value), converted);
+
+  // A float counts as the number that its first 15 digits spell, so 0.1 + 0.2 is 0.30.
+  const float = value.cast("double");
+  const nearest = float.tryCast(`decimal(30,${scale})`);
+  const halfOfDigit15 = pow(lit(10), floor(log10(greatest(abs(float), lit(1)))).minus(14)).divide(2);
+  return when(abs(nearest.cast("double").minus(float)).lte(halfOfDigit15), nearest.tryCast(sqlType));
+}
+
+/** Tested before the cast, which would round. Zeros past the scale are harmless, but `1.500` may mean 1500. */
+function isPlainNumber(text: Column, scale: number): Column {
+  const fits = text.rlike(`^[+-]?([0-9]+|[0-9]*\\.([0-9]{0,${scale}}0+${scale > 0 ? `|[0-9]{1,${scale}}` : ""}))$`);
+  return scale >= 3 ? fits : fits.and(text.rlike("^[+-]?[1-9][0-9]{0,2}\\.[0-9]{3}$").not());
+}
+
+/** Neither engine casts `2.0` straight to an integer. */
+function withoutFraction(text: Column, scale: number): Column {
+  return scale === 0 ? text.tryCast("decimal(19,0)") : text;
+}
+
+function readTimestamp({ type, value }: SourceColumn, { timeZone }: Conventions): Column {
+  const inZone = (instant: Column): Column =>
+    callFunction("convert_timezone", "UTC", timeZone, instant.cast("timestamp_ntz"));
+  if (type === "timestamp") return inZone(value);
+  if (type === "timestamp_ntz" || type === "date") return value.cast("timestamp_ntz");
+  if (type !== "string") return lit(null).cast("timestamp_ntz");
+  return when(value.rlike(LOCAL_TIME), value.tryCast("timestamp_ntz")).when(
+    value.rlike(ZONED_TIME),
+    inZone(value.tryCast("timestamp")),
+  );
+}

@@ -1,0 +1,89 @@
+import { type Cause, fault, field, published, quarantine } from "#definition";
+import { type Column, col, type DataFrame, lit, max, sum, when } from "#spark-connect";
+import { validations } from "./request.ts";
+import { brokenOpenings } from "./rules/continuity.ts";
+import { isWallet } from "./rules/entitlements.ts";
+import { mergeEqualRows, reusedIds } from "./rules/repeats.ts";
+import { isBefore, signedFare } from "./rules/taps.ts";
+import { contradictions, type Term } from "./rules/terms.ts";
+import { passes, repeats, standings } from "./steps.ts";
+
+export const publishedPasses = published("by_pass", {
+  pass_id: field.text(),
+  operator: field.text(),
+  opening: field.money(),
+  closing: field.money(),
+  closing_pass_taps: field.integer(),
+  last_opening_at: field.timestamp(),
+  last_published_at: field.timestamp(),
+});
+
+const twoOf = (what: string): Cause => ({ reason: `a pass has two ${what}`, remedy: "Give all its taps the same." });
+
+const contradictoryTerms = fault({
+  input: validations,
+  causes: {
+    price: twoOf("prices"),
+    pass_type: twoOf("types"),
+    seller: twoOf("sellers"),
+    trips_included: twoOf("values of trips_included"),
+  } satisfies Record<Term, Cause>,
+  needs: { passes, repeats },
+  build: ({ passes, repeats }) => contradictions(passes, repeats),
+});
+
+const reusedTransactionId = fault({
+  input: validations,
+  causes: {
+    reused: {
+      reason: "a pass has different taps with the same transaction_id",
+      remedy: "Give each tap its own id, or remove the wrong row.",
+    },
+  },
+  needs: { repeats },
+  build: ({ repeats }) => reusedIds(repeats).withColumn("cause", lit("reused")),
+});
+
+const paidTwiceOrNever = fault({
+  input: validations,
+  causes: {
+    missing: {
+      reason: "earlier taps of a pass are missing from the input, so it would be paid twice",
+      remedy: "Supply the whole history of each pass.",
+    },
+    late: {
+      reason: "a pass has taps that came late, or were quarantined, in a period already published",
+      remedy: "Rerun that earlier period with them first.",
+    },
+    skipped: {
+      reason: "a pass has taps in an earlier period that was never published",
+      remedy: "Run that period first.",
+    },
+    changed: {
+      reason: "a pass's earlier taps, or the params, are not those that were published",
+      remedy: "Supply the same, or rerun the earlier period with these first.",
+    },
+  },
+  needs: { standings, passes, publishedPasses },
+  build: ({ standings, passes, publishedPasses }, { publishedPeriods }) =>
+    brokenOpenings(
+      standings,
+      publishedPeriods.length > 0 ? passes : passes.limit(0),
+      publishedPasses,
+      publishedPeriods,
+    ),
+});
+
+export const quarantined = quarantine({
+  unit: { name: "pass", plural: "passes", key: ["pass_id"] },
+  faults: [contradictoryTerms, reusedTransactionId, paidTwiceOrNever],
+  heldBack: { input: validations, amounts: (rows, { period }) => atStake(rows, isBefore(period)) },
+});
+
+/** A bad pass cannot be worked out, so this is its greatest price or, for a wallet, its fares of the period. */
+function atStake(rows: DataFrame, isEarlier: Column): DataFrame {
+  return mergeEqualRows(rows)
+    .filter(col("validated_at").isNull().or(isEarlier.not()))
+    .groupBy("pass_id")
+    .agg(when(max(isWallet), sum(signedFare())).otherwise(max("price")).alias("amount"));
+}

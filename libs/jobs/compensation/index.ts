@@ -1,0 +1,47 @@
+import { counted, defineJob, view, warning } from "#definition";
+import { coalesce, col, decimal, sum } from "#spark-connect";
+import { publishedPasses, quarantined } from "./bad-data.ts";
+import { checks } from "./checks.ts";
+import { params, validations } from "./request.ts";
+import { stalePeriods } from "./rules/continuity.ts";
+import { droppedCopies } from "./rules/repeats.ts";
+import { SAMPLE_PERIOD, sampleTaps } from "./sample.ts";
+import { repeats } from "./steps.ts";
+import { byOperator, byPass, ledger, transfers, usage } from "./tables.ts";
+
+export const compensation = defineJob({
+  type: "compensation",
+  description: "Shares fare revenue between transport operators, and says who pays whom",
+  inputs: [validations],
+  params,
+  tables: [ledger, byPass, byOperator, transfers, usage],
+  headline: [byOperator, transfers],
+  checks,
+  quarantine: quarantined,
+  warnings: [
+    warning({
+      code: "repeated_rows",
+      message: (rows) => `Dropped ${counted(rows, "row")} that repeated another; each tap counts once.`,
+      needs: { repeats },
+      build: ({ repeats }) => droppedCopies(repeats),
+    }),
+    warning({
+      code: "negative_trips",
+      message: (cases) =>
+        `An operator ends with more cancellations than rides on a pass (${counted(cases, "time")}); its trips count as 0.`,
+      needs: { byPass },
+      build: ({ byPass }) => byPass.filter(col("closing_weight").lt(0)),
+    }),
+  ],
+  summary: [
+    view({
+      needs: { byOperator },
+      build: ({ byOperator }) => byOperator.agg(coalesce(sum("earned"), decimal("0.00")).alias("shared")),
+    }),
+  ],
+  stalePeriods: view({
+    needs: { publishedPasses },
+    build: ({ publishedPasses }, { publishedPeriods }) => stalePeriods(publishedPasses, publishedPeriods),
+  }),
+  sample: { period: SAMPLE_PERIOD, generate: (spark, options) => ({ validations: sampleTaps(spark, options) }) },
+});

@@ -1,0 +1,100 @@
+// Nothing is paid twice or never: each period must open where the book's published figures left each pass.
+import { fromCents } from "#money";
+import {
+  type Column,
+  coalesce,
+  col,
+  concat,
+  type DataFrame,
+  decimal,
+  lag,
+  lit,
+  max,
+  min,
+  named,
+  Window,
+  when,
+} from "#spark-connect";
+import { entitlementAt, isActive } from "./entitlements.ts";
+import { isInPeriods } from "./totals.ts";
+
+const orZero = (name: string): Column => coalesce(name, decimal("0.00"));
+const opensDifferently = orZero("opening").neq(orZero("closing"));
+
+/** Passes that do not open with their latest published closings, and why. */
+export function brokenOpenings(
+  standings: DataFrame,
+  passes: DataFrame,
+  published: DataFrame,
+  periods: readonly string[],
+): DataFrame {
+  const latest = published
+    .join(passes, ["pass_id"], "semi")
+    .withColumn("latest", max("period").over(Window.partitionBy("pass_id")))
+    .filter(col("period").eq(col("latest")));
+  const lastPublished = latest.groupBy("pass_id", "period").agg(max("closing_pass_taps").alias("published_taps"));
+
+  const openings = standings.select("pass_id", "operator", fromCents(entitlementAt("opening")).alias("opening"));
+  const difference = concat(
+    "operator",
+    lit(" opens with "),
+    orZero("opening").cast("string"),
+    lit(" but closed with "),
+    orZero("closing").cast("string"),
+  );
+  const differing = openings
+    .join(latest.select("pass_id", "operator", "closing"), ["pass_id", "operator"], "full")
+    .filter(opensDifferently)
+    .groupBy("pass_id")
+    .agg(min(difference).alias("difference"));
+
+  const tapsGained = col("opening_pass_taps").minus(col("published_taps"));
+  const neverPublished = col("period").isNull();
+  // A pass with no tap in the period moves no money, so only what its published periods got wrong matters.
+  const cause = when(neverPublished, when(col("last_published_at").isNotNull(), "late"))
+    .when(col("difference").isNull(), null)
+    .when(tapsGained.lt(0), when(isActive, "missing"))
+    .when(isInPeriods(col("last_opening_at"), periods).not(), when(isActive, "skipped"))
+    .when(tapsGained.gt(0), "late")
+    .otherwise("changed");
+  const detail = when(neverPublished, concat(lit("a tap at "), col("last_published_at").cast("string"))).otherwise(
+    concat("difference", lit(" in "), "period"),
+  );
+  return passes
+    .join(lastPublished, ["pass_id"], "left")
+    .join(differing, ["pass_id"], "left")
+    .select("pass_id", ...named({ cause, detail }))
+    .filter(col("cause").isNotNull());
+}
+
+/** Published periods holding a pass that, there or earlier, does not open as it last closed. */
+export function stalePeriods(published: DataFrame, periods: readonly string[]): DataFrame {
+  const appearances = published
+    .groupBy("pass_id", "period")
+    .agg(...named({ last_opening_at: max("last_opening_at"), last_published_at: max("last_published_at") }))
+    .withColumn("previous", lag("period").over(Window.partitionBy("pass_id").orderBy("period")));
+
+  const closings = published.select("pass_id", col("period").alias("previous"), "operator", "closing");
+  const carried = appearances
+    .join(closings, ["pass_id", "previous"], "inner")
+    .select("pass_id", "period", "operator", "closing");
+  const differing = published
+    .select("pass_id", "period", "operator", "opening")
+    .join(carried, ["pass_id", "period", "operator"], "full")
+    .filter(opensDifferently)
+    .select("pass_id", "period");
+
+  // A pass's first period may open with taps of months that were never published, but with no others.
+  const hadPublishedTaps = col("last_published_at")
+    .isNotNull()
+    .or(isInPeriods(col("last_opening_at"), periods));
+  const firstBreaks = appearances
+    .join(differing, ["pass_id", "period"], "semi")
+    .filter(col("previous").isNotNull().or(hadPublishedTaps))
+    .groupBy("pass_id")
+    .agg(min("period").alias("broken_from"));
+  return appearances
+    .join(firstBreaks, ["pass_id"], "inner")
+    .filter(col("period").gte(col("broken_from")))
+    .select("period");
+}

@@ -1,0 +1,185 @@
+// One window per pass keeps a running column for each of its operators. Each tap's row then holds the whole pass, so
+// it can be split, after the tap and before it, with no further sort.
+import type { Period } from "#definition";
+import { fromCents, pick, splitWithinRow, toCents, total } from "#money";
+import {
+  type Column,
+  callFunction,
+  coalesce,
+  col,
+  type DataFrame,
+  explode,
+  length,
+  lit,
+  max,
+  min,
+  named,
+  rowNumber,
+  sequence,
+  sum,
+  unionAll,
+  Window,
+  when,
+} from "#spark-connect";
+import { ARRIVAL_ORDER, isWallet, valueToShare } from "./entitlements.ts";
+import { type Counting, isBefore, MAX_PASSENGERS, signedFare, TAP_ORDER, tripsUsedBy, weightOf } from "./taps.ts";
+import { tripsOf } from "./totals.ts";
+
+/** Passes with a like number of operators. Each band has its own plan, so one crowded pass does not widen all. */
+export interface Band {
+  fewestOperators: number;
+  mostOperators: number;
+  hasWallets: boolean;
+  hasTripsPasses: boolean;
+  largestProduct: bigint;
+}
+
+const BAND_LIMITS = [4, 16, 64, 256];
+const ONLY_BAND: Band = {
+  fewestOperators: 1,
+  mostOperators: 1,
+  hasWallets: false,
+  hasTripsPasses: false,
+  largestProduct: 0n,
+};
+
+export async function bandsOf(byPass: DataFrame): Promise<Band[]> {
+  const band = total(BAND_LIMITS.map((limit) => col("operators").gt(limit).cast("int")));
+  const rows = await byPass
+    .groupBy(band.alias("band"))
+    .agg(
+      ...named({
+        fewest: min("operators"),
+        most: max("operators"),
+        wallets: max(isWallet),
+        trips: max(col("pass_type").eq("trips")),
+        price: coalesce(max("price_cents"), lit(0n)),
+        taps: max("closing_pass_taps"),
+      }),
+    )
+    .collect();
+  const bands = rows.map((row) => ({
+    fewestOperators: Number(row.fewest),
+    mostOperators: Number(row.most),
+    hasWallets: row.wallets === true,
+    hasTripsPasses: row.trips === true,
+    largestProduct: (row.price as bigint) * (row.taps as bigint) * BigInt(MAX_PASSENGERS),
+  }));
+  return bands.length > 0 ? bands : [ONLY_BAND];
+}
+
+export function ledger(
+  taps: DataFrame,
+  byPass: DataFrame,
+  bands: Band[],
+  period: Period,
+  counting: Counting,
+): DataFrame {
+  const ofBand = (band: Band): DataFrame =>
+    taps
+      .join(lineUps(byPass, band), ["pass_id"], "inner")
+      .transform(runningTotals(band, counting))
+      .filter(isBefore(period).not())
+      .transform(entries(band));
+  return unionAll(bands.map(ofBand));
+}
+
+/** An operator's seat is its place, from 0, in the order in which operators appeared on the pass. */
+function perSeat<T>({ mostOperators }: Band, make: (seat: number) => T): T[] {
+  return Array.from({ length: mostOperators }, (_, seat) => make(seat));
+}
+
+function seatColumns(band: Band, prefix: string, make: (seat: number) => Column): Record<string, Column> {
+  return Object.fromEntries(perSeat(band, (seat) => [`${prefix}_${seat}`, make(seat)]));
+}
+
+function seated(band: Band, prefix: string): Column[] {
+  return perSeat(band, (seat) => col(`${prefix}_${seat}`));
+}
+
+/** One row per pass, with the name of the operator in each seat. */
+function lineUps(byPass: DataFrame, band: Band): DataFrame {
+  const arrival = rowNumber().over(Window.partitionBy("pass_id").orderBy(...ARRIVAL_ORDER));
+  return byPass
+    .filter(col("operators").between(band.fewestOperators, band.mostOperators))
+    .withColumn("seat", arrival.minus(1))
+    .groupBy("pass_id", "price_cents")
+    .agg(...named(seatColumns(band, "operator", (seat) => max(when(col("seat").eq(seat), col("operator"))))));
+}
+
+function runningTotals(band: Band, counting: Counting): (taps: DataFrame) => DataFrame {
+  const soFar = Window.partitionBy("pass_id")
+    .orderBy(...TAP_ORDER)
+    .rowsBetween(Window.unboundedPreceding, Window.currentRow);
+  const running = (name: string): Record<string, Column> =>
+    seatColumns(band, name, (seat) => sum(ifTapIsOn(seat, name)).over(soFar));
+  const tapSeat = callFunction(
+    "when",
+    ...perSeat(band, (seat) => [col("operator").eq(col(`operator_${seat}`)), seat]).flat(),
+  );
+
+  // Sums that no pass of the band needs are left out: on Sail each one costs about as much as the sort.
+  return (taps) =>
+    taps
+      .withColumns({
+        tap_seat: tapSeat,
+        weight: weightOf(counting),
+        used: tripsUsedBy(counting),
+        fare: coalesce(toCents(signedFare()), lit(0n)),
+      })
+      .withColumns({
+        last_seat: max("tap_seat").over(soFar),
+        used_so_far: band.hasTripsPasses ? sum("used").over(soFar) : lit(0n),
+        ...running("weight"),
+        ...(band.hasWallets ? running("fare") : seatColumns(band, "fare", () => lit(0n))),
+      });
+}
+
+function ifTapIsOn(seat: number | Column, name: string): Column {
+  return when(col("tap_seat").eq(seat), col(name)).otherwise(0n);
+}
+
+/** One row per tap and operator seen so far. */
+function entries(band: Band): (taps: DataFrame) => DataFrame {
+  const { largestProduct } = band;
+  const party = col("seat");
+  const split = (moment: "after" | "before"): ((rows: DataFrame) => DataFrame) =>
+    splitWithinRow(moment, {
+      cents: col(`value_${moment}`),
+      weights: seated(band, `trips_${moment}`),
+      totalWeight: col(`total_${moment}`),
+      party,
+      largestProduct,
+    });
+
+  return (taps) =>
+    taps
+      .withColumns({
+        ...seatColumns(band, "trips_after", (seat) => tripsOf(col(`weight_${seat}`))),
+        ...seatColumns(band, "trips_before", (seat) => tripsOf(col(`weight_${seat}`).minus(ifTapIsOn(seat, "weight")))),
+      })
+      .withColumns({
+        total_after: total(seated(band, "trips_after")),
+        total_before: total(seated(band, "trips_before")),
+      })
+      .withColumns({
+        value_after: valueToShare(col("total_after"), col("used_so_far"), largestProduct),
+        value_before: valueToShare(col("total_before"), col("used_so_far").minus(col("used")), largestProduct),
+      })
+      .withColumn("seat", explode(sequence(lit(0), "last_seat")))
+      .transform(split("after"))
+      .transform(split("before"))
+      .select(
+        "pass_id",
+        "transaction_id",
+        "validated_at",
+        ...named({
+          operator: pick(party, seated(band, "operator")),
+          trips: pick(party, seated(band, "trips_after")),
+          total_trips: col("total_after"),
+          entitlement: fromCents(when(isWallet, pick(party, seated(band, "fare"))).otherwise(col("after"))),
+          movement: fromCents(when(isWallet, ifTapIsOn(party, "fare")).otherwise(col("after").minus(col("before")))),
+          id_length: length("transaction_id"),
+        }),
+      );
+}

@@ -1,0 +1,90 @@
+// Sums over taps, before the period (`opening`) and up to its end (`closing`). They need no order, and so no window.
+import type { Period } from "#definition";
+import { toCents } from "#money";
+import {
+  type Column,
+  coalesce,
+  col,
+  count,
+  countDistinct,
+  type DataFrame,
+  greatest,
+  lit,
+  max,
+  min,
+  month,
+  named,
+  sum,
+  when,
+  year,
+} from "#spark-connect";
+import { type Counting, isBefore, signedFare, tripsUsedBy, weightOf } from "./taps.ts";
+import { lowest, rangeOf } from "./terms.ts";
+
+export const MOMENTS = ["opening", "closing"] as const;
+export type Moment = (typeof MOMENTS)[number];
+
+export function isInPeriods(time: Column, periods: readonly string[]): Column {
+  return year(time)
+    .times(100)
+    .plus(month(time))
+    .isin(periods.map((period) => Number(period.replace("-", ""))));
+}
+
+/** One row per pass and operator. */
+export function tally(
+  taps: DataFrame,
+  period: Period,
+  counting: Counting,
+  publishedPeriods: readonly string[],
+): DataFrame {
+  const upTo = (moment: Moment, value: Column): Column =>
+    moment === "opening" ? when(isBefore(period), value) : value;
+  const sums = (moment: Moment): Column[] =>
+    named({
+      [`${moment}_taps`]: count(upTo(moment, lit(1))),
+      [`${moment}_weight`]: coalesce(sum(upTo(moment, weightOf(counting))), lit(0n)),
+      [`${moment}_used`]: coalesce(sum(upTo(moment, tripsUsedBy(counting))), lit(0n)),
+      [`${moment}_fares`]: coalesce(toCents(sum(upTo(moment, signedFare()))), lit(0n)),
+    });
+  const time = col("validated_at");
+  // The terms that are text are keys here: Spark would sort every tap to take their minimum.
+  return taps.groupBy("pass_id", "operator", "pass_type", "seller").agg(
+    ...rangeOf("price"),
+    ...rangeOf("trips_included"),
+    ...MOMENTS.flatMap(sums),
+    ...named({
+      first_at: min(time),
+      last_opening_at: max(upTo("opening", time)),
+      last_published_at: max(when(isInPeriods(time, publishedPeriods), time)),
+    }),
+  );
+}
+
+export function tripsOf(weight: Column): Column {
+  return greatest(weight, lit(0n));
+}
+
+/** One row per pass. */
+export function passTotals(tallies: DataFrame): DataFrame {
+  const sums = (moment: Moment): Column[] =>
+    named({
+      [`${moment}_pass_taps`]: sum(`${moment}_taps`),
+      [`${moment}_total_trips`]: sum(tripsOf(col(`${moment}_weight`))),
+      [`${moment}_pass_used`]: sum(`${moment}_used`),
+    });
+  return tallies.groupBy("pass_id").agg(
+    ...rangeOf("pass_type"),
+    ...rangeOf("seller"),
+    ...rangeOf("price", lowest("price")),
+    ...rangeOf("trips_included", lowest("trips_included")),
+    ...MOMENTS.flatMap(sums),
+    ...named({
+      pass_fares: sum("closing_fares"),
+      operators: count(),
+      arrivals_tie: countDistinct("first_at").lt(count()),
+      last_opening_at: max("last_opening_at"),
+      last_published_at: max("last_published_at"),
+    }),
+  );
+}

@@ -1,0 +1,85 @@
+import { field, table } from "#definition";
+import { quarantined } from "./bad-data.ts";
+import type { Run } from "./request.ts";
+import * as clearing from "./rules/clearing.ts";
+import { isActive, positions } from "./rules/entitlements.ts";
+import { bandsOf, ledger as buildLedger } from "./rules/ledger.ts";
+import { usage as countUsage } from "./rules/usage.ts";
+import { standings, taps } from "./steps.ts";
+
+export const byPass = table({
+  name: "by_pass",
+  description: "Each pass with a tap in the period, by operator seen on it",
+  key: ["pass_id", "operator"],
+  columns: {
+    pass_id: field.text(),
+    operator: field.text(),
+    trips: field.integer({ description: "The operator's weight on the pass at the end of the period" }),
+    opening: field.money({ description: "Its entitlement before the period" }),
+    closing: field.money({ description: "Its entitlement at the end of the period" }),
+    movement: field.money({ description: "closing - opening" }),
+  },
+  needs: { standings, quarantined },
+  build: ({ standings, quarantined }) => positions(standings.filter(isActive).join(quarantined, ["pass_id"], "anti")),
+});
+
+export const ledger = table({
+  name: "ledger",
+  description: "Each tap of the period, by operator seen on the pass so far",
+  key: ["pass_id", "transaction_id", "operator"],
+  orderBy: ["pass_id", "validated_at", "id_length", "transaction_id", "operator"],
+  columns: {
+    pass_id: field.text(),
+    transaction_id: field.text(),
+    validated_at: field.timestamp(),
+    operator: field.text(),
+    trips: field.integer({ description: "The operator's weight on the pass so far" }),
+    total_trips: field.integer({ description: "That of all operators" }),
+    entitlement: field.money({ description: "The operator's share after this tap" }),
+    movement: field.money({ description: "What this tap changed it by" }),
+  },
+  when: (params: Run["params"]) => params.ledger,
+  needs: { taps, byPass },
+  build: async ({ taps, byPass }, { period, params }) =>
+    buildLedger(taps, byPass, await bandsOf(byPass), period, params),
+});
+
+export const byOperator = table({
+  name: "by_operator",
+  description: "Each operator or seller of those passes",
+  key: ["operator"],
+  columns: {
+    operator: field.text(),
+    earned: field.money({ description: "The sum of its movements" }),
+    paid_out: field.money({ description: "The sum of all movements on passes that it sold" }),
+    net: field.money({ description: "earned - paid_out" }),
+  },
+  needs: { byPass },
+  build: ({ byPass }) => clearing.operatorNets(byPass),
+});
+
+export const transfers = table({
+  name: "transfers",
+  description: "Who pays whom",
+  key: ["payer", "payee"],
+  columns: { payer: field.text(), payee: field.text(), amount: field.money() },
+  needs: { byOperator },
+  build: ({ byOperator }) => clearing.transfers(byOperator),
+});
+
+export const usage = table({
+  name: "usage",
+  description: "The period's taps by operator, product, line, day and hour",
+  key: ["operator", "product", "line", "day", "hour"],
+  columns: {
+    operator: field.text(),
+    product: field.text(),
+    line: field.text(),
+    day: field.date(),
+    hour: field.integer({ description: "From 0 to 23" }),
+    validations: field.integer({ description: "Taps, transfers and cancellations included" }),
+    passengers: field.integer({ description: "Net of cancellations" }),
+  },
+  needs: { taps, quarantined },
+  build: ({ taps, quarantined }, { period }) => countUsage(taps.join(quarantined, ["pass_id"], "anti"), period),
+});

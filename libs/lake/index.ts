@@ -1,0 +1,8 @@
+export type { LakeFiles, StoredRows, StoredTable } from "./files.ts";
+export { History, type Publication } from "./history.ts";
+export type { JobRecord } from "./jobs.ts";
+export { Lake } from "./lake.ts";
+export { layout } from "./layout.ts";
+export type { PublicationLog } from "./publications.ts";
+export { ifMissing, readRecord, writeRecord } from "./records.ts";
+export { UPLOAD_SCHEME, uploadTooLarge } from "./uploads.ts";

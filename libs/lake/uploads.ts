@@ -1,0 +1,62 @@
+import { createHash, randomUUID } from "node:crypto";
+import { createWriteStream } from "node:fs";
+import { mkdir, rename, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { Refusal } from "#contract";
+import type { LakeFiles } from "./files.ts";
+import { layout } from "./layout.ts";
+import { readRecord, writeRecord } from "./records.ts";
+
+export const UPLOAD_SCHEME = "upload:";
+
+export interface Upload {
+  /** May hold folders, as in `day=2026-03-01/part-0.parquet`. It is never used as a path. */
+  name: string;
+  bytes: number;
+  sha256: string;
+  /** Relative to the lake. */
+  file: string;
+}
+
+export class UploadStore {
+  constructor(private readonly files: LakeFiles) {}
+
+  /** The same name and bytes give the same URI. */
+  async add(book: string, name: string, content: AsyncIterable<Uint8Array>, maxBytes: number): Promise<string> {
+    const folder = this.files.path(layout.uploads(book));
+    const draft = join(folder, `.${randomUUID()}.draft`);
+    const hash = createHash("sha256");
+    let bytes = 0;
+    async function* measured(): AsyncGenerator<Uint8Array> {
+      for await (const chunk of content) {
+        bytes += chunk.length;
+        if (bytes > maxBytes) throw uploadTooLarge(maxBytes);
+        hash.update(chunk);
+        yield chunk;
+      }
+    }
+
+    await mkdir(folder, { recursive: true });
+    try {
+      await pipeline(measured, createWriteStream(draft, { flush: true }));
+      const sha256 = hash.digest("hex");
+      const id = createHash("sha256").update(`${sha256} ${name}`).digest("hex").slice(0, 32);
+      const upload: Upload = { name, bytes, sha256, file: join(layout.uploads(book), `${id}.data`) };
+      await rename(draft, this.files.path(upload.file));
+      await writeRecord(join(folder, `${id}.json`), upload);
+      return UPLOAD_SCHEME + id;
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+
+  async find(book: string, uri: string): Promise<Upload | undefined> {
+    const id = uri.slice(UPLOAD_SCHEME.length);
+    return /^[\da-f]{32}$/.test(id) ? readRecord(this.files.path(layout.uploads(book), `${id}.json`)) : undefined;
+  }
+}
+
+export function uploadTooLarge(maxBytes: number): Refusal {
+  return new Refusal("too_large", `An upload may have ${maxBytes} bytes. Split the file, or raise limits.uploadBytes.`);
+}

@@ -1,0 +1,4 @@
+export * from "./cents.ts";
+export * from "./differences.ts";
+export * from "./fraction.ts";
+export * from "./split.ts";

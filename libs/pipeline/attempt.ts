@@ -1,0 +1,86 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { periodOf, VERSION } from "#contract";
+import type { JobDefinition } from "#definition";
+import type { Engine } from "#engine";
+import type { InputRoots } from "#inputs";
+import { type History, type Lake, layout } from "#lake";
+import { CHECKING, runChecks } from "./checking.ts";
+import { Computation } from "./computation.ts";
+import { Graph } from "./graph.ts";
+import { handshake } from "./handshake.ts";
+import { SCRATCH } from "./read.ts";
+import type { Tracker } from "./tracker.ts";
+
+export const PUBLISHING = "publish";
+
+export interface Environment {
+  lake: Lake;
+  engine: Engine;
+  rootsOf(book: string): InputRoots;
+  maxLineBytes: number;
+  /** Runs `work` while no other worker runs work of the same name. */
+  exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
+}
+
+export interface RunningJob extends Environment {
+  definition: JobDefinition;
+  tracker: Tracker;
+  signal: AbortSignal;
+}
+
+export function graphOf({ definition, tracker }: RunningJob): Graph {
+  const { params, inputs } = tracker.status.manifest.request;
+  return new Graph(definition, params, Object.keys(inputs));
+}
+
+/** The published jobs whose figures this job depends on. */
+export function earlierJobs(job: RunningJob, history: History): string[] {
+  const inForce = graphOf(job).readsPublished ? history.before(job.tracker.status.period).current() : [];
+  return inForce.map(({ jobId }) => jobId);
+}
+
+/** Read, compute, write and check, in a new folder. It ends with the checked tables in the job's record. */
+export async function attempt(job: RunningJob, published: History): Promise<void> {
+  const { lake, engine, tracker } = job;
+  const { id, attempts, manifest } = tracker.status;
+  const { request } = manifest;
+  const graph = graphOf(job);
+  const history = published.before(request.period);
+  const folder = layout.attempt(id, attempts + 1);
+
+  Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(job, published) });
+  tracker.record.tables = {};
+  tracker.plan([...graph.stepNames, CHECKING, ...(request.dryRun ? [] : [PUBLISHING])]);
+  tracker.update({ attempts: attempts + 1 });
+  // Saved first, so that a crash cannot lead a later attempt into this folder.
+  await tracker.flush();
+
+  const failing = new AbortController();
+  const signal = AbortSignal.any([job.signal, failing.signal]);
+  await engine.withSession(async (spark) => {
+    manifest.versions = { cuadre: VERSION, engine: await handshake(spark, lake.files, join(folder, SCRATCH)) };
+    const context = { period: periodOf(request.period), params: request.params, publishedPeriods: history.periods };
+    const workspace = {
+      ...job,
+      request,
+      graph,
+      context,
+      history,
+      spark,
+      folder,
+      signal,
+      roots: job.rootsOf(request.book),
+    };
+    const computation = new Computation(workspace);
+    try {
+      const tables = await computation.run();
+      await runChecks(workspace, computation.resolve);
+      tracker.record.tables = tables;
+    } finally {
+      failing.abort();
+      await computation.settle();
+      await rm(lake.files.path(folder, SCRATCH), { recursive: true, force: true });
+    }
+  }, signal);
+}

@@ -1,0 +1,77 @@
+import { join } from "node:path";
+import type { Query } from "#definition";
+import { col, type DataFrame, unionAll } from "#spark-connect";
+import { SCREENING } from "../graph.ts";
+import type { ReadInput } from "../read.ts";
+import { buildQuery, type Resolve, type Workspace } from "../workspace.ts";
+import { badDataFailure } from "./failure.ts";
+import { Findings } from "./findings.ts";
+import { quarantineNothing, quarantineUnits, type Screening } from "./quarantine.ts";
+
+/** Looks for bad data. It fails the job, or says which units to go on without. */
+export async function screen(reads: ReadInput[], workspace: Workspace, resolve: Resolve): Promise<Screening> {
+  const { graph, spark, lake, folder, tracker, signal } = workspace;
+  const findings = new Findings(graph.quarantine.unit);
+  const sought = await seek(findings, reads, workspace, resolve);
+  const harmless = await buildIfItRuns(graph.quarantine.harmless, workspace, resolve);
+
+  return tracker.step(SCREENING, signal, async (step) => {
+    const stored = sought && (await lake.files.write(sought, join(folder, SCREENING), step.options));
+    step.countRows(stored?.rows ?? 0);
+    if (!stored?.rows) return quarantineNothing(workspace);
+
+    const found = lake.files.read(spark, stored);
+    await failUnlessAllowed(found, findings, harmless, workspace);
+    return quarantineUnits(found, findings, reads, workspace);
+  });
+}
+
+async function seek(
+  findings: Findings,
+  reads: ReadInput[],
+  workspace: Workspace,
+  resolve: Resolve,
+): Promise<DataFrame | undefined> {
+  const { unit, faults, links } = workspace.graph.quarantine;
+  const badRows: DataFrame[] = [];
+  for (const read of reads.filter(({ badRowCount }) => badRowCount > 0)) {
+    badRows.push(findings.ofBadRows(read, await buildIfItRuns(links?.[read.input.name], workspace, resolve)));
+  }
+  const spanning: DataFrame[] = [];
+  for (const fault of faults) {
+    const found = await buildIfItRuns(fault, workspace, resolve);
+    if (found) spanning.push(findings.ofFault(fault, found));
+  }
+  if (badRows.length === 0 || spanning.length === 0) {
+    return badRows.length + spanning.length === 0 ? undefined : unionAll([...badRows, ...spanning]);
+  }
+  // A unit that lost a bad row would show faults that are only the echo of that loss.
+  return unionAll([...badRows, unionAll(spanning).join(unionAll(badRows).select(...unit.key), unit.key, "anti")]);
+}
+
+async function failUnlessAllowed(
+  found: DataFrame,
+  { causes }: Findings,
+  harmless: DataFrame | undefined,
+  { request, graph }: Workspace,
+): Promise<void> {
+  const { unit } = graph.quarantine;
+  const untraced = found.filter(col("is_traced").not());
+  const harmful = harmless ? found.join(harmless, unit.key, "anti") : found;
+  const blocking = request.onBadRows === "quarantine" ? untraced : harmful;
+  if ((await blocking.count()) === 0) return;
+
+  let advice = `Mend it, or set onBadRows to quarantine to go on without those ${unit.plural}.`;
+  if (request.onBadRows === "quarantine")
+    advice = `These rows cannot be quarantined: their ${unit.name} cannot be told.`;
+  if (unit.key.length === 0) advice = "Mend it, and run the job again.";
+  throw await badDataFailure(blocking, causes, advice);
+}
+
+async function buildIfItRuns(
+  query: Query | undefined,
+  { graph, context }: Workspace,
+  resolve: Resolve,
+): Promise<DataFrame | undefined> {
+  return query && graph.runs(query) ? buildQuery(query, resolve, context) : undefined;
+}

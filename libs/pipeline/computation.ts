@@ -1,0 +1,97 @@
+import { join } from "node:path";
+import { type Input, type Node, QUARANTINE_TABLE, type Step, schemaOf, type Table } from "#definition";
+import { requireUnchanged } from "#inputs";
+import type { StoredRows, StoredTable } from "#lake";
+import { col, type DataFrame } from "#spark-connect";
+import { screen } from "./bad-data/screen.ts";
+import { readPublished } from "./published.ts";
+import { type ReadInput, readInput } from "./read.ts";
+import { buildQuery, type Workspace } from "./workspace.ts";
+
+/** Reads, computes and writes a job's graph. Each node starts when what it needs is ready, and runs once. */
+export class Computation {
+  private readonly frames = new Map<Node, Promise<DataFrame>>();
+  private readonly reads = new Map<Input, ReadInput>();
+  private readonly written = new Map<string, StoredTable>();
+
+  constructor(private readonly workspace: Workspace) {}
+
+  readonly resolve = (node: Node): Promise<DataFrame> => {
+    const frame = this.frames.get(node) ?? this.evaluate(node);
+    this.frames.set(node, frame);
+    return frame;
+  };
+
+  /** Gives the result tables, in the definition's order. */
+  async run(): Promise<Record<string, StoredTable>> {
+    const { nodes, tables } = this.workspace.graph;
+    await Promise.all(nodes.map(this.resolve));
+    for (const { source } of this.reads.values()) await requireUnchanged(source);
+    const order = [...tables.map(({ name }) => name), QUARANTINE_TABLE];
+    return Object.fromEntries([...this.written].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b)));
+  }
+
+  /** Waits until no step is left running. */
+  async settle(): Promise<void> {
+    await Promise.allSettled(this.frames.values());
+  }
+
+  private async evaluate(node: Node): Promise<DataFrame> {
+    const { graph, context, history, lake, spark } = this.workspace;
+    switch (node.kind) {
+      case "input": {
+        const read = await readInput(node, this.workspace, this.resolve);
+        this.reads.set(node, read);
+        return read.goodRows;
+      }
+      case "quarantine": {
+        await Promise.all(graph.inputs.map(this.resolve));
+        const reads = graph.inputs.flatMap((input) => this.reads.get(input) ?? []);
+        const { units, table } = await screen(reads, this.workspace, this.resolve);
+        if (table) this.written.set(QUARANTINE_TABLE, table);
+        return units;
+      }
+      case "published":
+        return readPublished(node, history, lake.files, spark);
+      case "view":
+        return buildQuery(node, this.resolve, context);
+      default:
+        return lake.files.read(spark, await this.write(node));
+    }
+  }
+
+  private async write(node: Step | Table): Promise<StoredRows> {
+    const { context, lake, folder, tracker, signal } = this.workspace;
+    await Promise.all(Object.values(node.needs).map(this.resolve));
+    return tracker.step(node.name, signal, async (step) => {
+      const built = await buildQuery(node, this.resolve, context);
+      const frame = node.kind === "table" ? await asDeclared(built, node) : built;
+      const stored = await lake.files.write(frame, join(folder, node.name), step.options);
+      step.countRows(stored.rows);
+      if (node.kind === "table") {
+        const { columns, key, orderBy = key, partitionBy = [] } = node;
+        const shape = { columns: Object.keys(columns), orderBy: [...orderBy], partitionBy: [...partitionBy] };
+        this.written.set(node.name, { ...stored, ...shape });
+      }
+      return stored;
+    });
+  }
+}
+
+/** The engines give a sum or a product different precisions, so each published column is cast to its declared type. */
+async function asDeclared(frame: DataFrame, table: Table): Promise<DataFrame> {
+  const actual = new Map((await frame.schema()).map(({ name, type }) => [name, type]));
+  const casts = schemaOf(table.columns).map(({ name, type }) => {
+    const from = actual.get(name);
+    if (from === undefined) throw new TypeError(`${table.name} declares ${name}, but its query does not give it.`);
+    if (decimalsOf(from) > decimalsOf(type))
+      throw new TypeError(`${table.name}.${name} would round ${from} to ${type}.`);
+    return [name, col(name).cast(type)];
+  });
+  return frame.withColumns(Object.fromEntries(casts));
+}
+
+function decimalsOf(type: string): number {
+  if (type === "double" || type === "float") return Number.POSITIVE_INFINITY;
+  return Number(/^decimal\(\d+,(\d+)\)$/.exec(type)?.[1] ?? 0);
+}

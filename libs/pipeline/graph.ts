@@ -1,0 +1,67 @@
+import type { Check, Input, JobDefinition, Node, Quarantine, Query, Table, View, WarningRule } from "#definition";
+
+/** The part of a job's definition that one request runs, given its params and its optional inputs. */
+export class Graph {
+  /** Each after all that it needs. */
+  readonly nodes: Node[] = [];
+  readonly inputs: Input[];
+  readonly tables: Table[];
+  readonly checks: Check[];
+  readonly warnings: WarningRule[];
+  readonly summary: View[];
+  readonly quarantine: Quarantine;
+
+  constructor(
+    definition: JobDefinition,
+    private readonly params: unknown,
+    private readonly givenInputs: readonly string[],
+  ) {
+    this.inputs = definition.inputs.filter((input) => this.runs(input));
+    this.tables = definition.tables.filter((table) => this.runs(table));
+    this.checks = definition.checks.filter((check) => this.runs(check));
+    this.warnings = (definition.warnings ?? []).filter((warning) => this.runs(warning));
+    this.summary = (definition.summary ?? []).filter((view) => this.runs(view));
+    this.quarantine = definition.quarantine ?? NO_UNITS;
+
+    const reports = [...this.checks, ...this.warnings, ...this.summary];
+    for (const node of [...this.inputs, this.quarantine, ...this.tables, ...reports.flatMap(needsOf)]) this.add(node);
+    const repeated = this.stepNames.find((name, position, names) => names.indexOf(name) < position);
+    if (repeated) throw new TypeError(`${definition.type} has two steps named ${repeated}.`);
+  }
+
+  get stepNames(): string[] {
+    return this.nodes.flatMap((node) => ("name" in node ? node.name : node.kind === "quarantine" ? SCREENING : []));
+  }
+
+  get readsPublished(): boolean {
+    return this.nodes.some(({ kind }) => kind === "published");
+  }
+
+  runs(subject: Node | Query): boolean {
+    if ("build" in subject && subject.when?.(this.params) === false) return false;
+    if ("kind" in subject && subject.kind === "input" && !this.givenInputs.includes(subject.name)) return false;
+    return needsOf(subject).every((need) => this.runs(need));
+  }
+
+  private add(node: Node): void {
+    if (this.nodes.includes(node)) return;
+    const needs = node.kind === "quarantine" ? this.needsOfScreening(node) : needsOf(node);
+    for (const need of needs) this.add(need);
+    this.nodes.push(node);
+  }
+
+  private needsOfScreening({ faults, links = {}, harmless }: Quarantine): Node[] {
+    const queries = [...faults, ...Object.values(links), ...(harmless ? [harmless] : [])];
+    return [...this.inputs, ...queries.filter((query) => this.runs(query)).flatMap(needsOf)];
+  }
+}
+
+/** The step in which bad data is looked for. */
+export const SCREENING = "bad_data";
+
+const NO_UNITS: Quarantine = { kind: "quarantine", unit: { name: "unit", plural: "units", key: [] }, faults: [] };
+
+function needsOf(subject: Node | Query): Node[] {
+  if ("needs" in subject) return Object.values(subject.needs);
+  return subject.kind === "input" ? Object.values(subject.scope?.needs ?? {}) : [];
+}

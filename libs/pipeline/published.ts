@@ -1,0 +1,16 @@
+import { type Published, schemaOf } from "#definition";
+import type { History, LakeFiles } from "#lake";
+import { col, type DataFrame, lit, type SparkSession, unionAll } from "#spark-connect";
+
+/** A table's current rows for every period of `history`, from the published jobs' own files. */
+export function readPublished(node: Published, history: History, files: LakeFiles, spark: SparkSession): DataFrame {
+  const frames = history.current().flatMap(({ period, parts, tables }) => {
+    const stored = tables[node.table];
+    if (!stored) return [];
+    const rows = files.read(spark, stored);
+    const current = parts ? rows.filter(col(parts.column).isin(parts.values)) : rows;
+    return current.select(...Object.keys(node.columns), lit(period).alias("period"));
+  });
+  if (frames.length > 0) return unionAll(frames);
+  return spark.createDataFrame([], [...schemaOf(node.columns), { name: "period", type: "string" }]);
+}

@@ -1,0 +1,35 @@
+import type { ResolvedRequest } from "#contract";
+import type { Context, Node, Query } from "#definition";
+import type { InputRoots } from "#inputs";
+import type { History, Lake } from "#lake";
+import type { DataFrame, SparkSession } from "#spark-connect";
+import type { Graph } from "./graph.ts";
+import type { Tracker } from "./tracker.ts";
+
+/** What the steps of one attempt at a job work with. */
+export interface Workspace {
+  request: ResolvedRequest;
+  graph: Graph;
+  context: Context;
+  /** The publications that `published` nodes read. */
+  history: History;
+  spark: SparkSession;
+  lake: Lake;
+  /** The attempt's own folder in the lake. */
+  folder: string;
+  roots: InputRoots;
+  maxLineBytes: number;
+  tracker: Tracker;
+  signal: AbortSignal;
+}
+
+export type Resolve = (node: Node) => Promise<DataFrame>;
+
+export async function resolveAll(needs: Query["needs"], resolve: Resolve): Promise<Record<string, DataFrame>> {
+  const frames = Object.entries(needs).map(async ([name, node]) => [name, await resolve(node)]);
+  return Object.fromEntries(await Promise.all(frames));
+}
+
+export async function buildQuery(query: Query, resolve: Resolve, context: Context): Promise<DataFrame> {
+  return query.build(await resolveAll(query.needs, resolve), context);
+}

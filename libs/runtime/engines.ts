@@ -1,0 +1,72 @@
+import { readdir } from "node:fs/promises";
+import { availableParallelism, totalmem } from "node:os";
+import { join } from "node:path";
+import { temporaryFolder } from "./child.ts";
+import { DELTA_JAR, installed, SAIL, SPARK } from "./packages.ts";
+import { freePort, type Host, LOOPBACK, type Server, startServer } from "./server.ts";
+import { findJava } from "./tools.ts";
+
+const MIB = 1024 * 1024;
+/** With its default of 8 MiB, Sail dies on a plan of about 400 operators. Only the pages that are used cost memory. */
+const SAIL_STACK_BYTES = 256 * MIB;
+
+export async function startSail(host: Host): Promise<Server> {
+  const program = join(await installed(SAIL, host), "bin", "sail");
+  const port = await freePort();
+  const folder = temporaryFolder();
+  return startServer(
+    { name: "Sail", url: `sc://${LOOPBACK}:${port}`, port },
+    [program, "spark", "server", "--ip", LOOPBACK, "--port", String(port)],
+    {
+      folder,
+      logFile: join(host.logs, "sail.log"),
+      env: { SAIL_RUNTIME__STACK_SIZE: String(SAIL_STACK_BYTES), TMPDIR: folder },
+    },
+  );
+}
+
+export async function sparkHome(host: Host): Promise<string> {
+  const libraries = join(await installed(SPARK, host), "lib");
+  const [python = ""] = await readdir(libraries);
+  return join(libraries, python, "site-packages", "pyspark");
+}
+
+export async function startSpark(host: Host, memory: string = defaultSparkMemory()): Promise<Server> {
+  await findJava();
+  const home = await sparkHome(host);
+  const port = await freePort();
+  const folder = temporaryFolder();
+  const settings = {
+    "spark.master": "local[*]",
+    "spark.driver.memory": memory,
+    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
+    "spark.local.dir": folder,
+    "spark.log.level": "WARN",
+    // Spark listens on every interface unless told.
+    "spark.connect.grpc.binding.address": LOOPBACK,
+    "spark.connect.grpc.binding.port": port,
+    "spark.driver.bindAddress": LOOPBACK,
+    "spark.driver.host": LOOPBACK,
+    "spark.ui.enabled": false,
+    "spark.jars.packages": DELTA_JAR,
+    "spark.jars.ivy": join(host.cache, "ivy"),
+    "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
+    "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
+    // The defaults of 200 and 50 partitions are for clusters. On one machine the second adds seconds to each commit.
+    "spark.sql.shuffle.partitions": 4 * availableParallelism(),
+    "spark.databricks.delta.snapshotPartitions": 1,
+  };
+  const flags = Object.entries(settings).flatMap(([name, value]) => ["--conf", `${name}=${value}`]);
+  const main = ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"];
+  host.notify("Starting Apache Spark…");
+  return startServer(
+    { name: "Apache Spark", url: `sc://${LOOPBACK}:${port}`, port },
+    [join(home, "bin", "spark-submit"), ...flags, ...main],
+    { folder, logFile: join(host.logs, "spark.log"), env: { SPARK_HOME: home, SPARK_LOCAL_IP: LOOPBACK } },
+  );
+}
+
+function defaultSparkMemory(): string {
+  const available = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return `${Math.max(1024, Math.floor(available / MIB / 3))}m`;
+}

@@ -1,0 +1,27 @@
+import { randomBytes } from "node:crypto";
+import { mkdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { temporaryFolder } from "./child.ts";
+import { installed, REDIS } from "./packages.ts";
+import { freePort, type Host, LOOPBACK, type Server, startServer } from "./server.ts";
+import { findRedis } from "./tools.ts";
+
+/** Its append-only file is kept in `dataFolder`; without one, it goes when Redis stops. */
+export async function startRedis(host: Host, dataFolder?: string): Promise<Server> {
+  const program = (await findRedis())?.command ?? join(await installed(REDIS, host), "bin", "redis-server");
+  const port = await freePort();
+  const folder = temporaryFolder();
+  if (dataFolder) await mkdir(dataFolder, { recursive: true });
+
+  // Other users of the machine can reach loopback and read command lines, but not this file.
+  const password = randomBytes(24).toString("hex");
+  const settings = join(folder, "redis.conf");
+  await writeFile(settings, `requirepass ${password}\nappendonly yes\nsave ""\nmaxmemory-policy noeviction\n`, {
+    mode: 0o600,
+  });
+  return startServer(
+    { name: "Redis", url: `redis://:${password}@${LOOPBACK}:${port}`, port },
+    [program, settings, "--bind", LOOPBACK, "--port", String(port), "--dir", dataFolder ?? folder],
+    { folder, logFile: join(host.logs, "redis.log") },
+  );
+}

@@ -1,0 +1,3 @@
+export { findJobType, type Intake } from "./resolve.ts";
+export { type PageRequest, Results } from "./results.ts";
+export { draftJob, Submissions } from "./submissions.ts";

@@ -1,0 +1,85 @@
+import {
+  findNamed,
+  type InputSpec,
+  type JobRequest,
+  parseOrRefuse,
+  Refusal,
+  type ResolvedRequest,
+  resolvePeriod,
+  unknownName,
+  urisOf,
+} from "#contract";
+import type { Input, JobDefinition } from "#definition";
+import { type InputRoots, inputsIn, isLocalPath, type Reach, resolveUri } from "#inputs";
+import type { Lake } from "#lake";
+
+export interface Intake {
+  definitions: readonly JobDefinition[];
+  lake: Lake;
+  rootsOf(book: string): InputRoots;
+  timeZone: string;
+  profile: string | null;
+}
+
+export function findJobType<T extends { type: string }>(known: readonly T[], type: string): T {
+  const names = known.map((candidate) => candidate.type);
+  return known[names.indexOf(type)] ?? refuse(unknownName("job type", type, names));
+}
+
+/** Checks a request against its job type and the files, and fills in all that it leaves open. */
+export async function resolveRequest(request: JobRequest, intake: Intake, now: Date): Promise<ResolvedRequest> {
+  const definition = findJobType(intake.definitions, request.type);
+  const params = parseOrRefuse(definition.params, request.params, { at: ["params"] }) as Record<string, unknown>;
+  const reach = { lake: intake.lake, book: request.book, roots: intake.rootsOf(request.book) };
+  return {
+    ...request,
+    period: resolvePeriod(request.period, now, intake.timeZone),
+    inputs: await resolveInputs(request.inputs, definition, reach),
+    params,
+  };
+}
+
+async function resolveInputs(
+  given: JobRequest["inputs"],
+  definition: JobDefinition,
+  reach: Reach,
+): Promise<ResolvedRequest["inputs"]> {
+  const known = definition.inputs.map((input) => ({ aliases: [], ...input }));
+  const names = known.map(({ name }) => name);
+  if (typeof given === "string" && !isLocalPath(given)) refuse(`Say which input it is, as in { ${names[0]}: … }.`);
+  const byName = typeof given === "string" ? await inputsIn(await resolveUri(given, reach), known) : given;
+
+  const specs: ResolvedRequest["inputs"] = {};
+  for (const [name, spec] of Object.entries(byName)) {
+    const input = findNamed(known, name) ?? refuse(unknownName("input", name, names));
+    if (specs[input.name]) refuse(`The input ${input.name} is given twice.`);
+    specs[input.name] = await resolveInput(typeof spec === "string" ? { uri: spec } : spec, input, reach);
+  }
+  const missing = known.filter(({ name, optional }) => !optional && !specs[name]).map(({ name }) => name);
+  if (missing.length > 0) {
+    const remedy = `Give it as ${missing[0]}=PATH, or in a folder as ${missing[0]}.csv or ${missing[0]}/.`;
+    refuse(`${definition.type} needs the input ${missing.join(", ")}. ${remedy}`);
+  }
+  return specs;
+}
+
+async function resolveInput(spec: InputSpec, input: Input, reach: Reach): Promise<InputSpec> {
+  const known = Object.entries(input.columns).map(([name, { aliases = [] }]) => ({ name, aliases }));
+  const names = Object.keys(input.columns);
+  const ownName = (name: string): string =>
+    findNamed(known, name)?.name ?? refuse(unknownName(`column of ${input.name}`, name, names));
+  const underOwnNames = <T>(byColumn?: Record<string, T>): Record<string, T> | undefined =>
+    byColumn && Object.fromEntries(Object.entries(byColumn).map(([name, value]) => [ownName(name), value]));
+
+  const uris = await Promise.all(urisOf(spec).map((uri) => resolveUri(uri, reach)));
+  return {
+    ...spec,
+    uri: typeof spec.uri === "string" ? String(uris[0]) : uris,
+    columns: underOwnNames(spec.columns),
+    constants: underOwnNames(spec.constants),
+  };
+}
+
+function refuse(message: string): never {
+  throw new Refusal("invalid_request", message);
+}

@@ -1,0 +1,105 @@
+import { stringify } from "csv-stringify/sync";
+import {
+  type JobFilter,
+  type JobStatus,
+  type JsonRow,
+  type Page,
+  type PeriodStatus,
+  Refusal,
+  unknownName,
+} from "#contract";
+import type { Engine } from "#engine";
+import type { Lake, Publication, StoredTable } from "#lake";
+import { toJsonRow } from "#pipeline";
+import type { DataFrame, Row, SparkSession } from "#spark-connect";
+
+export interface PageRequest {
+  limit: number;
+  /** The number of rows before the page. */
+  cursor?: number;
+}
+
+/** Spreadsheets run a cell that starts with one of these as a formula. */
+const FORMULA_START = /^[=+\-@\t\r]/;
+
+/** Reads jobs and their tables, always from a job's own files. */
+export class Results {
+  constructor(
+    private readonly lake: Lake,
+    private readonly engine: () => Promise<Engine>,
+  ) {}
+
+  async status(jobId: string): Promise<JobStatus> {
+    return this.lake.jobs.statusOf(await this.lake.jobs.get(jobId));
+  }
+
+  async list(filter: JobFilter): Promise<Page<JobStatus>> {
+    const { items, next } = await this.lake.jobs.list(filter);
+    return { items: items.map((job) => this.lake.jobs.statusOf(job)), next };
+  }
+
+  async period(book: string, type: string, period: string): Promise<PeriodStatus> {
+    const history = await this.lake.publications(book, type).read();
+    const [current, ...previous] = history.of(period).reverse().map(describePublication);
+    if (!current) throw new Refusal("not_found", `The book "${book}" has not published ${type} for ${period}.`);
+    return { book, type, period, stale: history.isStale(period), current, previous };
+  }
+
+  async page(jobId: string, tableName: string, { limit, cursor = 0 }: PageRequest): Promise<Page<JsonRow>> {
+    const table = await this.table(jobId, tableName);
+    const rows = await (await this.engine()).withSession((spark) =>
+      this.sorted(spark, table)
+        .offset(cursor)
+        .limit(limit)
+        .select(...table.columns)
+        .collect(),
+    );
+    return { items: rows.map(toJsonRow), next: cursor + limit < table.rows ? String(cursor + limit) : null };
+  }
+
+  /** The table as CSV, in pieces. A missing table or an engine that is down is reported before the first. */
+  async csv(jobId: string, tableName: string, { raw }: { raw: boolean }): Promise<AsyncIterable<string>> {
+    const table = await this.table(jobId, tableName);
+    const engine = await this.engine();
+    await engine.ping();
+    return this.csvPieces(engine, table, raw);
+  }
+
+  private async *csvPieces(engine: Engine, table: StoredTable, raw: boolean): AsyncGenerator<string> {
+    const guarded = new Set(table.fields.filter(({ type }) => type === "string" && !raw).map(({ name }) => name));
+    const cellsOf = (row: Row): string[] =>
+      table.columns.map((name) => {
+        const text = String(row[name] ?? "");
+        return guarded.has(name) && FORMULA_START.test(text) ? `'${text}` : text;
+      });
+    const spark = await engine.open();
+    try {
+      yield stringify([table.columns]);
+      for await (const rows of this.sorted(spark, table)
+        .select(...table.columns)
+        .batches()) {
+        yield stringify(rows.map(cellsOf), { quoted_match: /\r/ });
+      }
+    } finally {
+      await spark.stop();
+    }
+  }
+
+  private sorted(spark: SparkSession, table: StoredTable): DataFrame {
+    return this.lake.files.read(spark, table).orderBy(...table.orderBy);
+  }
+
+  private async table(jobId: string, name: string): Promise<StoredTable> {
+    const { status, tables } = await this.lake.jobs.get(jobId);
+    if (status.state !== "succeeded" && !status.published) {
+      throw new Refusal("conflict", `The job's state is ${status.state}. Only a job that succeeded has tables.`);
+    }
+    const table = Object.hasOwn(tables, name) ? tables[name] : undefined;
+    if (!table) throw new Refusal("not_found", unknownName("table", name, Object.keys(tables)));
+    return table;
+  }
+}
+
+function describePublication({ jobId, number, publishedAt, parts }: Publication): PeriodStatus["current"] {
+  return { jobId, number, publishedAt, parts: parts?.values };
+}
