@@ -1,0 +1,20 @@
+import { Counter, collectDefaultMetrics, Registry } from "prom-client";
+import type { JobStatus } from "#contract";
+
+export class Metrics {
+  readonly registry = new Registry();
+  private readonly jobs = new Counter({
+    name: "cuadre_jobs_total",
+    help: "Jobs that this process took to their end",
+    labelNames: ["type", "state"],
+    registers: [this.registry],
+  });
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry });
+  }
+
+  countEnded({ type, state }: JobStatus): void {
+    this.jobs.inc({ type, state });
+  }
+}

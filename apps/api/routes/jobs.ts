@@ -1,0 +1,72 @@
+import { Readable } from "node:stream";
+import type { FastifyReply } from "fastify";
+import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { type JobStatus, jobFilter, jobRequest, jobStatus } from "#contract";
+import type { Results, Submissions } from "#service";
+import { problems } from "../problems.ts";
+
+const tags = ["jobs"];
+const params = z.object({ id: z.string() });
+const accepted = { 202: jobStatus, ...problems };
+
+export const jobRoutes: FastifyPluginAsyncZod<{ submissions: Submissions; results: Results }> = async (
+  app,
+  { submissions, results },
+) => {
+  const headers = z.looseObject({
+    "idempotency-key": z.string().min(1).max(255).optional().describe("The same key and request give the same job"),
+  });
+  app.post(
+    "/jobs",
+    { schema: { tags, summary: "Submit a job", headers, body: jobRequest, response: accepted } },
+    async (request, reply) => accept(reply, await submissions.submit(request.body, request.headers["idempotency-key"])),
+  );
+
+  const page = z.object({ items: z.array(jobStatus), next: z.string().nullable() });
+  app.get(
+    "/jobs",
+    {
+      schema: {
+        tags,
+        summary: "List jobs, newest first",
+        querystring: jobFilter,
+        response: { 200: page, ...problems },
+      },
+    },
+    (request) => results.list(request.query),
+  );
+
+  app.get(
+    "/jobs/:id",
+    { schema: { tags, summary: "A job's status", params, response: { 200: jobStatus, ...problems } } },
+    (request) => results.status(request.params.id),
+  );
+
+  app.post(
+    "/jobs/:id/retry",
+    { schema: { tags, summary: "Submit an ended job's request as a new job", params, response: accepted } },
+    async (request, reply) => accept(reply, await submissions.retry(request.params.id)),
+  );
+
+  app.get(
+    "/jobs/:id/events",
+    { schema: { tags, summary: "Server-sent events, each a status, until the job ends", params } },
+    async (request, reply) => {
+      const { id } = await results.status(request.params.id);
+      const left = new AbortController();
+      reply.raw.once("close", () => left.abort());
+      const events = Readable.from(asEvents(submissions.watch(id, left.signal)), { objectMode: false });
+      return reply.type("text/event-stream").header("cache-control", "no-store").send(events);
+    },
+  );
+};
+
+function accept(reply: FastifyReply, status: JobStatus): JobStatus {
+  reply.code(202).header("location", `/v1/jobs/${status.id}`);
+  return status;
+}
+
+async function* asEvents(statuses: AsyncIterable<JobStatus>): AsyncGenerator<string> {
+  for await (const status of statuses) yield `data: ${JSON.stringify(status)}\n\n`;
+}

@@ -1,0 +1,116 @@
+import { createReadStream } from "node:fs";
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  hasEnded,
+  type JobFilter,
+  type JobRequest,
+  type JobStatus,
+  type JobTypeDescription,
+  type JsonRow,
+  messageOf,
+  type Page,
+  Refusal,
+  type RefusalCode,
+} from "#contract";
+import type { PageRequest } from "#service";
+import type { JobReader } from "./reader.ts";
+
+type Query = Record<string, string | number | boolean | undefined>;
+
+const RECONNECTS = 60;
+const RECONNECT_MS = 1_000;
+
+export class HttpClient implements JobReader {
+  private readonly base: URL;
+
+  constructor(
+    url: string,
+    private readonly signal: AbortSignal,
+  ) {
+    if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
+      throw new Refusal("invalid_request", "Give --url as http://host:port.");
+    }
+    this.base = new URL(url.replace(/\/*$/, "/v1/"));
+  }
+
+  async jobTypes(): Promise<JobTypeDescription[]> {
+    return (await this.json<Page<JobTypeDescription>>(["job-types"])).items;
+  }
+
+  async upload(book: string, name: string, path: string): Promise<string> {
+    const body = createReadStream(path);
+    const init = {
+      method: "POST",
+      body,
+      duplex: "half",
+      headers: { "content-type": "application/octet-stream" },
+    } as const;
+    return (await this.json<{ uri: string }>(["uploads"], { book, name }, init)).uri;
+  }
+
+  submit(request: JobRequest, idempotencyKey?: string): Promise<JobStatus> {
+    const headers = {
+      "content-type": "application/json",
+      ...(idempotencyKey !== undefined && { "idempotency-key": idempotencyKey }),
+    };
+    return this.json(["jobs"], {}, { method: "POST", headers, body: JSON.stringify(request) });
+  }
+
+  status(jobId: string): Promise<JobStatus> {
+    return this.json(["jobs", jobId]);
+  }
+
+  list(filter: JobFilter): Promise<Page<JobStatus>> {
+    return this.json(["jobs"], filter);
+  }
+
+  page(jobId: string, table: string, request: PageRequest): Promise<Page<JsonRow>> {
+    return this.json(["jobs", jobId, "tables", table], { ...request });
+  }
+
+  async csv(jobId: string, table: string, { raw }: { raw: boolean }): Promise<AsyncIterable<Uint8Array>> {
+    return (await this.send(["jobs", jobId, "tables", table], { format: "csv", raw })).body ?? Readable.from([]);
+  }
+
+  /** Follows a job to its end, also across a restart of the service. */
+  async *watch(jobId: string): AsyncGenerator<JobStatus> {
+    for (let failures = 0; failures < RECONNECTS; failures++) {
+      try {
+        const { body } = await this.send(["jobs", jobId, "events"]);
+        for await (const line of createInterface({ input: Readable.from(body ?? []) })) {
+          if (!line.startsWith("data: ")) continue;
+          const status: JobStatus = JSON.parse(line.slice("data: ".length));
+          failures = 0;
+          yield status;
+          if (hasEnded(status)) return;
+        }
+      } catch (error) {
+        if (error instanceof Refusal && error.code !== "unavailable") throw error;
+      }
+      this.signal.throwIfAborted();
+      await sleep(RECONNECT_MS);
+    }
+    throw new Error(`Lost the service at ${this.base.origin}. Job ${jobId} may still run: see \`cuadre jobs show\`.`);
+  }
+
+  private async json<T>(path: string[], query?: Query, init?: RequestInit): Promise<T> {
+    return (await (await this.send(path, query, init)).json()) as T;
+  }
+
+  private async send(path: string[], query: Query = {}, init: RequestInit = {}): Promise<Response> {
+    const url = new URL(path.map(encodeURIComponent).join("/"), this.base);
+    for (const [name, value] of Object.entries(query))
+      if (value !== undefined) url.searchParams.set(name, String(value));
+    // To follow a redirect, fetch would keep a whole upload in memory.
+    const response = await fetch(url, { ...init, redirect: "error", signal: this.signal }).catch((error: Error) => {
+      this.signal.throwIfAborted();
+      const reason = messageOf(error.cause ?? error);
+      throw new Refusal("unavailable", `No answer from ${url.origin} (${reason}). Is \`cuadre up\` running there?`);
+    });
+    if (response.ok) return response;
+    const problem = (await response.json().catch(() => ({}))) as { code?: RefusalCode; detail?: string };
+    throw new Refusal(problem.code ?? "unavailable", problem.detail ?? `${url.origin} answered ${response.status}.`);
+  }
+}

@@ -1,0 +1,80 @@
+import { mkdir, rm } from "node:fs/promises";
+import { type Config, type ConfigFlags, loadConfig } from "#config";
+import { messageOf } from "#contract";
+import { layout } from "#lake";
+import { handshake } from "#pipeline";
+import { findJava, findPython, findRedis, isInstalled, type PythonPackage, REDIS, SAIL, SPARK } from "#runtime";
+import type { Lifetime } from "../lifetime.ts";
+import { isEmbedded, openEngine, openLake } from "../local/parts.ts";
+import { openQueue } from "../local/roles.ts";
+import { print } from "../terminal/output.ts";
+
+interface Examination {
+  name: string;
+  /** Whether the configured set-up fails without it. */
+  isNeeded: boolean;
+  /** Says what it found, or throws with the remedy. */
+  examine(): Promise<string>;
+}
+
+export async function doctor(lifetime: Lifetime, flags: ConfigFlags): Promise<number> {
+  let exitCode = 0;
+  for (const { name, isNeeded, examine } of examinations(await loadConfig(flags), lifetime)) {
+    const [mark, finding] = await examine().then(
+      (found) => ["✓", found],
+      (error: unknown) => (isNeeded ? ["✗", messageOf(error)] : ["-", `Not needed now. ${messageOf(error)}`]),
+    );
+    if (mark === "✗") exitCode = 1;
+    print(`${mark} ${name.padEnd(7)} ${finding}`);
+  }
+  return exitCode;
+}
+
+function examinations(config: Config, lifetime: Lifetime): Examination[] {
+  const { files } = openLake(config, lifetime);
+  const scratch = layout.scratch();
+  lifetime.defer(() => rm(files.path(scratch), { recursive: true, force: true }));
+  const enginePackage = config.engine === "spark" ? SPARK : SAIL;
+  const describe = (part: PythonPackage): string =>
+    `${part.name} ${part.version}, ${isInstalled(part, config.cache) ? "in" : "to be installed on first use into"} ${config.cache}`;
+
+  async function examineLake(): Promise<string> {
+    await mkdir(files.path(scratch), { recursive: true }).catch((error: unknown) => {
+      throw new Error(`${messageOf(error)}. Choose a folder that you can write to, with --home.`);
+    });
+    return `${config.lake} can be written`;
+  }
+
+  async function examineRedis(): Promise<string> {
+    if (!config.redis) {
+      const own = await findRedis();
+      return own ? `${own.version}, from the PATH` : describe(REDIS);
+    }
+    const { host } = new URL(config.redis);
+    const queue = openQueue({ redisUrl: config.redis, prefix: "cuadre", queueName: "doctor" }, lifetime);
+    await queue.ping().catch(() => {
+      throw new Error(`${host} does not answer. Start it or check REDIS_URL; unset that to use the embedded one.`);
+    });
+    return `${host} answers`;
+  }
+
+  async function examineEngine(): Promise<string> {
+    if (isEmbedded(config) && !isInstalled(enginePackage, config.cache)) return describe(enginePackage);
+    const engine = await openEngine(config, lifetime);
+    await engine.ping();
+    return `${await engine.withSession((spark) => handshake(spark, files, scratch))} answers, and writes to the lake`;
+  }
+
+  return [
+    { name: "Node", isNeeded: true, examine: async () => process.versions.node },
+    {
+      name: "Python",
+      isNeeded: isEmbedded(config) || !config.redis,
+      examine: async () => (await findPython()).version,
+    },
+    { name: "Java", isNeeded: config.engine === "spark", examine: async () => (await findJava()).version },
+    { name: "Lake", isNeeded: true, examine: examineLake },
+    { name: "Redis", isNeeded: true, examine: examineRedis },
+    { name: "Engine", isNeeded: true, examine: examineEngine },
+  ];
+}

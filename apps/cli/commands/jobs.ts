@@ -1,0 +1,89 @@
+import { pipeline } from "node:stream/promises";
+import { type ConfigFlags, loadConfig } from "#config";
+import { jobFilter, parseOrRefuse, Refusal } from "#contract";
+import type { Engine } from "#engine";
+import { Results } from "#service";
+import { HttpClient } from "../client/http.ts";
+import type { JobReader } from "../client/reader.ts";
+import { downloadTables, makeOutputFolder } from "../download.ts";
+import type { Lifetime } from "../lifetime.ts";
+import { Home } from "../local/home.ts";
+import { openEngine, openLake } from "../local/parts.ts";
+import { note, print, printJson, seconds } from "../terminal/output.ts";
+import { printOutcome } from "../terminal/report.ts";
+import { formatTable } from "../terminal/table.ts";
+
+type ReadFlags = ConfigFlags & { url?: string; json?: boolean };
+type ListFlags = ReadFlags & Partial<Record<"book" | "type" | "period" | "state" | "limit" | "cursor", string>>;
+
+export async function list(lifetime: Lifetime, flags: ListFlags): Promise<number> {
+  const { book, type, period, state, limit, cursor } = flags;
+  const filter = parseOrRefuse(jobFilter, { book, type, period, state, limit, cursor });
+  const page = await (await openReader(lifetime, flags)).list(filter);
+  if (flags.json) {
+    printJson(page);
+    return 0;
+  }
+  const rows = page.items.map(({ id, type, book, period, state, published, submittedAt }) => ({
+    id,
+    type,
+    book,
+    period,
+    state,
+    published: published ? "yes" : "no",
+    submitted: submittedAt.replace(/\.\d+/, ""),
+  }));
+  print(formatTable(rows));
+  if (page.next) note(`There are more: add --cursor ${page.next}`);
+  return 0;
+}
+
+export async function show(lifetime: Lifetime, jobId: string, flags: ReadFlags): Promise<number> {
+  const status = await (await openReader(lifetime, flags)).status(jobId);
+  if (flags.json) {
+    printJson(status);
+    return 0;
+  }
+  printOutcome(status);
+  const steps = status.steps.map(({ name, state, rows = null, durationMs }) => ({
+    step: name,
+    state,
+    rows,
+    time: durationMs === undefined ? "" : seconds(durationMs),
+  }));
+  print(`\n${formatTable(steps)}`);
+  return 0;
+}
+
+/** One table goes to standard output unless `--out` is given; all of them go to `--out` or the current folder. */
+export async function download(
+  lifetime: Lifetime,
+  jobId: string,
+  table: string | undefined,
+  flags: ReadFlags & { out?: string; raw?: boolean },
+): Promise<number> {
+  const { out = ".", raw = false } = flags;
+  const reader = await openReader(lifetime, flags);
+  if (table !== undefined && flags.out === undefined) {
+    await pipeline(await reader.csv(jobId, table, { raw }), process.stdout, { end: false });
+    return 0;
+  }
+  const { state, tables } = await reader.status(jobId);
+  if (tables.length === 0) throw new Refusal("conflict", `The job has no tables: its state is ${state}.`);
+  await makeOutputFolder(out);
+  await downloadTables(reader, jobId, table === undefined ? tables.map(({ name }) => name) : [table], { out, raw });
+  return 0;
+}
+
+/** Without `--url` the lake is read directly, and an engine is started only to read rows. */
+async function openReader(lifetime: Lifetime, flags: ReadFlags): Promise<JobReader> {
+  if (flags.url) return new HttpClient(flags.url, lifetime.signal);
+  const config = await loadConfig(flags);
+  const lake = openLake(config, lifetime);
+  await new Home(config.home, lifetime).tidyIfFree(lake);
+  let engine: Promise<Engine> | undefined;
+  return new Results(lake, () => {
+    engine ??= openEngine(config, lifetime);
+    return engine;
+  });
+}

@@ -1,0 +1,48 @@
+import { hasEnded, type JobStatus } from "#contract";
+import { HttpClient } from "../client/http.ts";
+import type { JobReader } from "../client/reader.ts";
+import { withUploads } from "../client/uploads.ts";
+import { downloadTables, makeOutputFolder } from "../download.ts";
+import type { Lifetime } from "../lifetime.ts";
+import { buildRequest, type RequestFlags } from "../request.ts";
+import { printJson } from "../terminal/output.ts";
+import { followJob } from "../terminal/progress.ts";
+import { printHeadline, printOutcome } from "../terminal/report.ts";
+
+export interface JobFlags extends RequestFlags {
+  out?: string;
+  raw?: boolean;
+  json?: boolean;
+}
+
+export interface SubmitFlags extends JobFlags {
+  url: string;
+  wait?: boolean;
+  idempotencyKey?: string;
+}
+
+export async function submit(lifetime: Lifetime, type: string | undefined, flags: SubmitFlags): Promise<number> {
+  const client = new HttpClient(flags.url, lifetime.signal);
+  const { request, jobType } = await buildRequest(type, flags, await client.jobTypes());
+  if (flags.out) await makeOutputFolder(flags.out);
+  const accepted = await client.submit(await withUploads(request, jobType, client), flags.idempotencyKey);
+  const status = flags.wait || flags.out ? await followJob(client.watch(accepted.id)) : accepted;
+  return conclude(status, client, flags);
+}
+
+/** Shows and saves a job's results, and gives the command's exit code. */
+export async function conclude(status: JobStatus, reader: JobReader, { json, out, raw }: JobFlags): Promise<number> {
+  if (json) printJson(status);
+  else printOutcome(status);
+  if (status.state !== "succeeded") return hasEnded(status) ? 1 : 0;
+
+  if (!json) await printHeadline(status, reader);
+  if (out)
+    await downloadTables(
+      reader,
+      status.id,
+      status.tables.map(({ name }) => name),
+      { out, raw },
+    );
+  return 0;
+}

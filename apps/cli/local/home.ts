@@ -1,0 +1,103 @@
+import { existsSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { hasEnded, JobFailure } from "#contract";
+import { type Lake, readRecord, writeRecord } from "#lake";
+import { LOCK_POLL_MS, tryFileLock } from "#runtime";
+import type { Lifetime } from "../lifetime.ts";
+import { note } from "../terminal/output.ts";
+
+const PROBE_TIMEOUT_MS = 2_000;
+
+/** The folder that commands take turns in, and where they find a running service. */
+export class Home {
+  readonly redisData: string;
+  private readonly lockFile: string;
+  private readonly serviceFile: string;
+  private readonly runFile: string;
+
+  constructor(
+    private readonly folder: string,
+    private readonly lifetime: Lifetime,
+  ) {
+    this.redisData = join(folder, "redis");
+    this.lockFile = join(folder, "lock");
+    this.serviceFile = join(folder, "service.json");
+    this.runFile = join(folder, "run.json");
+  }
+
+  /** Waits until this command has the home to itself, or until a service answers there, whose URL it then gives. */
+  takeOrFindService(): Promise<string | undefined> {
+    return this.waitFor(async () => {
+      if (!this.hold({ shared: false })) return (await this.serviceUrl()) ?? false;
+      await rm(this.serviceFile, { force: true });
+      return undefined;
+    });
+  }
+
+  /** For roles that work side by side through a Redis that they share. */
+  async share(): Promise<void> {
+    await this.waitFor(async () => this.hold({ shared: true }));
+  }
+
+  async advertise(url: string): Promise<void> {
+    await writeRecord(this.serviceFile, { url });
+    this.lifetime.defer(() => rm(this.serviceFile, { force: true }));
+  }
+
+  /** Notes the job that a lone `run` is in charge of, in case the command is killed. */
+  rememberRun(jobId: string): Promise<void> {
+    return writeRecord(this.runFile, { jobId });
+  }
+
+  /**
+   * Cancels the job of a `run` that ended before it did. If its publication had begun it must be finished instead,
+   * and its id is given. The home must be held.
+   */
+  async settleRun(lake: Lake): Promise<string | undefined> {
+    const run = await readRecord<{ jobId: string }>(this.runFile);
+    const job = run && (await lake.jobs.find(run.jobId));
+    if (job && !hasEnded(job.status)) {
+      const { id, book, type, steps } = job.status;
+      const history = await lake.publications(book, type).read();
+      if (history.publications.some(({ jobId }) => jobId === id)) return id;
+      for (const step of steps.filter(({ state }) => state === "running")) step.state = "cancelled";
+      const { report } = new JobFailure("cancelled", "The command that ran the job was stopped.");
+      Object.assign(job.status, { state: "cancelled", error: report, finishedAt: new Date().toISOString() });
+      await lake.jobs.save(job);
+    }
+    await rm(this.runFile, { force: true });
+    return undefined;
+  }
+
+  /** For commands that only read: settles a killed `run` if no command is at work, and never waits. */
+  async tidyIfFree(lake: Lake): Promise<void> {
+    const release = existsSync(this.runFile) && tryFileLock(this.lockFile);
+    if (release) await this.settleRun(lake).finally(release);
+  }
+
+  private hold(mode: { shared: boolean }): boolean {
+    const release = tryFileLock(this.lockFile, mode);
+    if (release) this.lifetime.defer(release);
+    return release !== undefined;
+  }
+
+  private async serviceUrl(): Promise<string | undefined> {
+    const { url } = (await readRecord<{ url: string }>(this.serviceFile)) ?? {};
+    if (!url) return undefined;
+    const answer = await fetch(`${url}/healthz`, { signal: AbortSignal.timeout(PROBE_TIMEOUT_MS) }).catch(
+      () => undefined,
+    );
+    return answer?.ok ? url : undefined;
+  }
+
+  private async waitFor<T>(attempt: () => Promise<T | false>): Promise<T> {
+    for (let tries = 0; ; tries++) {
+      const outcome = await attempt();
+      if (outcome !== false) return outcome;
+      if (tries === 0) note(`Waiting for another command that is using ${this.folder}…`);
+      await this.lifetime.unlessStopped(sleep(LOCK_POLL_MS));
+    }
+  }
+}

@@ -1,0 +1,44 @@
+// Puts the parts together as the submitting side and the working side.
+import { type Logger, pino } from "pino";
+import type { Config } from "#config";
+import type { Engine } from "#engine";
+import type { InputRoots } from "#inputs";
+import { jobTypes } from "#jobs";
+import type { Lake } from "#lake";
+import { JobQueue, type QueuePlace } from "#queue";
+import type { Intake } from "#service";
+import type { WorkerOptions } from "#worker";
+import type { Lifetime } from "../lifetime.ts";
+
+export function createLog(level: Config["logLevel"]): Logger {
+  return pino({ level }, process.stderr);
+}
+
+export function configuredRoots({ books }: Config): (book: string) => InputRoots {
+  return (book) => (Object.hasOwn(books, book) ? books[book]?.inputRoots : undefined) ?? [];
+}
+
+export function intakeOf({ timeZone, profile }: Config, lake: Lake, rootsOf: Intake["rootsOf"]): Intake {
+  return { definitions: jobTypes, lake, rootsOf, timeZone, profile };
+}
+
+export async function queuePlace(redisUrl: string, lake: Lake, queueName = "jobs"): Promise<QueuePlace> {
+  return { redisUrl, prefix: `cuadre:${await lake.id()}`, queueName };
+}
+
+export function openQueue(place: QueuePlace, lifetime: Lifetime): JobQueue {
+  const queue = new JobQueue(place);
+  lifetime.defer(() => queue.close());
+  return queue;
+}
+
+export function workerOptions(
+  config: Config,
+  intake: Intake,
+  engine: Engine,
+  place: QueuePlace,
+  log: Logger,
+): WorkerOptions {
+  const { concurrency, limits } = config;
+  return { ...intake, engine, place, log, concurrency, jobMinutes: limits.jobMinutes, maxLineBytes: limits.lineBytes };
+}

@@ -1,0 +1,106 @@
+// Builds a job's request from a request file and flags. Flags win.
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { type Document, isDocument, readDocument } from "#config";
+import { findNamed, type JobRequest, type JobTypeDescription, jobRequest, parseOrRefuse, Refusal } from "#contract";
+import { inputsIn, isLocalPath } from "#inputs";
+import { findJobType } from "#service";
+
+export interface RequestFlags {
+  request?: string;
+  period?: string;
+  book?: string;
+  input?: string[];
+  param?: string[];
+  onBadRows?: string;
+  dryRun?: boolean;
+}
+
+export async function buildRequest(
+  type: string | undefined,
+  flags: RequestFlags,
+  jobTypes: readonly JobTypeDescription[],
+): Promise<{ request: JobRequest; jobType: JobTypeDescription }> {
+  const file = flags.request ? await readDocument(flags.request, "invalid_request") : {};
+  const typeName = type ?? file.type;
+  if (typeName === undefined)
+    refuse(`Name a job type (${jobTypes.map((known) => known.type).join(", ")}), or give --request.`);
+  const jobType = findJobType(jobTypes, String(typeName));
+
+  const { period, book, onBadRows, dryRun } = flags;
+  const overrides = Object.entries({ period, book, onBadRows, dryRun }).filter(([, value]) => value !== undefined);
+  const params = (flags.param ?? []).map((flag) => parseParam(flag, jobType));
+  const draft = {
+    ...file,
+    ...Object.fromEntries(overrides),
+    type: jobType.type,
+    inputs: await mergeInputs(
+      withPathsFrom(dirname(flags.request ?? "."), file.inputs ?? {}),
+      flags.input ?? [],
+      jobType,
+    ),
+    params: params.length === 0 ? (file.params ?? {}) : { ...(file.params as object), ...Object.fromEntries(params) },
+  };
+  if (!("period" in draft)) refuse("Give the month with --period, as in 2026-03 or previous.");
+  return { request: parseOrRefuse(jobRequest, draft), jobType };
+}
+
+function withPathsFrom(folder: string, inputs: unknown): unknown {
+  const rebase = (uri: unknown): unknown => {
+    if (Array.isArray(uri)) return uri.map(rebase);
+    return typeof uri === "string" && uri !== "" && isLocalPath(uri) ? resolve(folder, uri) : uri;
+  };
+  if (!isDocument(inputs)) return rebase(inputs);
+  const rebased = Object.entries(inputs).map(([name, spec]) => [
+    name,
+    isDocument(spec) ? { ...spec, uri: rebase(spec.uri) } : rebase(spec),
+  ]);
+  return Object.fromEntries(rebased);
+}
+
+/** A flag replaces an input's path and keeps the options that the file gives it. */
+async function mergeInputs(fromFile: unknown, flags: string[], { inputs }: JobTypeDescription): Promise<unknown> {
+  if (flags.length === 0) return fromFile;
+  const ownName = (name: string): string => findNamed(inputs, name)?.name ?? name;
+
+  const inFolders: Record<string, string> = {};
+  const byName: Record<string, string[]> = {};
+  for (const flag of flags) {
+    // A folder may itself be named like `month=2026-03`.
+    const [, name, path] = (existsSync(flag) ? undefined : /^([^=/]+)=(.*)$/s.exec(flag)) ?? [];
+    if (name === undefined || path === undefined) Object.assign(inFolders, await inputsIn(resolve(flag), inputs));
+    else byName[ownName(name)] = [...(byName[ownName(name)] ?? []), path];
+  }
+
+  const replacesFolder = Object.keys(inFolders).length > 0;
+  const base = typeof fromFile === "string" && !replacesFolder ? await inputsIn(fromFile, inputs) : fromFile;
+  const merged: Document = Object.fromEntries(
+    Object.entries(isDocument(base) ? base : {}).map(([name, spec]) => [ownName(name), spec]),
+  );
+  for (const [name, paths] of Object.entries({ ...inFolders, ...byName })) {
+    const uri = Array.isArray(paths) && paths.length === 1 ? paths[0] : paths;
+    merged[name] = { ...(isDocument(merged[name]) && merged[name]), uri };
+  }
+  return withPathsFrom(".", merged);
+}
+
+/** A flag is text, so the param's schema says what it stands for. What does not convert is left to be refused. */
+function parseParam(flag: string, { params }: JobTypeDescription): [string, unknown] {
+  const [, name = "", text = ""] = /^([^=]+)=(.*)$/s.exec(flag) ?? refuse(`Write --param ${flag} as NAME=VALUE.`);
+  const type = (params.properties as Record<string, { type?: string }> | undefined)?.[name]?.type;
+  if (type === "array")
+    return [
+      name,
+      text
+        .split(",")
+        .map((item) => item.trim())
+        .filter(Boolean),
+    ];
+  if (type === "boolean" && /^(true|false)$/i.test(text)) return [name, text.toLowerCase() === "true"];
+  if ((type === "integer" || type === "number") && /^-?\d+(\.\d+)?$/.test(text)) return [name, Number(text)];
+  return [name, text];
+}
+
+function refuse(message: string): never {
+  throw new Refusal("invalid_request", message);
+}

@@ -1,0 +1,52 @@
+import { counted, type Example, type JobStatus } from "#contract";
+import { jobTypes } from "#jobs";
+import type { JobReader } from "../client/reader.ts";
+import { note, print, printable, seconds } from "./output.ts";
+import { formatTable } from "./table.ts";
+
+const HEADLINE_ROWS = 20;
+
+/** The outcome of a job, for a person. Errors go to standard error. */
+export function printOutcome(status: JobStatus): void {
+  const { id, type, period, book, state, published, startedAt, finishedAt, checks, summary, warnings, tables, error } =
+    status;
+  const took = startedAt && finishedAt ? ` in ${seconds(Date.parse(finishedAt) - Date.parse(startedAt))}` : "";
+  const fate = published ? ", published" : state === "succeeded" ? ", not published (dry run)" : "";
+  print(`\n${type} ${period}, book ${book}: ${state}${took}${fate}`);
+
+  const facts = [
+    ["job", id],
+    ...Object.entries(summary).map(([name, value]) => [name, String(value)]),
+    ["checks", checks.length > 0 ? `${checks.filter(({ passed }) => passed).length} of ${checks.length} passed` : ""],
+    ["tables", tables.map(({ name, rows }) => `${name} (${counted(rows, "row")})`).join(", ")],
+    ...warnings.map(({ message }) => ["warning", message]),
+  ].filter(([, value]) => value);
+  const width = Math.max(...facts.map(([name = ""]) => name.length));
+  for (const [name = "", value] of facts) print(`  ${name.padEnd(width)}  ${value}`);
+
+  if (error)
+    note(["", error.message, ...error.examples.map((example) => printable(describeExample(example)))].join("\n"));
+}
+
+/** The job type's headline tables, or their start. */
+export async function printHeadline(status: JobStatus, reader: JobReader): Promise<void> {
+  const headline = jobTypes.find(({ type }) => type === status.type)?.headline ?? [];
+  for (const { name, description } of headline) {
+    const table = status.tables.find((candidate) => candidate.name === name);
+    if (!table) continue;
+    const { items } = await reader.page(status.id, name, { limit: HEADLINE_ROWS });
+    print(`\n${name}: ${description}\n${formatTable(items)}`);
+    if (table.rows > items.length)
+      print(`  … and ${counted(table.rows - items.length, "more row")}; --out DIR saves them all.`);
+  }
+}
+
+function describeExample({ reason, file, line, value, key = {} }: Example): string {
+  const place =
+    file === undefined
+      ? Object.entries(key)
+          .map((pair) => pair.join(" "))
+          .join(", ")
+      : `${file}, line ${line}`;
+  return `  ${place}: ${reason}${value ? `: ${value}` : ""}`;
+}
