@@ -81,13 +81,13 @@ export function table<Name extends string, Params>(spec: Query<Name, Params> & T
 
 export interface Published {
   kind: "published";
-  table: string;
+  name: string;
   columns: FieldSpecs;
 }
 
-/** These columns of one of the job type's tables, plus `period`, as the book has published them for earlier periods. */
-export function published(tableName: string, columns: FieldSpecs): Published {
-  return { kind: "published", table: tableName, columns };
+/** These columns of a table or step, plus `period`, from the jobs that the book has published for earlier periods. */
+export function published(name: string, columns: FieldSpecs): Published {
+  return { kind: "published", name, columns };
 }
 
 export interface Cause {

@@ -1,4 +1,4 @@
-import type { StoredTable } from "./files.ts";
+import type { StoredRows, StoredTable } from "./files.ts";
 
 export interface Publication {
   /** Counts from 1 within a book and job type. */
@@ -9,6 +9,7 @@ export interface Publication {
   /** Given where the job replaced only these parts of its period. */
   parts?: { column: string; values: string[] };
   tables: Record<string, StoredTable>;
+  steps: Record<string, StoredRows>;
   /** The later periods that were stale once this was published. */
   stale: string[];
 }

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { rm } from "node:fs/promises";
 import { validate as isUuid } from "uuid";
 import { type JobFilter, type JobStatus, type Page, Refusal } from "#contract";
-import type { LakeFiles, StoredTable } from "./files.ts";
+import type { LakeFiles, StoredRows, StoredTable } from "./files.ts";
 import { layout } from "./layout.ts";
 import { createRecord, namesIn, readRecord, writeRecord } from "./records.ts";
 
@@ -10,6 +10,8 @@ export interface JobRecord {
   status: Omit<JobStatus, "tables">;
   /** Filled once the tables have passed their checks. */
   tables: Record<string, StoredTable>;
+  /** The intermediate results behind them. */
+  steps: Record<string, StoredRows>;
   /** Filled once the tables are in Delta. */
   deltaVersions: Record<string, number>;
 }

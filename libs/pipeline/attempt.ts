@@ -50,7 +50,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
   const folder = layout.attempt(id, attempts + 1);
 
   Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(job, published) });
-  tracker.record.tables = {};
+  Object.assign(tracker.record, { tables: {}, steps: {} });
   tracker.plan([...graph.stepNames, CHECKING, ...(request.dryRun ? [] : [PUBLISHING])]);
   tracker.update({ attempts: attempts + 1 });
   // Saved first, so that a crash cannot lead a later attempt into this folder.
@@ -74,9 +74,9 @@ export async function attempt(job: RunningJob, published: History): Promise<void
     };
     const computation = new Computation(workspace);
     try {
-      const tables = await computation.run();
+      const written = await computation.run();
       await runChecks(workspace, computation.resolve);
-      tracker.record.tables = tables;
+      Object.assign(tracker.record, written);
     } finally {
       failing.abort();
       await computation.settle();

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type Input, type Node, QUARANTINE_TABLE, type Step, schemaOf, type Table } from "#definition";
 import { requireUnchanged } from "#inputs";
-import type { StoredRows, StoredTable } from "#lake";
+import type { JobRecord, StoredRows, StoredTable } from "#lake";
 import { col, type DataFrame } from "#spark-connect";
 import { screen } from "./bad-data/screen.ts";
 import { readPublished } from "./published.ts";
@@ -12,7 +12,8 @@ import { buildQuery, type Workspace } from "./workspace.ts";
 export class Computation {
   private readonly frames = new Map<Node, Promise<DataFrame>>();
   private readonly reads = new Map<Input, ReadInput>();
-  private readonly written = new Map<string, StoredTable>();
+  private readonly tables = new Map<string, StoredTable>();
+  private readonly steps: Record<string, StoredRows> = {};
 
   constructor(private readonly workspace: Workspace) {}
 
@@ -22,13 +23,14 @@ export class Computation {
     return frame;
   };
 
-  /** Gives the result tables, in the definition's order. */
-  async run(): Promise<Record<string, StoredTable>> {
+  /** Gives what was written, the tables in the definition's order. */
+  async run(): Promise<Pick<JobRecord, "tables" | "steps">> {
     const { nodes, tables } = this.workspace.graph;
     await Promise.all(nodes.map(this.resolve));
     for (const { source } of this.reads.values()) await requireUnchanged(source);
     const order = [...tables.map(({ name }) => name), QUARANTINE_TABLE];
-    return Object.fromEntries([...this.written].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b)));
+    const inOrder = [...this.tables].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
+    return { tables: Object.fromEntries(inOrder), steps: this.steps };
   }
 
   /** Waits until no step is left running. */
@@ -48,7 +50,7 @@ export class Computation {
         await Promise.all(graph.inputs.map(this.resolve));
         const reads = graph.inputs.flatMap((input) => this.reads.get(input) ?? []);
         const { units, table } = await screen(reads, this.workspace, this.resolve);
-        if (table) this.written.set(QUARANTINE_TABLE, table);
+        if (table) this.tables.set(QUARANTINE_TABLE, table);
         return units;
       }
       case "published":
@@ -71,8 +73,8 @@ export class Computation {
       if (node.kind === "table") {
         const { columns, key, orderBy = key, partitionBy = [] } = node;
         const shape = { columns: Object.keys(columns), orderBy: [...orderBy], partitionBy: [...partitionBy] };
-        this.written.set(node.name, { ...stored, ...shape });
-      }
+        this.tables.set(node.name, { ...stored, ...shape });
+      } else this.steps[node.name] = stored;
       return stored;
     });
   }

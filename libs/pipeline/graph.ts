@@ -30,7 +30,10 @@ export class Graph {
   }
 
   get stepNames(): string[] {
-    return this.nodes.flatMap((node) => ("name" in node ? node.name : node.kind === "quarantine" ? SCREENING : []));
+    return this.nodes.flatMap((node) => {
+      if (node.kind === "view" || node.kind === "published") return [];
+      return node.kind === "quarantine" ? SCREENING : node.name;
+    });
   }
 
   get readsPublished(): boolean {

@@ -51,6 +51,7 @@ async function record(job: RunningJob, history: History, spark: SparkSession): P
     publishedAt: new Date().toISOString(),
     parts: inParts && { column: inParts.column, values: [...inParts.parts(manifest.request.params)] },
     tables: tracker.record.tables,
+    steps: tracker.record.steps,
     stale: [],
   };
   publication.stale = await stalePeriods(job, history.with(publication), spark);

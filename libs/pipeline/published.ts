@@ -2,10 +2,10 @@ import { type Published, schemaOf } from "#definition";
 import type { History, LakeFiles } from "#lake";
 import { col, type DataFrame, lit, type SparkSession, unionAll } from "#spark-connect";
 
-/** A table's current rows for every period of `history`, from the published jobs' own files. */
+/** A table's or step's current rows for every period of `history`, from the published jobs' own files. */
 export function readPublished(node: Published, history: History, files: LakeFiles, spark: SparkSession): DataFrame {
-  const frames = history.current().flatMap(({ period, parts, tables }) => {
-    const stored = tables[node.table];
+  const frames = history.current().flatMap(({ period, parts, tables, steps }) => {
+    const stored = tables[node.name] ?? steps[node.name];
     if (!stored) return [];
     const rows = files.read(spark, stored);
     const current = parts ? rows.filter(col(parts.column).isin(parts.values)) : rows;

@@ -39,7 +39,7 @@ export async function startSpark(host: Host, memory: string = defaultSparkMemory
   const settings = {
     "spark.master": "local[*]",
     "spark.driver.memory": memory,
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
+    "spark.driver.extraJavaOptions": `-XX:+UseParallelGC -Xms${memory} -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages`,
     "spark.local.dir": folder,
     "spark.log.level": "WARN",
     // Spark listens on every interface unless told.
@@ -55,6 +55,10 @@ export async function startSpark(host: Host, memory: string = defaultSparkMemory
     // The defaults of 200 and 50 partitions are for clusters. On one machine the second adds seconds to each commit.
     "spark.sql.shuffle.partitions": 4 * availableParallelism(),
     "spark.databricks.delta.snapshotPartitions": 1,
+    // Shuffles cross no network here.
+    "spark.shuffle.compress": false,
+    "spark.shuffle.checksum.enabled": false,
+    "spark.shuffle.file.buffer": "256k",
   };
   const flags = Object.entries(settings).flatMap(([name, value]) => ["--conf", `${name}=${value}`]);
   const main = ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"];

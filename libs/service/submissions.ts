@@ -46,6 +46,7 @@ export async function draftJob(request: JobRequest, intake: Intake): Promise<Job
       },
     },
     tables: {},
+    steps: {},
     deltaVersions: {},
   };
 }

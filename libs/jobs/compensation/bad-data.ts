@@ -1,4 +1,4 @@
-import { type Cause, fault, field, published, quarantine } from "#definition";
+import { type Cause, fault, field, published, quarantine, view } from "#definition";
 import { type Column, col, type DataFrame, lit, max, sum, when } from "#spark-connect";
 import { validations } from "./request.ts";
 import { brokenOpenings } from "./rules/continuity.ts";
@@ -6,16 +6,26 @@ import { isWallet } from "./rules/entitlements.ts";
 import { mergeEqualRows, reusedIds } from "./rules/repeats.ts";
 import { isBefore, signedFare } from "./rules/taps.ts";
 import { contradictions, type Term } from "./rules/terms.ts";
-import { passes, repeats, standings } from "./steps.ts";
+import { contradictoryPasses, openings, passes, repeats, tallies } from "./steps.ts";
 
-export const publishedPasses = published("by_pass", {
+const publishedByPass = published("by_pass", {
   pass_id: field.text(),
   operator: field.text(),
   opening: field.money(),
   closing: field.money(),
+});
+
+const publishedTotals = published("passes", {
+  pass_id: field.text(),
   closing_pass_taps: field.integer(),
   last_opening_at: field.timestamp(),
   last_published_at: field.timestamp(),
+});
+
+export const publishedPasses = view({
+  needs: { publishedByPass, publishedTotals },
+  build: ({ publishedByPass, publishedTotals }) =>
+    publishedByPass.join(publishedTotals, ["pass_id", "period"], "inner"),
 });
 
 const twoOf = (what: string): Cause => ({ reason: `a pass has two ${what}`, remedy: "Give all its taps the same." });
@@ -28,8 +38,9 @@ const contradictoryTerms = fault({
     seller: twoOf("sellers"),
     trips_included: twoOf("values of trips_included"),
   } satisfies Record<Term, Cause>,
-  needs: { passes, repeats },
-  build: ({ passes, repeats }) => contradictions(passes, repeats),
+  needs: { tallies, contradictoryPasses, repeats },
+  build: ({ tallies, contradictoryPasses, repeats }) =>
+    contradictions(tallies.join(contradictoryPasses, ["pass_id"], "semi"), repeats),
 });
 
 const reusedTransactionId = fault({
@@ -64,14 +75,9 @@ const paidTwiceOrNever = fault({
       remedy: "Supply the same, or rerun the earlier period with these first.",
     },
   },
-  needs: { standings, passes, publishedPasses },
-  build: ({ standings, passes, publishedPasses }, { publishedPeriods }) =>
-    brokenOpenings(
-      standings,
-      publishedPeriods.length > 0 ? passes : passes.limit(0),
-      publishedPasses,
-      publishedPeriods,
-    ),
+  needs: { openings, passes, publishedPasses },
+  build: ({ openings, passes, publishedPasses }, { publishedPeriods }) =>
+    brokenOpenings(openings, publishedPeriods.length > 0 ? passes : passes.limit(0), publishedPasses, publishedPeriods),
 });
 
 export const quarantined = quarantine({

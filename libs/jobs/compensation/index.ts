@@ -6,8 +6,8 @@ import { params, validations } from "./request.ts";
 import { stalePeriods } from "./rules/continuity.ts";
 import { droppedCopies } from "./rules/repeats.ts";
 import { SAMPLE_PERIOD, sampleTaps } from "./sample.ts";
-import { repeats } from "./steps.ts";
-import { byOperator, byPass, ledger, transfers, usage } from "./tables.ts";
+import { repeats, tallies } from "./steps.ts";
+import { byOperator, byPass, ledger, soundPasses, transfers, usage } from "./tables.ts";
 
 export const compensation = defineJob({
   type: "compensation",
@@ -29,8 +29,9 @@ export const compensation = defineJob({
       code: "negative_trips",
       message: (cases) =>
         `An operator ends with more cancellations than rides on a pass (${counted(cases, "time")}); its trips count as 0.`,
-      needs: { byPass },
-      build: ({ byPass }) => byPass.filter(col("closing_weight").lt(0)),
+      needs: { tallies, soundPasses },
+      build: ({ tallies, soundPasses }) =>
+        tallies.filter(col("closing_weight").lt(0)).join(soundPasses, ["pass_id"], "semi"),
     }),
   ],
   summary: [

@@ -2,7 +2,7 @@
 import { step, view } from "#definition";
 import { col } from "#spark-connect";
 import { type Run, validations } from "./request.ts";
-import { firstIds, standings as joinStandings } from "./rules/entitlements.ts";
+import { openings as openPasses, tiedArrivals, withFirstIds } from "./rules/entitlements.ts";
 import { mergeEqualRows, repeatedIdHashes, rowsWith } from "./rules/repeats.ts";
 import { passTotals, tally } from "./rules/totals.ts";
 
@@ -26,7 +26,7 @@ export const taps = view({
     rowsWith(repeatedIds, validations, "anti").unionByName(mergeEqualRows(repeats)),
 });
 
-const tallies = step({
+export const tallies = step({
   name: "tallies",
   description: "Each operator's sums on each pass, before the period and at its end",
   needs: { taps },
@@ -40,14 +40,29 @@ export const passes = step({
   build: ({ tallies }) => passTotals(tallies),
 });
 
+export const contradictoryPasses = step({
+  name: "contradictory_passes",
+  description: "Passes whose taps disagree on their terms",
+  needs: { passes },
+  build: ({ passes }) => passes.filter(col("terms_differ")).select("pass_id"),
+});
+
 const tiedPasses = step({
   name: "tied_passes",
   description: "Passes on which two operators first appear at the same instant",
-  needs: { passes },
-  build: ({ passes }) => passes.filter(col("arrivals_tie")).select("pass_id"),
+  needs: { tallies },
+  build: ({ tallies }) => tiedArrivals(tallies),
 });
 
-export const standings = view({
-  needs: { taps, tallies, passes, tiedPasses },
-  build: ({ taps, tallies, passes, tiedPasses }) => joinStandings(tallies, passes, firstIds(taps, tiedPasses)),
+/** The tallies, with all that is needed to say in which order a pass's operators appeared. */
+export const arrivals = view({
+  needs: { tallies, taps, tiedPasses },
+  build: ({ tallies, taps, tiedPasses }) => withFirstIds(tallies, taps, tiedPasses),
+});
+
+export const openings = step({
+  name: "openings",
+  description: "Each operator's entitlement before the period",
+  needs: { arrivals, passes },
+  build: ({ arrivals, passes }) => openPasses(arrivals, passes),
 });

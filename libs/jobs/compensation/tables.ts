@@ -1,11 +1,17 @@
-import { field, table } from "#definition";
+import { field, table, view } from "#definition";
 import { quarantined } from "./bad-data.ts";
 import type { Run } from "./request.ts";
 import * as clearing from "./rules/clearing.ts";
 import { isActive, positions } from "./rules/entitlements.ts";
 import { bandsOf, ledger as buildLedger } from "./rules/ledger.ts";
 import { usage as countUsage } from "./rules/usage.ts";
-import { standings, taps } from "./steps.ts";
+import { arrivals, openings, passes, taps } from "./steps.ts";
+
+/** The passes that the period pays for. */
+export const soundPasses = view({
+  needs: { passes, quarantined },
+  build: ({ passes, quarantined }) => passes.filter(isActive).join(quarantined, ["pass_id"], "anti"),
+});
 
 export const byPass = table({
   name: "by_pass",
@@ -19,8 +25,8 @@ export const byPass = table({
     closing: field.money({ description: "Its entitlement at the end of the period" }),
     movement: field.money({ description: "closing - opening" }),
   },
-  needs: { standings, quarantined },
-  build: ({ standings, quarantined }) => positions(standings.filter(isActive).join(quarantined, ["pass_id"], "anti")),
+  needs: { arrivals, soundPasses, openings },
+  build: ({ arrivals, soundPasses, openings }) => positions(arrivals, soundPasses, openings),
 });
 
 export const ledger = table({
@@ -39,9 +45,11 @@ export const ledger = table({
     movement: field.money({ description: "What this tap changed it by" }),
   },
   when: (params: Run["params"]) => params.ledger,
-  needs: { taps, byPass },
-  build: async ({ taps, byPass }, { period, params }) =>
-    buildLedger(taps, byPass, await bandsOf(byPass), period, params),
+  needs: { taps, arrivals, soundPasses },
+  async build({ taps, arrivals, soundPasses }, { period, params }) {
+    const standings = arrivals.join(soundPasses, ["pass_id"], "inner");
+    return buildLedger(taps, standings, await bandsOf(standings), period, params);
+  },
 });
 
 export const byOperator = table({

@@ -15,7 +15,7 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { entitlementAt, isActive } from "./entitlements.ts";
+import { isActive } from "./entitlements.ts";
 import { isInPeriods } from "./totals.ts";
 
 const orZero = (name: string): Column => coalesce(name, decimal("0.00"));
@@ -23,7 +23,7 @@ const opensDifferently = orZero("opening").neq(orZero("closing"));
 
 /** Passes that do not open with their latest published closings, and why. */
 export function brokenOpenings(
-  standings: DataFrame,
+  opened: DataFrame,
   passes: DataFrame,
   published: DataFrame,
   periods: readonly string[],
@@ -34,7 +34,7 @@ export function brokenOpenings(
     .filter(col("period").eq(col("latest")));
   const lastPublished = latest.groupBy("pass_id", "period").agg(max("closing_pass_taps").alias("published_taps"));
 
-  const openings = standings.select("pass_id", "operator", fromCents(entitlementAt("opening")).alias("opening"));
+  const openings = opened.select("pass_id", "operator", fromCents(col("opening_cents")).alias("opening"));
   const difference = concat(
     "operator",
     lit(" opens with "),
@@ -61,6 +61,7 @@ export function brokenOpenings(
     concat("difference", lit(" in "), "period"),
   );
   return passes
+    .filter(col("terms_differ").not())
     .join(lastPublished, ["pass_id"], "left")
     .join(differing, ["pass_id"], "left")
     .select("pass_id", ...named({ cause, detail }))

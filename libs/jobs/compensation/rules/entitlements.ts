@@ -1,7 +1,9 @@
-import { fromCents, roundedHalfUp, splitBetweenRows, toCents } from "#money";
+import { fromCents, roundedHalfUp, splitBetweenRows } from "#money";
 import {
   type Column,
+  coalesce,
   col,
+  count,
   type DataFrame,
   greatest,
   least,
@@ -13,8 +15,7 @@ import {
   when,
 } from "#spark-connect";
 import { TAP_ORDER } from "./taps.ts";
-import { termsAgree } from "./terms.ts";
-import { MOMENTS, type Moment, tripsOf } from "./totals.ts";
+import { type Moment, tripsOf } from "./totals.ts";
 
 export const isWallet = col("pass_type").eq("wallet");
 export const isActive = col("closing_pass_taps").gt(col("opening_pass_taps"));
@@ -31,56 +32,70 @@ export function valueToShare(totalTrips: Column, tripsUsed: Column, largestProdu
     .otherwise(cents);
 }
 
-/** The id of each operator's first tap, for the few passes in which the time does not say who came first. */
-export function firstIds(taps: DataFrame, tiedPasses: DataFrame): DataFrame {
-  return taps
+/** The few passes in which the time does not say which operator came first. */
+export function tiedArrivals(tallies: DataFrame): DataFrame {
+  return tallies
+    .groupBy("pass_id", "first_at")
+    .agg(count().alias("operators"))
+    .filter(col("operators").gt(1))
+    .select("pass_id");
+}
+
+export function withFirstIds(tallies: DataFrame, taps: DataFrame, tiedPasses: DataFrame): DataFrame {
+  const firstIds = taps
     .join(tiedPasses, ["pass_id"], "semi")
     .withColumn("place", rowNumber().over(Window.partitionBy("pass_id", "operator").orderBy(...TAP_ORDER)))
     .filter(col("place").eq(1))
     .select("pass_id", "operator", col("transaction_id").alias("first_id"));
-}
-
-/** Each operator's totals beside those of its pass. */
-export function standings(tallies: DataFrame, passes: DataFrame, ids: DataFrame): DataFrame {
-  const values = MOMENTS.map((moment) => [
-    `${moment}_value`,
-    valueToShare(col(`${moment}_total_trips`), col(`${moment}_pass_used`)),
-  ]);
-  const valued = passes
-    .filter(termsAgree)
-    .withColumn("price_cents", toCents(col("price")))
-    .withColumns(Object.fromEntries(values));
   return tallies
-    .select("pass_id", "operator", "first_at", ...MOMENTS.flatMap((moment) => [`${moment}_weight`, `${moment}_fares`]))
-    .join(ids, ["pass_id", "operator"], "left")
-    .join(valued, ["pass_id"], "inner");
+    .drop("price", "trips_included", "last_opening_at", "last_published_at")
+    .join(firstIds, ["pass_id", "operator"], "left");
 }
 
-/** In cents, over `standings`. */
-export function entitlementAt(moment: Moment): Column {
+/** Each operator's `cents` at a moment, and the `value_cents` of its pass. */
+function entitlements(arrivals: DataFrame, passes: DataFrame, moment: Moment): DataFrame {
+  const totalTrips = col(`${moment}_total_trips`);
   const share = splitBetweenRows({
-    cents: col(`${moment}_value`),
-    weight: tripsOf(col(`${moment}_weight`)),
-    totalWeight: col(`${moment}_total_trips`),
+    cents: col("value_cents"),
+    weight: col("trips"),
+    totalWeight: totalTrips,
     group: ["pass_id"],
     tieBreak: ARRIVAL_ORDER,
   });
-  return when(isWallet, col(`${moment}_fares`)).otherwise(share);
+  return arrivals
+    .join(passes.hint("shuffle_hash"), ["pass_id"], "inner")
+    .withColumns({
+      trips: tripsOf(col(`${moment}_weight`)),
+      value_cents: valueToShare(totalTrips, col(`${moment}_pass_used`)),
+      wallet_cents: when(isWallet, col(`${moment}_fares`)),
+      value_to_share: when(isWallet, col("pass_fares")),
+    })
+    .withColumn("cents", coalesce("wallet_cents", share));
 }
 
-export function positions(activeStandings: DataFrame): DataFrame {
-  return activeStandings.withColumns({ opening: entitlementAt("opening"), closing: entitlementAt("closing") }).select(
-    "pass_id",
-    "operator",
-    ...named({
-      trips: tripsOf(col("closing_weight")),
-      opening: fromCents(col("opening")),
-      closing: fromCents(col("closing")),
-      movement: fromCents(col("closing").minus(col("opening"))),
-      value_to_share: fromCents(when(isWallet, col("pass_fares")).otherwise(col("closing_value"))),
-    }),
-    // For the tables and checks that follow, and for later periods.
-    ...["seller", "pass_type", "price_cents", "trips_included", "operators", "first_at", "first_id"],
-    ...["closing_weight", "closing_pass_taps", "last_opening_at", "last_published_at"],
-  );
+/** Operators that are not here open with nothing. */
+export function openings(arrivals: DataFrame, passes: DataFrame): DataFrame {
+  return entitlements(
+    arrivals.filter(col("opening_taps").gt(0)),
+    passes.filter(col("opening_pass_taps").gt(0).and(col("terms_differ").not())),
+    "opening",
+  ).select("pass_id", "operator", col("cents").alias("opening_cents"));
+}
+
+export function positions(arrivals: DataFrame, passes: DataFrame, opened: DataFrame): DataFrame {
+  const opening = coalesce("opening_cents", lit(0n));
+  return entitlements(arrivals, passes, "closing")
+    .join(opened, ["pass_id", "operator"], "left")
+    .select(
+      "pass_id",
+      "operator",
+      "trips",
+      "seller",
+      ...named({
+        opening: fromCents(opening),
+        closing: fromCents(col("cents")),
+        movement: fromCents(col("cents").minus(opening)),
+        value_to_share: fromCents(coalesce("value_to_share", "value_cents")),
+      }),
+    );
 }

@@ -43,9 +43,9 @@ const ONLY_BAND: Band = {
   largestProduct: 0n,
 };
 
-export async function bandsOf(byPass: DataFrame): Promise<Band[]> {
+export async function bandsOf(standings: DataFrame): Promise<Band[]> {
   const band = total(BAND_LIMITS.map((limit) => col("operators").gt(limit).cast("int")));
-  const rows = await byPass
+  const rows = await standings
     .groupBy(band.alias("band"))
     .agg(
       ...named({
@@ -70,14 +70,14 @@ export async function bandsOf(byPass: DataFrame): Promise<Band[]> {
 
 export function ledger(
   taps: DataFrame,
-  byPass: DataFrame,
+  standings: DataFrame,
   bands: Band[],
   period: Period,
   counting: Counting,
 ): DataFrame {
   const ofBand = (band: Band): DataFrame =>
     taps
-      .join(lineUps(byPass, band), ["pass_id"], "inner")
+      .join(lineUps(standings, band), ["pass_id"], "inner")
       .transform(runningTotals(band, counting))
       .filter(isBefore(period).not())
       .transform(entries(band));
@@ -98,9 +98,9 @@ function seated(band: Band, prefix: string): Column[] {
 }
 
 /** One row per pass, with the name of the operator in each seat. */
-function lineUps(byPass: DataFrame, band: Band): DataFrame {
+function lineUps(standings: DataFrame, band: Band): DataFrame {
   const arrival = rowNumber().over(Window.partitionBy("pass_id").orderBy(...ARRIVAL_ORDER));
-  return byPass
+  return standings
     .filter(col("operators").between(band.fewestOperators, band.mostOperators))
     .withColumn("seat", arrival.minus(1))
     .groupBy("pass_id", "price_cents")

@@ -6,7 +6,6 @@ import {
   coalesce,
   col,
   count,
-  countDistinct,
   type DataFrame,
   greatest,
   lit,
@@ -19,7 +18,7 @@ import {
   year,
 } from "#spark-connect";
 import { type Counting, isBefore, signedFare, tripsUsedBy, weightOf } from "./taps.ts";
-import { lowest, rangeOf } from "./terms.ts";
+import { numberTerms, TEXT_TERMS, termsDiffer } from "./terms.ts";
 
 export const MOMENTS = ["opening", "closing"] as const;
 export type Moment = (typeof MOMENTS)[number];
@@ -48,17 +47,20 @@ export function tally(
       [`${moment}_fares`]: coalesce(toCents(sum(upTo(moment, signedFare()))), lit(0n)),
     });
   const time = col("validated_at");
-  // The terms that are text are keys here: Spark would sort every tap to take their minimum.
-  return taps.groupBy("pass_id", "operator", "pass_type", "seller").agg(
-    ...rangeOf("price"),
-    ...rangeOf("trips_included"),
-    ...MOMENTS.flatMap(sums),
-    ...named({
-      first_at: min(time),
-      last_opening_at: max(upTo("opening", time)),
-      last_published_at: max(when(isInPeriods(time, publishedPeriods), time)),
-    }),
-  );
+  const key = ["pass_id", "operator", ...TEXT_TERMS];
+  // A pass's taps lie far apart, so summing before the shuffle would only make the shuffled rows wider.
+  return taps
+    .repartition(...key)
+    .groupBy(...key)
+    .agg(
+      ...numberTerms,
+      ...MOMENTS.flatMap(sums),
+      ...named({
+        first_at: min(time),
+        last_opening_at: max(upTo("opening", time)),
+        last_published_at: max(when(isInPeriods(time, publishedPeriods), time)),
+      }),
+    );
 }
 
 export function tripsOf(weight: Column): Column {
@@ -74,15 +76,13 @@ export function passTotals(tallies: DataFrame): DataFrame {
       [`${moment}_pass_used`]: sum(`${moment}_used`),
     });
   return tallies.groupBy("pass_id").agg(
-    ...rangeOf("pass_type"),
-    ...rangeOf("seller"),
-    ...rangeOf("price", lowest("price")),
-    ...rangeOf("trips_included", lowest("trips_included")),
     ...MOMENTS.flatMap(sums),
     ...named({
+      price_cents: toCents(max("price")),
+      trips_included: max("trips_included"),
+      terms_differ: termsDiffer,
       pass_fares: sum("closing_fares"),
       operators: count(),
-      arrivals_tie: countDistinct("first_at").lt(count()),
       last_opening_at: max("last_opening_at"),
       last_published_at: max("last_published_at"),
     }),

@@ -1,0 +1,103 @@
+// Nothing is paid twice or never.
+import { describe, expect, test } from "vitest";
+import { openBook } from "#test/book";
+import { engines, sail } from "#test/parts";
+import { rides } from "./testing/taps.ts";
+
+const on = (day, operator, pass = "P1") => rides(pass, [operator], { day });
+const [january, february, march] = [on("2026-01-10", "A"), on("2026-02-10", "B"), on("2026-03-10", "A")];
+const late = on("2026-01-20", "C");
+
+function network(engine = sail) {
+  const book = openBook(engine);
+  const request = (period, taps) => ({ period, params: { ledger: false }, inputs: { validations: taps.flat() } });
+  return {
+    ...book,
+    request,
+    close: (period, ...taps) => book.run(request(period, taps)),
+    isStale: async (period) => (await book.results.period("default", "compensation", period)).stale,
+  };
+}
+
+test.each([
+  ["its earlier taps are missing", "2026-02", [february], /missing from the input.*Supply the whole history/],
+  ["a tap came late", "2026-02", [january, late, february], /came late.*Rerun that earlier period/],
+  ["a tap came late on a pass that has since gone quiet", "2026-02", [january, late], /came late/],
+  ["a whole pass came late", "2026-02", [january, on("2026-01-20", "A", "P2")], /came late/],
+  ["an earlier tap changed", "2026-02", [on("2026-01-10", "C"), february], /not those that were published/],
+  ["a month was skipped", "2026-03", [january, february, march], /never published.*Run that period first/],
+])("with January published, a later month fails where %s", async (_, period, taps, message) => {
+  const { close } = network();
+  await close("2026-01", january);
+  const job = await close(period, ...taps);
+  expect(job).toMatchObject({ state: "failed", published: false, error: { code: "bad_rows" } });
+  expect(job.error.message).toMatch(message);
+});
+
+test("a pass opens with its latest closings, however many months ago", async () => {
+  const { close } = network();
+  await close("2026-01", january);
+  await close("2026-02", on("2026-02-01", "A", "OTHER"));
+  const job = await close("2026-03", january, on("2026-03-01", "B"));
+  expect(await job.lines("transfers")).toEqual(["A B 5.00"]);
+  expect(job.manifest.earlierJobs).toHaveLength(2);
+});
+
+test("a quiet pass may have been cut from the input in part", async () => {
+  const { close } = network();
+  await close("2026-01", january, late);
+  expect(await close("2026-02", late, on("2026-02-01", "A", "OTHER"))).toMatchObject({ error: null });
+});
+
+test("another book's figures, and a dry run's, are not history", async () => {
+  const { close, run, request } = network();
+  await run({ ...request("2026-01", [january]), book: "other" });
+  await run({ ...request("2026-01", [january]), dryRun: true });
+  expect(await close("2026-02", february)).toMatchObject({ error: null, summary: { shared: "10.00" } });
+});
+
+test("a month published while the job ran is checked at publication", async () => {
+  const { close, draft, deliver, request, pipeline } = network();
+  const job = await deliver(await draft(request("2026-02", [february])), {
+    async exclusively(...args) {
+      await close("2026-01", january);
+      return pipeline.exclusively(...args);
+    },
+  });
+  expect(job).toMatchObject({ state: "failed", published: false, attempts: 2, tables: [] });
+  expect(job.error.message).toMatch(/paid twice/);
+});
+
+test("publishing January after February marks February stale only if it opens wrongly", async () => {
+  const { close, isStale } = network();
+  await close("2026-02", january, february);
+  await close("2026-01", january);
+  expect(await isStale("2026-02")).toBe(false);
+  await close("2026-01", on("2026-01-10", "A", "OTHER"));
+  expect(await isStale("2026-02")).toBe(true);
+  await close("2026-01", january);
+  expect(await isStale("2026-02")).toBe(false);
+});
+
+describe.each(engines)("on $name", (engine) => {
+  test("a rerun marks the later periods that it changes as stale, until they are run again", async () => {
+    const { close, isStale } = network(engine);
+    await close("2026-01", january);
+    await close("2026-02", january, february);
+    await close("2026-03", january, february, march);
+    await close("2026-04", on("2026-04-01", "A", "OTHER"));
+
+    const rerun = await close("2026-01", january, late);
+    expect(rerun.warnings).toMatchObject([
+      { code: "stale_periods", message: expect.stringContaining(": 2026-02, 2026-03.") },
+    ]);
+
+    await close("2026-02", january, late, february);
+    expect(await Promise.all(["2026-01", "2026-02", "2026-03", "2026-04"].map(isStale))).toEqual([
+      false,
+      false,
+      true,
+      false,
+    ]);
+  });
+});

@@ -1,0 +1,138 @@
+// A job type unlike compensation: several inputs, one optional and one narrowed by another; bad rows that reach their
+// unit through a link; units that are harmless; and a period that is published in parts.
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { z } from "zod";
+import { closedObject, defineJob, field, input, quarantine, step, table, view } from "#definition";
+import { col, decimal, sum } from "#spark-connect";
+import { openBook } from "#test/book";
+import { readDelta, sail } from "#test/parts";
+
+const text = field.text();
+const loans = input({ name: "loans", key: ["loan"], columns: { loan: text, system: text, client: text } });
+const clients = input({
+  name: "clients",
+  key: ["client"],
+  columns: { client: text, born: field.date() },
+  keep: true,
+  scope: { needs: { loans }, narrow: (rows, { loans }) => rows.join(loans, ["client"], "semi") },
+});
+const fees = input({ name: "fees", optional: true, key: ["loan"], columns: { loan: text, amount: field.money() } });
+const bad = quarantine({
+  unit: { name: "loan", plural: "loans", key: ["loan"] },
+  faults: [],
+  links: { clients: view({ needs: { loans }, build: ({ loans }) => loans.select("client", "loan") }) },
+  harmless: view({
+    needs: { loans, fees },
+    build: ({ loans, fees }) => loans.join(fees, ["loan"], "anti").select("loan"),
+  }),
+  heldBack: { input: fees, amounts: (rows) => rows },
+});
+const chosen = step({
+  name: "chosen",
+  needs: { loans, bad },
+  build: ({ loans, bad }, { params }) => loans.filter(col("system").isin(params.systems)).join(bad, ["loan"], "anti"),
+});
+const register = table({
+  name: "register",
+  key: ["loan"],
+  columns: { loan: text, system: text },
+  partitionBy: ["system"],
+  needs: { chosen },
+  build: ({ chosen }) => chosen,
+});
+const totals = table({
+  name: "totals",
+  key: ["system"],
+  columns: { system: text, amount: field.money() },
+  needs: { chosen, fees },
+  build: ({ chosen, fees }) =>
+    chosen.join(fees, ["loan"], "inner").groupBy("system").agg(sum("amount").alias("amount")),
+});
+const lending = {
+  type: "lending",
+  inputs: [loans, clients, fees],
+  params: closedObject("param", { systems: z.array(z.string()).default(["X", "Y"]) }),
+  tables: [register, totals],
+  checks: [],
+  quarantine: bad,
+  publishedInParts: { column: "system", parts: ({ systems }) => systems },
+};
+
+const open = (changes) => openBook(sail, { definitions: [defineJob({ ...lending, ...changes })] });
+const inputs = {
+  loans: [
+    { loan: "L1", system: "X", client: "ana" },
+    { loan: "L2", system: "Y", client: "bo" },
+    { loan: "L3", system: "Y", client: "bo" },
+  ],
+  clients: [
+    { client: "ana", born: "1990-01-01" },
+    { client: "bo", born: "1990-01-01" },
+    { client: "stranger", born: "never" },
+  ],
+};
+const withBadClient = { ...inputs, clients: [inputs.clients[0], { client: "bo", born: "never" }] };
+
+test("what needs a missing optional input is left out, and rows out of scope are not checked", async () => {
+  const job = await open().run({ inputs });
+  expect(job.tables.map(({ name }) => name)).toEqual(["register"]);
+  expect(job.steps.map(({ name, rows }) => `${name} ${rows ?? ""}`.trim())).toEqual([
+    "loans 3",
+    "clients 2",
+    "bad_data 0",
+    "chosen 3",
+    "register 3",
+    "checks",
+    "publish",
+  ]);
+});
+
+test("a bad row takes every unit that it is linked to", async () => {
+  const request = { inputs: { ...withBadClient, fees: ["L1", "L2", "L3"].map((loan) => ({ loan, amount: "1.10" })) } };
+  expect((await open().run(request)).error.causes).toMatchObject([{ input: "clients", count: 1 }]);
+
+  const job = await open().run({ ...request, onBadRows: "quarantine" });
+  expect(await job.lines("totals")).toEqual(["X 1.10"]);
+  expect((await job.rows("quarantine")).map((row) => row.input)).toEqual(["clients", "fees", "fees", "loans", "loans"]);
+  expect(job.summary.heldBack).toBe("2.20");
+});
+
+test("harmless units are quarantined even when bad rows should fail", async () => {
+  const job = await open().run({ inputs: { ...withBadClient, fees: [{ loan: "L1", amount: "1.10" }] } });
+  expect(await job.lines("register")).toEqual(["L1 X"]);
+  expect(job.warnings).toMatchObject([{ code: "quarantined", count: 2 }]);
+});
+
+test("without a unit, a bad row always fails the job", async () => {
+  const plain = table({
+    name: "plain",
+    key: ["client"],
+    columns: { client: text },
+    needs: { clients },
+    build: ({ clients }) => clients,
+  });
+  const job = await open({ quarantine: undefined, tables: [plain] }).run({
+    inputs: withBadClient,
+    onBadRows: "quarantine",
+  });
+  expect(job.error).toMatchObject({ code: "bad_rows", examples: [{ value: "never" }] });
+});
+
+test("a rerun replaces only the parts that it names", async () => {
+  const book = open();
+  const both = await book.run({ inputs });
+  const onlyY = await book.run({ inputs: { ...inputs, loans: inputs.loans.slice(0, 2) }, params: { systems: ["Y"] } });
+
+  const { rows, partitions } = readDelta(join(book.root, "default/lending/register"));
+  expect(rows.map((row) => `${row.loan} ${row.job_id}`).sort()).toEqual([`L1 ${both.id}`, `L2 ${onlyY.id}`]);
+  expect(partitions).toEqual(["period", "system"]);
+  const history = await book.lake.publications("default", "lending").read();
+  expect(history.current().map(({ parts }) => parts.values)).toEqual([["X"], ["Y"]]);
+});
+
+test("a table that would round its money is refused", async () => {
+  const rounding = table({ ...totals, build: ({ chosen }) => chosen.withColumn("amount", decimal("1.005")) });
+  const job = await open({ tables: [rounding] }).run({ inputs: { ...inputs, fees: [{ loan: "L1", amount: "1" }] } });
+  expect(job.error.message).toBe("totals.amount would round decimal(4,3) to decimal(18,2).");
+});

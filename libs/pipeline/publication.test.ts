@@ -1,0 +1,164 @@
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { Engine } from "#engine";
+import { Lake } from "#lake";
+import { openBook } from "#test/book";
+import { engines, folderWith, readDelta, sail } from "#test/parts";
+import { tcpRelay } from "#test/relays";
+import { Cancellation } from "./index.ts";
+
+const request = (period, price, more = {}) => ({
+  period,
+  inputs: {
+    validations: [{ pass_id: period, price, transaction_id: 1, validated_at: `${period}-05 08:00:00`, operator: "A" }],
+  },
+  ...more,
+});
+const delta = (book, table, version) => readDelta(join(book.root, "default/compensation", table), version);
+const payments = (book, version) =>
+  delta(book, "transfers", version)
+    .rows.map((row) => `${row.period} ${row.amount} ${row.job_id}`)
+    .sort();
+
+describe.each(engines)("on $name", (engine) => {
+  test("a rerun replaces only its period, also with no rows, and deltalake reads every version", async () => {
+    const book = openBook(engine);
+    const february = await book.run(request("2026-02", "2.00"));
+    const first = await book.run(request("2026-03", "3.00"));
+    const second = await book.run(request("2026-03", "3.50", { params: { ledger: false } }));
+
+    expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`, `2026-03 3.50 ${second.id}`]);
+    expect(payments(book, first.tables.find(({ name }) => name === "transfers").version)).toContain(
+      `2026-03 3.00 ${first.id}`,
+    );
+    expect(await first.lines("transfers")).toEqual(["CLEARING A 3.00"]);
+    expect(delta(book, "ledger")).toEqual({
+      partitions: ["period"],
+      properties: {
+        "delta.logRetentionDuration": "interval 3653 days",
+        "delta.deletedFileRetentionDuration": "interval 3653 days",
+      },
+      rows: [{ ...(await february.rows("ledger"))[0], period: "2026-02", job_id: february.id }],
+    });
+
+    await book.run({ ...request("2026-04", "4.00"), period: "2026-03" });
+    expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`]);
+  });
+});
+
+test.skipIf(engines.length < 2)("the engines take turns on one lake", async () => {
+  const book = openBook(sail);
+  const onSpark = async (...args) =>
+    book.deliver(await book.draft(request(...args)), { engine: new Engine(engines[1].url) });
+  await book.run(request("2026-01", "1.00"));
+  const [january, february] = [await onSpark("2026-01", "1.50"), await onSpark("2026-02", "2.00")];
+  const march = await book.run(request("2026-03", "3.00"));
+  expect(payments(book)).toEqual([
+    `2026-01 1.50 ${january.id}`,
+    `2026-02 2.00 ${february.id}`,
+    `2026-03 3.00 ${march.id}`,
+  ]);
+  expect([february, march].map(({ manifest }) => manifest.versions.engine)).toEqual(["Spark 4.2.1", "Sail 0.7.2"]);
+});
+
+test("a dry run and a failed job leave the published figures alone", async () => {
+  const book = openBook(sail);
+  const published = await book.run(request("2026-03", "3.00"));
+  const dry = await book.run(request("2026-03", "4.00", { dryRun: true }));
+  const failed = await book.run(request("2026-03", "oops"));
+
+  expect(dry).toMatchObject({ state: "succeeded", published: false });
+  expect(await dry.lines("transfers")).toEqual(["CLEARING A 4.00"]);
+  expect(failed.state).toBe("failed");
+  expect(payments(book)).toEqual([`2026-03 3.00 ${published.id}`]);
+  expect(await book.results.period("default", "compensation", "2026-03")).toMatchObject({
+    current: { jobId: published.id },
+    previous: [],
+  });
+  expect(readdirSync(join(book.root, "cuadre.files/jobs", failed.id, "attempt-1"))).not.toContain("scratch");
+});
+
+test("jobs racing for one period leave one job's rows in every table", async () => {
+  const book = openBook(sail);
+  const jobs = await Promise.all(["1.00", "2.00", "3.00", "4.00"].map((price) => book.run(request("2026-03", price))));
+  const { current, previous } = await book.results.period("default", "compensation", "2026-03");
+  expect(jobs.map(({ error }) => error)).toEqual([null, null, null, null]);
+  expect(previous).toHaveLength(3);
+  for (const { name } of jobs[0].tables)
+    expect(new Set(delta(book, name).rows.map((row) => row.job_id))).toEqual(new Set([current.jobId]));
+});
+
+describe("a publication cut short between its tables", () => {
+  async function halfPublished() {
+    const book = openBook(sail);
+    const obstacle = join(book.root, "default/compensation/transfers");
+    mkdirSync(join(obstacle, ".."), { recursive: true });
+    writeFileSync(obstacle, "");
+    const job = await book.run(request("2026-03", "3.00"));
+    expect(job).toMatchObject({ state: "failed", published: true });
+    rmSync(obstacle);
+    return { book, job };
+  }
+
+  test("is finished, not repeated, when its job is delivered again", async () => {
+    const { book, job } = await halfPublished();
+    const record = await book.lake.jobs.get(job.id);
+    await book.lake.jobs.save({ ...record, status: { ...record.status, state: "running" } });
+
+    expect(await book.deliver(job.id, { signal: AbortSignal.abort(new Cancellation()) })).toMatchObject({
+      state: "succeeded",
+      attempts: 1,
+    });
+    expect(payments(book)).toEqual([`2026-03 3.00 ${job.id}`]);
+    expect(delta(book, "ledger").rows).toHaveLength(1);
+  });
+
+  test("is finished by the next publication", async () => {
+    const { book, job } = await halfPublished();
+    const april = await book.run(request("2026-04", "4.00"));
+    expect(payments(book)).toEqual([`2026-03 3.00 ${job.id}`, `2026-04 4.00 ${april.id}`]);
+  });
+});
+
+test("a job that has ended is left alone when delivered again", async () => {
+  const book = openBook(sail);
+  const job = await book.run(request("2026-03", "3.00"));
+  expect(await book.deliver(job.id)).toMatchObject({ attempts: 1, finishedAt: job.finishedAt });
+});
+
+test("a lost connection leaves the job for another try; bad data does not", async () => {
+  const book = openBook(sail);
+  const relay = Object.assign(await tcpRelay(sail.url), { isDown: true });
+  const id = await book.draft(request("2026-03", "3.00"));
+  expect(await book.deliver(id, { engine: new Engine(relay.url), mayRetry: true })).toMatchObject({
+    state: "queued",
+    error: { code: "engine_unreachable" },
+  });
+  expect(await book.deliver(id)).toMatchObject({ state: "succeeded", attempts: 2, error: null });
+  expect(await book.deliver(await book.draft(request("2026-03", "oops")), { mayRetry: true })).toMatchObject({
+    state: "failed",
+  });
+});
+
+test("a job aborted before its publication publishes nothing", async () => {
+  const book = openBook(sail);
+  const stop = new AbortController();
+  const job = await book.deliver(await book.draft(request("2026-03", "3.00")), {
+    signal: stop.signal,
+    exclusively(...args) {
+      stop.abort(new Cancellation("Stop."));
+      return book.pipeline.exclusively(...args);
+    },
+  });
+  expect(job).toMatchObject({ state: "cancelled", published: false });
+  expect(existsSync(join(book.root, "default"))).toBe(false);
+});
+
+test("an engine that does not share the lake's disk is noticed", async () => {
+  const book = openBook(sail);
+  const lake = new Lake({ root: book.root, engineRoot: folderWith(), retentionDays: 1 });
+  expect((await book.deliver(await book.draft(request("2026-03", "3.00")), { lake })).error.code).toBe(
+    "lake_not_shared",
+  );
+});

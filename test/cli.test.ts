@@ -1,0 +1,167 @@
+// The built command, as a user runs it, with the parts that it starts by itself.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { sumOf, toCents, toMoney } from "#test/cents";
+import { cuadre, EXAMPLE, json, TAPS } from "#test/cli";
+import { CHECKOUT, engines, folderWith, readDelta, sharedData, spark } from "#test/parts";
+
+const TRANSFERS = "payer,payee,amount\nCLEARING,MTSA,2.50\nCLEARING,TITSA,5.00\nCLEARING,TLE,2.50\n";
+
+test("demo submits over HTTP and prints who pays whom", async () => {
+  const { code, stdout, stderr } = await cuadre(folderWith(), ["demo"]);
+  expect(stderr).toMatch(/Submitting a sample compensation job to http:\/\/127.0.0.1/);
+  expect(stdout).toMatch(/Who pays whom[\s\S]*KIOSKS +BUS +\d+\.\d\d/);
+  expect(code).toBe(0);
+});
+
+test("run writes its tables, and jobs lists, shows and downloads them", async () => {
+  const cwd = folderWith();
+  const { code, stdout, stderr } = await cuadre(cwd, ["run", ...EXAMPLE, "--out", "out"]);
+  expect([code, stdout, stderr]).toEqual([
+    0,
+    expect.stringMatching(/CLEARING +TITSA +5.00/),
+    expect.stringMatching(/✓ ledger \(8 rows/),
+  ]);
+  expect(readdirSync(join(cwd, "out"))).toEqual([
+    "by_operator.csv",
+    "by_pass.csv",
+    "ledger.csv",
+    "transfers.csv",
+    "usage.csv",
+  ]);
+  expect(readFileSync(join(cwd, "out/transfers.csv"), "utf8")).toBe(TRANSFERS);
+
+  const { items } = await json(cwd, ["jobs", "list", "--state", "succeeded"]);
+  expect((await cuadre(cwd, ["jobs", "show", items[0].id])).stdout).toMatch(
+    /succeeded.*published[\s\S]*by_pass +succeeded +3/,
+  );
+  expect((await cuadre(cwd, ["jobs", "download", items[0].id, "transfers"])).stdout).toBe(TRANSFERS);
+});
+
+test("a request file's paths are relative to it, and flags win", async () => {
+  const cwd = folderWith({
+    "jobs/taps.csv": readFileSync(TAPS),
+    "jobs/march.yaml":
+      "type: compensation\nperiod: 2026-01\ninputs: { validations: taps.csv }\nparams: { weight: passengers, ledger: true }",
+  });
+  const status = await json(cwd, [
+    "run",
+    "--request",
+    "jobs/march.yaml",
+    "--period",
+    "2026-03",
+    "--param",
+    "ledger=false",
+    "--dry-run",
+  ]);
+  expect(status).toMatchObject({ published: false, summary: { shared: "10.00" } });
+  expect(status.manifest.request.params).toEqual({ weight: "passengers", countTransfers: false, ledger: false });
+});
+
+test("a failed job exits 1, with its status alone on standard output", async () => {
+  const cwd = folderWith({ "in/validations.csv": readFileSync(TAPS, "utf8").replace("10.00", "ten\u001b[2J") });
+  const args = ["run", "compensation", "--period", "2026-03", "--input", "in"];
+  const { code, stdout } = await cuadre(cwd, [...args, "--json"]);
+  expect([code, JSON.parse(stdout).error.code]).toEqual([1, "bad_rows"]);
+  expect((await cuadre(cwd, args)).stderr).toMatch(/validations.csv, line 2: price is not .*: ten\\u001b\[2J/);
+});
+
+test.each([
+  [["compensacion"], /Did you mean "compensation"/],
+  [[...EXAMPLE, "--param", "wieght=passengers"], /Did you mean "weight"/],
+  [[...EXAMPLE, "--param", "ledger=perhaps"], /params.ledger/],
+  [[...EXAMPLE, "--input", `validaciones=${TAPS}`], /Did you mean "validations"/],
+  [[...EXAMPLE, "--period", "2026-13"], /period: write a month/],
+  [[...EXAMPLE, "--book", "../up"], /book: use up to 64/],
+  [[...EXAMPLE, "--engine", "sc://host/path"], /Not a valid Spark Connect URL/],
+  [[...EXAMPLE, "--nope"], /unknown option/],
+  [["compensation", "--period", "2026-03"], /needs the input validations/],
+  [["compensation", "--period", "2026-03", "--input", "validations=nowhere.csv"], /no such file/],
+])("run %j is refused with exit 2", async (args, message) => {
+  expect(await cuadre(folderWith(), ["run", ...args])).toEqual({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringMatching(message),
+  });
+});
+
+test("a home with spaces, accents and brackets in its path works", async () => {
+  const cwd = folderWith();
+  const { tables } = await json(cwd, ["run", ...EXAMPLE, "--home", "Año [2026] 100%"]);
+  expect(readdirSync(cwd)).toEqual(["Año [2026] 100%"]);
+  expect(existsSync(join(tables[0].uri, "_delta_log/00000000000000000000.json"))).toBe(true);
+});
+
+test("generate gives the same data in each format and on each engine, and the command that runs it", async () => {
+  const cwd = folderWith();
+  const results = new Set();
+  for (const { name, url } of engines) {
+    for (const format of ["csv", "parquet"]) {
+      const out = `${name}-${format}`;
+      const { stdout } = await cuadre(cwd, [
+        "generate",
+        "compensation",
+        "--out",
+        out,
+        "--format",
+        format,
+        "--scale",
+        "0.1",
+        "--engine",
+        url,
+      ]);
+      const { summary, tables } = await json(cwd, [...stdout.trim().split(" ").slice(1), "--dry-run"]);
+      results.add(JSON.stringify([summary, tables.map(({ rows }) => rows)]));
+    }
+  }
+  expect([...results]).toEqual([expect.stringMatching(/"shared":"[1-9]/)]);
+});
+
+test("a missing Python or Java says what to install", async () => {
+  const cwd = folderWith();
+  const noPython = { PATH: cwd, CUADRE_CACHE: join(cwd, "cache"), CUADRE_PYTHON: "" };
+  expect(await cuadre(cwd, ["run", ...EXAMPLE], noPython)).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/Python 3.10 or later.*apt install/),
+  });
+  expect(await cuadre(cwd, ["run", ...EXAMPLE, "--engine", "spark"], { JAVA_HOME: cwd })).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/Java 17 or later.*apt install/),
+  });
+  expect(await cuadre(cwd, ["doctor"], noPython)).toMatchObject({ code: 1, stdout: expect.stringMatching(/✗ Python/) });
+  expect(await cuadre(cwd, ["doctor"])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/✓ Engine +Sail 0.7.2 answers/),
+  });
+});
+
+test.skipIf(!spark)("--engine spark starts Apache Spark with Delta", async () => {
+  const status = await json(folderWith(), ["run", ...EXAMPLE, "--engine", "spark"], { CUADRE_SPARK_MEMORY: "1g" });
+  expect(status).toMatchObject({ published: true, manifest: { versions: { engine: "Spark 4.2.1" } } });
+});
+
+describe.each(engines)("on $name", ({ url }) => {
+  test("real taps from Shenzhen", async (context) => {
+    sharedData("shenzhen-tong", context);
+    const cwd = folderWith();
+    const run = (period) =>
+      json(cwd, [
+        "run",
+        "--request",
+        join(CHECKOUT, "examples/shenzhen-tong.yaml"),
+        "--period",
+        period,
+        "--engine",
+        url,
+      ]);
+    const [august, september] = [await run("2018-08"), await run("2018-09")];
+    expect([august.summary.shared, september.summary.shared]).toEqual(["103.25", "64430.60"]);
+
+    const { rows } = readDelta(september.tables.find(({ name }) => name === "by_operator").uri);
+    const earnings = (period) =>
+      rows.filter((row) => row.period === period && row.earned !== "0.00").map((row) => toCents(row.earned));
+    expect(earnings("2018-08").map(toMoney)).toEqual(["103.25"]);
+    expect([earnings("2018-09").length, toMoney(sumOf(earnings("2018-09")))]).toEqual([13, "64430.60"]);
+  });
+});

@@ -1,0 +1,112 @@
+// Commands that share a home, and commands that are stopped or killed.
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { cuadre, EXAMPLE, json, serve, start, TAPS, watchChildren } from "#test/cli";
+import { folderWith, parts, sail } from "#test/parts";
+
+const states = async (cwd) => (await json(cwd, ["jobs", "list"])).items.map(({ state }) => state);
+
+/** A job long enough to be caught in the middle. */
+async function longJob(cwd) {
+  await cuadre(cwd, ["generate", "compensation", "--out", "in", "--scale", "100", "--format", "parquet"]);
+  return ["compensation", "--period", "2026-03", "--input", "in"];
+}
+
+test("runs on one home take turns", async () => {
+  const cwd = folderWith();
+  const outcomes = await Promise.all([1, 2, 3].map(() => cuadre(cwd, ["run", ...EXAMPLE])));
+  expect(outcomes.map(({ code }) => code)).toEqual([0, 0, 0]);
+  expect(outcomes.map(({ stderr }) => stderr).join()).toContain("Waiting for another command");
+  expect((await json(cwd, ["jobs", "list"])).items[0].tables[0].version).toBe(2);
+});
+
+test.each([
+  ["SIGKILL", null],
+  ["SIGINT", 130],
+])("after %s nothing outlives run, and its job is cancelled, not resumed", async (signal, code) => {
+  const cwd = folderWith();
+  const run = start(cwd, ["run", ...(await longJob(cwd))]);
+  await expect.poll(() => run.output.stderr, { interval: 10 }).toContain("✓ validations");
+  const survivors = watchChildren(run.child.pid);
+  expect(survivors().length).toBeGreaterThanOrEqual(2);
+
+  run.child.kill(signal);
+  expect((await run.ended).code).toBe(code);
+  await expect.poll(survivors).toEqual([]);
+  await cuadre(cwd, ["run", ...EXAMPLE]);
+  expect(await states(cwd)).toEqual(["succeeded", "cancelled"]);
+});
+
+test("run and submit hand their job to a service that is up", async () => {
+  const cwd = folderWith({ "in/validations/a.csv": readFileSync(TAPS) });
+  const { url, child, ended } = await serve(cwd);
+  const survivors = watchChildren(child.pid);
+
+  const run = await json(cwd, ["run", ...EXAMPLE]);
+  expect(run).toMatchObject({
+    published: true,
+    manifest: { request: { inputs: { validations: { uri: [expect.stringMatching(/^upload:/)] } } } },
+  });
+  const submit = () =>
+    json(cwd, [
+      "submit",
+      "compensation",
+      "--period",
+      "2026-03",
+      "--input",
+      "in",
+      "--url",
+      url,
+      "--idempotency-key",
+      "k",
+      "--out",
+      "out",
+    ]);
+  expect((await submit()).id).toBe((await submit()).id);
+  expect(readFileSync(join(cwd, "out/by_operator.csv"), "utf8")).toContain("TITSA,5.00,0.00,5.00");
+  expect((await json(folderWith(), ["jobs", "list", "--url", url])).items).toHaveLength(2);
+  expect(await cuadre(cwd, ["up", "--port", "0"])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("already up"),
+  });
+
+  child.kill("SIGTERM");
+  expect((await ended).code).toBe(0);
+  await expect.poll(survivors).toEqual([]);
+  expect(
+    existsSync(join(cwd, ".cuadre/redis/appendonly.aof")) || existsSync(join(cwd, ".cuadre/redis/appendonlydir")),
+  ).toBe(true);
+});
+
+test("a service that is stopped hands its job back, and finishes it when it is up again", async () => {
+  const cwd = folderWith();
+  const job = await longJob(cwd);
+  const first = await serve(cwd);
+  const { id } = await json(cwd, ["submit", ...job, "--url", first.url]);
+  const status = async (url) => (await fetch(`${url}/v1/jobs/${id}`)).json();
+  await expect.poll(async () => (await status(first.url)).progress).toBeGreaterThan(0);
+  first.child.kill("SIGTERM");
+  await first.ended;
+  expect(await states(cwd)).toEqual(["queued"]);
+
+  const second = await serve(cwd);
+  await expect.poll(() => status(second.url)).toMatchObject({ state: "succeeded", attempts: 2 });
+});
+
+test("api and worker run as separate processes on a shared Redis and engine", async () => {
+  const cwd = folderWith();
+  const env = { REDIS_URL: parts.redis, SPARK_REMOTE: sail.url };
+  const api = await serve(cwd, "api", env);
+  const { id, state } = await json(cwd, ["submit", ...EXAMPLE, "--url", api.url]);
+  expect(state).toBe("queued");
+
+  const worker = await serve(cwd, "worker", env);
+  await expect
+    .poll(async () => (await fetch(`${api.url}/v1/jobs/${id}`)).json())
+    .toMatchObject({ published: true, state: "succeeded" });
+  expect((await fetch(`${worker.url}/readyz`)).status).toBe(200);
+  await expect
+    .poll(async () => (await fetch(`${worker.url}/metrics`)).text())
+    .toContain('cuadre_jobs_total{type="compensation",state="succeeded"} 1');
+});

@@ -1,0 +1,55 @@
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import { jobRequest } from "#contract";
+import { Engine } from "#engine";
+import { jobTypes } from "#jobs";
+import { Lake } from "#lake";
+import { runJob } from "#pipeline";
+import { JobConsumer } from "#queue";
+import { draftJob, Results } from "#service";
+import { folderWith, parts, toCsv } from "./parts.ts";
+
+/** A new lake on a real engine, whose jobs go through the whole pipeline without waiting in a queue. */
+export function openBook({ url }, { definitions = jobTypes, timeZone = "UTC", maxLineBytes = 2 ** 20 } = {}) {
+  const root = folderWith();
+  const lake = new Lake({ root, retentionDays: 3653 });
+  const engine = new Engine(url);
+  const results = new Results(lake, async () => engine);
+  const locks = new JobConsumer({ redisUrl: parts.redis, prefix: root, queueName: "unused" });
+  onTestFinished(() => locks.close());
+  const intake = { definitions, lake, timeZone, profile: null, rootsOf: () => "anywhere" };
+  const pipeline = { ...intake, engine, maxLineBytes, onChange() {}, exclusively: locks.exclusively.bind(locks) };
+
+  /** An input may be given as rows, which are saved as a CSV file. */
+  async function draft({ inputs, ...request }) {
+    const saved = Object.entries(inputs).map(([name, input]) => [
+      name,
+      Array.isArray(input) ? join(folderWith({ [`${name}.csv`]: toCsv(input) }), `${name}.csv`) : input,
+    ]);
+    const whole = { type: definitions[0].type, period: "2026-03", ...request, inputs: Object.fromEntries(saved) };
+    const job = await draftJob(jobRequest.parse(whole), intake);
+    await lake.jobs.create(job);
+    return job.status.id;
+  }
+
+  /** Gives the job's status, with `rows(table)` and `lines(table)` to read its results. */
+  async function deliver(jobId, { signal = new AbortController().signal, mayRetry = false, ...overrides } = {}) {
+    const status = lake.jobs.statusOf(await runJob({ ...pipeline, ...overrides }, { jobId, signal, mayRetry }));
+    const rows = async (table) => {
+      if (status.error) throw new Error(`The job failed: ${JSON.stringify(status.error, null, 2)}`);
+      return (await results.page(jobId, table, { limit: 100_000 })).items;
+    };
+    return { ...status, rows, lines: async (table) => (await rows(table)).map((row) => Object.values(row).join(" ")) };
+  }
+
+  return {
+    root,
+    lake,
+    engine,
+    results,
+    pipeline,
+    draft,
+    deliver,
+    run: async (request) => deliver(await draft(request)),
+  };
+}

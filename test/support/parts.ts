@@ -1,0 +1,47 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { inject } from "vitest";
+
+export const parts = inject("parts");
+export const sail = { name: "Sail", url: parts.sail };
+export const spark = parts.spark && { name: "Spark", url: parts.spark };
+export const engines = spark ? [sail, spark] : [sail];
+
+export const CHECKOUT = resolve(import.meta.dirname, "../..");
+
+/** A new folder holding these files, by relative path. It is deleted when the tests end. */
+export function folderWith(files = {}) {
+  const folder = mkdtempSync(join(parts.scratch, "t-"));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** For values with no commas or quotes. */
+export function toCsv(rows) {
+  const names = [...new Set(rows.flatMap(Object.keys))];
+  return [names, ...rows.map((row) => names.map((name) => row[name] ?? ""))].map((cells) => `${cells}\n`).join("");
+}
+
+export function sharedData(name, context) {
+  const path = resolve(CHECKOUT, "../shared/data", name);
+  context.skip(!existsSync(path), `the public data set ${name} is not at ../shared/data`);
+  return path;
+}
+
+/** A Delta table as the `deltalake` Python package reads it. */
+export function readDelta(path, version) {
+  const script = `
+import json, os, sys
+from deltalake import DeltaTable
+table = DeltaTable(sys.argv[1], version=json.loads(sys.argv[2]))
+rows, metadata = table.to_pyarrow_table().to_pylist(), table.metadata()
+print(json.dumps({"rows": rows, "partitions": metadata.partition_columns, "properties": metadata.configuration}, default=str), flush=True)
+os._exit(0)`;
+  return JSON.parse(
+    execFileSync(parts.python, ["-c", script, path, JSON.stringify(version ?? null)], { maxBuffer: 2 ** 28 }),
+  );
+}
