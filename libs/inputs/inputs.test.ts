@@ -174,7 +174,7 @@ describe.each(engines)("on $name", (engine) => {
   test("typed values that do not fit are bad rows, named by their key", async () => {
     const folder = parquetFolder(`{
       "a.parquet": {"id": ["A", "OK"], "amount": [Decimal("1.005"), Decimal("1.000")]},
-      "b.parquet": {"id": ["B", "C", "D", "E"], "amount": [1.005, float("nan"), 1e300, 1234567890123.456]},
+      "b.parquet": {"id": ["B", "C", "D", "E"], "amount": [1.005, float("nan"), 1e300, 123456789012.456]},
     }`);
     const { error } = await reader(engine)(folder);
     expect(error.examples.map(({ key }) => key.id)).toEqual(["A", "B", "C", "D", "E"]);

@@ -17,7 +17,7 @@ export function largestRemainder(cents, weights) {
   const shares = weights.map((weight) => (cents * weight) / total);
   const remainders = weights.map((weight) => (cents * weight) % total);
   while (sumOf(shares) < cents) {
-    const largest = remainders.indexOf(remainders.reduce((a, b) => Math.max(b, a)));
+    const largest = remainders.findIndex((own) => remainders.every((other) => own >= other));
     shares[largest] += 1n;
     remainders[largest] = -1n;
   }

@@ -20,7 +20,7 @@ export default async function setup(project) {
   ]);
   const [redis, sail, spark] = servers.map(({ url }) => url);
   const python = join(deltaReader, "bin", "python");
-  project.provide("parts", { scratch, host, python, redis, sail, spark, sparkHome: spark && (await sparkHome(host)) });
+  project.provide("parts", { scratch, python, redis, sail, spark, sparkHome: spark && (await sparkHome(host)) });
 
   return async () => {
     await Promise.all(servers.map((server) => server.stop()));

@@ -42,6 +42,6 @@ rows, metadata = table.to_pyarrow_table().to_pylist(), table.metadata()
 print(json.dumps({"rows": rows, "partitions": metadata.partition_columns, "properties": metadata.configuration}, default=str), flush=True)
 os._exit(0)`;
   return JSON.parse(
-    execFileSync(parts.python, ["-c", script, path, JSON.stringify(version ?? null)], { maxBuffer: 2 ** 28 }),
+    execFileSync(parts.python, ["-W", "ignore", "-c", script, path, JSON.stringify(version ?? null)], { maxBuffer: 2 ** 28 }),
   );
 }

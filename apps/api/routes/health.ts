@@ -15,11 +15,11 @@ const response = { 200: z.object({ status: z.literal("ok") }), ...problems };
 const OK = { status: "ok" } as const;
 
 export const healthRoutes: FastifyPluginAsyncZod<Health> = async (app, { probes, metrics }) => {
-  app.get("/healthz", { logLevel: "warn", schema: { tags, summary: "The process is up", response } }, () => OK);
+  app.get("/healthz", { logLevel: "silent", schema: { tags, summary: "The process is up", response } }, () => OK);
 
   app.get(
     "/readyz",
-    { logLevel: "warn", schema: { tags, summary: "Redis and the engine answer", response } },
+    { logLevel: "silent", schema: { tags, summary: "Redis and the engine answer", response } },
     async () => {
       const answers = Object.entries(probes).map(([name, probe]) =>
         probe().then(
@@ -33,7 +33,7 @@ export const healthRoutes: FastifyPluginAsyncZod<Health> = async (app, { probes,
     },
   );
 
-  app.get("/metrics", { logLevel: "warn", schema: { tags, summary: "Prometheus metrics" } }, async (_, reply) =>
+  app.get("/metrics", { logLevel: "silent", schema: { tags, summary: "Prometheus metrics" } }, async (_, reply) =>
     reply.type(metrics.contentType).send(await metrics.metrics()),
   );
 };

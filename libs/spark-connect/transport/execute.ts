@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { MessageInitShape } from "@bufbuild/protobuf";
+import { SparkInterruptedError } from "../errors.ts";
 import {
   type ExecutePlanResponse,
   type ExecutePlanResponse_ExecutionProgress,
@@ -7,7 +8,7 @@ import {
   type PlanSchema,
 } from "../gen/spark/connect/base_pb.ts";
 import { type Channel, rpc } from "./channel.ts";
-import { neverArrived, readFailure } from "./failure.ts";
+import { isForgottenBySail, neverArrived, readFailure } from "./failure.ts";
 
 export type PlanInit = MessageInitShape<typeof PlanSchema>;
 
@@ -68,6 +69,7 @@ async function* responses(
   const requestOptions = [{ requestOption: { case: "reattachOptions" as const, value: { reattachable: true } } }];
   const backoff = channel.backoff(signal);
   let sent = false;
+  let endedQuietly = false;
   let lastResponseId: string | undefined;
   for (;;) {
     const reattaching: boolean = sent;
@@ -81,8 +83,12 @@ async function* responses(
         backoff.reset();
         yield response;
       }
+      endedQuietly = true;
     } catch (error) {
       const failure = readFailure(error);
+      // Sail tells of an interrupt only by ending the stream and forgetting the operation.
+      if (failure && endedQuietly && isForgottenBySail(failure)) throw new SparkInterruptedError(failure.message);
+      endedQuietly = false;
       if (failure && reattaching && lastResponseId === undefined && neverArrived(failure)) sent = false;
       else if (!failure || !(await backoff.survives(failure))) throw error;
     }

@@ -51,13 +51,17 @@ export function neverArrived({ errorClass = "" }: Failure): boolean {
   return /^INVALID_HANDLE\.(OPERATION|SESSION)_NOT_FOUND$/.test(errorClass);
 }
 
+export function isForgottenBySail({ message }: Failure): boolean {
+  return message.includes("operation not found");
+}
+
 export function toSparkError(failure: Failure, address: string): SparkError {
   const { code, message, errorClass = "" } = failure;
   if (code === status.UNAUTHENTICATED || code === status.PERMISSION_DENIED) {
     return new SparkAuthenticationError(`The engine at ${address} refused the token: ${message}`, failure);
   }
   if (errorClass === "OPERATION_CANCELED") return new SparkInterruptedError(message, failure);
-  const stateWasLost = /^INVALID_(HANDLE|CURSOR)\./.test(errorClass) || /operation not found/.test(message);
+  const stateWasLost = /^INVALID_(HANDLE|CURSOR)\./.test(errorClass) || isForgottenBySail(failure);
   if (isTransient(failure) || stateWasLost || code === status.CANCELLED || code === status.DEADLINE_EXCEEDED) {
     return new SparkConnectionError(`No connection to the engine at ${address}: ${message}`, failure);
   }

@@ -114,7 +114,7 @@ function settle(byOperator) {
   const payments = [];
   while (payers.length > 0) {
     const [[payer], [payee]] = [payers, payees];
-    const amount = Math.min(payer.left, payee.left);
+    const { left: amount } = payer.left < payee.left ? payer : payee;
     payments.push({ payer: payer.operator, payee: payee.operator, amount: toMoney(amount) });
     payer.left -= amount;
     payee.left -= amount;
