@@ -9,8 +9,9 @@ import { Engine, engineVersion } from "#engine";
 import { startSail, startSpark, temporaryFolder } from "#runtime";
 import { compensation } from "./compensation.ts";
 import { type Benchmark, type JobRun, median, runCuadre, secondsOf } from "./harness.ts";
+import { settlement } from "./settlement.ts";
 
-const BENCHMARKS: Record<string, Benchmark> = { compensation };
+const BENCHMARKS: Record<string, Benchmark> = { compensation, settlement };
 const WARM_UP_SHARE = 0.02;
 const MEMORY_TARGET_MEGABYTES = 300;
 
@@ -39,7 +40,7 @@ const host = { cache: config.cache, logs: scratch, notify: console.error };
 try {
   const inputs = { warmUp: await generated(benchmark, scale * WARM_UP_SHARE), full: await generated(benchmark, scale) };
   for (const name of options.engine) {
-    const server = await (name === "sail" ? startSail(host) : startSpark(host, config.sparkMemory));
+    const server = await (name === "sail" ? startSail(host) : startSpark(host, { memory: config.sparkMemory }));
     await measure(benchmark, server.url, inputs).finally(server.stop);
   }
 } finally {

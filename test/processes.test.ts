@@ -9,7 +9,7 @@ const states = async (cwd) => (await json(cwd, ["jobs", "list"])).items.map(({ s
 
 /** A job long enough to be caught in the middle. */
 async function longJob(cwd) {
-  await cuadre(cwd, ["generate", "compensation", "--out", "in", "--scale", "100", "--format", "parquet"]);
+  await cuadre(cwd, ["generate", "compensation", "--out", "in", "--scale", "30", "--format", "parquet"]);
   return ["compensation", "--period", "2026-03", "--input", "in"];
 }
 

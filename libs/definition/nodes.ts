@@ -1,5 +1,5 @@
 import type { Period } from "#contract";
-import type { DataFrame } from "#spark-connect";
+import type { Column, DataFrame } from "#spark-connect";
 import type { FieldSpecs } from "./fields.ts";
 
 export interface Context<Params = unknown> {
@@ -28,24 +28,26 @@ interface Described {
   description: string;
 }
 
-interface InputSpec<Name extends string = string, Params = unknown> extends Described {
+interface InputSpec<Params = unknown> extends Described {
   aliases?: readonly string[];
   optional?: boolean;
   columns: FieldSpecs;
   /** Names a row in errors. */
   key: readonly string[];
-  /** Drops the rows that are not the job's, before they are checked. A value that did not read is null here. */
-  scope?: {
-    needs?: Readonly<Record<Name, Node>>;
-    narrow(rows: DataFrame, frames: Record<Name, DataFrame>, context: Context<Params>): DataFrame;
-  };
-  /** Writes the rows in scope, so that a large Parquet source is scanned once. Text sources always are. */
-  keep?: boolean;
+  /** Rows for which this is false are not the job's, and are not checked. A value that did not read is null here. */
+  scope?(context: Context<Params>): Column;
+  /**
+   * Keeps only the rows that match a much smaller input, `on` these columns, the most telling one last. The source is
+   * scanned once and not shuffled, and its other rows are neither typed nor checked.
+   */
+  within?: { input: Input; on: readonly string[] };
+  /** Where the source has this column or partition, only the rows of its latest day up to the given one are read. */
+  snapshot?: { column: string; onOrBefore(context: Context<Params>): string };
 }
 export type Input = InputSpec & { kind: "input" };
 
 /** The rows of a source that fit their columns. */
-export function input<Name extends string, Params>(spec: InputSpec<Name, Params>): Input {
+export function input<Params>(spec: InputSpec<Params>): Input {
   return { ...spec, kind: "input" };
 }
 
@@ -106,14 +108,24 @@ export function fault<Name extends string, Params>(spec: Query<Name, Params> & F
   return spec;
 }
 
+export interface Link<Name extends string = string, Params = unknown> {
+  needs: Readonly<Record<Name, Node>>;
+  /** Adds the key of each unit that a bad row touches, by a left join. */
+  trace(badRows: DataFrame, frames: Record<Name, DataFrame>, context: Context<Params>): DataFrame;
+}
+
+export function link<Name extends string, Params>(spec: Link<Name, Params>): Link {
+  return spec;
+}
+
 interface QuarantineSpec {
   /** What is left out whole when any of its data is bad. */
   unit: { name: string; plural: string; key: readonly string[] };
   faults: readonly Fault[];
-  /** For each input that lacks the unit's key, by name: pairs of the input's key and a unit's. */
-  links?: Readonly<Record<string, View>>;
-  /** Keys of the units that never fail the job, whatever `onBadRows` says. */
-  harmless?: View;
+  /** For each input that lacks the unit's key, by name. */
+  links?: Readonly<Record<string, Link>>;
+  /** Where this input is given, a unit with no row in it is quarantined whatever `onBadRows` says. */
+  dormantWithout?: Input;
   /** From the quarantined units' rows of `input`, bad ones too: a column `amount` that adds up to the money held back. */
   heldBack?: { input: Input; amounts(rows: DataFrame, context: Context): DataFrame };
 }

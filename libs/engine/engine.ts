@@ -6,6 +6,8 @@ const SESSION_SETTINGS = {
   "spark.sql.session.timeZone": "UTC",
   // Sail starts with ANSI off, and would turn a decimal that overflows into null.
   "spark.sql.ansi.enabled": "true",
+  // Without this, Spark sorts a whole table by its one period before writing it to Delta.
+  "spark.sql.maxConcurrentOutputFileWriters": "8",
 };
 
 /** About 15 seconds. Past that the queue tries the whole job again, on a new session. */

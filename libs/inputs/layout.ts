@@ -1,9 +1,13 @@
+import type { Context } from "#definition";
 import type { Column, DataFrame, SparkSession } from "#spark-connect";
 import type { Reach, SourceFile } from "./locate.ts";
 
 /** What reading an input needs from the job that asked for it. */
 export interface Reading extends Reach {
   spark: SparkSession;
+  context: Context;
+  /** The rows of the input that `within` names. */
+  within?: DataFrame;
   /** A folder of the lake for copies and links, which the job deletes when it ends. */
   scratch: string;
   timeZone: string;
@@ -25,7 +29,7 @@ export interface Layout {
   frame: DataFrame;
   columns: SourceColumn[];
   /** Text files tell where each row came from. `raggedText` is null unless the row had a wrong number of cells. */
-  origin?: { file: Column; line: Column; raggedText: Column };
+  origin?: { file: Column; line: Column; raggedText: Column; hasRaggedRows: boolean };
 }
 
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {

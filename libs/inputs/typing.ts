@@ -45,7 +45,7 @@ export function typed(source: SourceColumn, field: FieldSpec, conventions: Conve
     case "boolean":
       return source.type === "boolean" ? source.value : readCode(source, BOOLEANS).eq("true");
     case "date":
-      return source.type === "date" ? source.value : readTimestamp(source, conventions).cast("date");
+      return readDate(source, conventions);
     case "timestamp":
       return readTimestamp(source, conventions);
     case "money":
@@ -126,6 +126,14 @@ function isPlainNumber(text: Column, scale: number): Column {
 /** Neither engine casts `2.0` straight to an integer. */
 function withoutFraction(text: Column, scale: number): Column {
   return scale === 0 ? text.tryCast("decimal(19,0)") : text;
+}
+
+function readDate(source: SourceColumn, conventions: Conventions): Column {
+  const { type, value } = source;
+  if (type === "date") return value;
+  if (type !== "string" && !isWhole(type)) return readTimestamp(source, conventions).cast("date");
+  const iso = regexpReplace(value.cast("string"), "^([129][0-9]{3})([0-9]{2})([0-9]{2})$", "$1-$2-$3");
+  return readTimestamp({ ...source, type: "string", value: iso }, conventions).cast("date");
 }
 
 function readTimestamp({ type, value }: SourceColumn, { timeZone }: Conventions): Column {

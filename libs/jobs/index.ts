@@ -1,5 +1,7 @@
 import type { JobDefinition } from "#definition";
 import { compensation } from "./compensation/index.ts";
+import { settlement } from "./settlement/index.ts";
 
-export const jobTypes: readonly JobDefinition[] = [compensation];
-export { Dice } from "./seeded.ts";
+export const jobTypes: readonly JobDefinition[] = [compensation, settlement];
+export { Dice, digits } from "./seeded.ts";
+export { sampleBank } from "./settlement/sample.ts";

@@ -1,4 +1,5 @@
 export * from "./cents.ts";
 export * from "./differences.ts";
 export * from "./fraction.ts";
+export * from "./percent.ts";
 export * from "./split.ts";

@@ -1,9 +1,9 @@
 // A job type unlike compensation: several inputs, one optional and one narrowed by another; bad rows that reach their
-// unit through a link; units that are harmless; and a period that is published in parts.
+// unit through a link; units that are dormant; and a period that is published in parts.
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { closedObject, defineJob, field, input, quarantine, step, table, view } from "#definition";
+import { closedObject, defineJob, field, input, link, quarantine, step, table } from "#definition";
 import { col, decimal, sum } from "#spark-connect";
 import { openBook } from "#test/book";
 import { readDelta, sail } from "#test/parts";
@@ -14,18 +14,14 @@ const clients = input({
   name: "clients",
   key: ["client"],
   columns: { client: text, born: field.date() },
-  keep: true,
-  scope: { needs: { loans }, narrow: (rows, { loans }) => rows.join(loans, ["client"], "semi") },
+  within: { input: loans, on: ["client"] },
 });
 const fees = input({ name: "fees", optional: true, key: ["loan"], columns: { loan: text, amount: field.money() } });
 const bad = quarantine({
   unit: { name: "loan", plural: "loans", key: ["loan"] },
   faults: [],
-  links: { clients: view({ needs: { loans }, build: ({ loans }) => loans.select("client", "loan") }) },
-  harmless: view({
-    needs: { loans, fees },
-    build: ({ loans, fees }) => loans.join(fees, ["loan"], "anti").select("loan"),
-  }),
+  links: { clients: link({ needs: { loans }, trace: (rows, { loans }) => rows.join(loans, ["client"], "left") }) },
+  dormantWithout: fees,
   heldBack: { input: fees, amounts: (rows) => rows },
 });
 const chosen = step({
@@ -98,7 +94,7 @@ test("a bad row takes every unit that it is linked to", async () => {
   expect(job.summary.heldBack).toBe("2.20");
 });
 
-test("harmless units are quarantined even when bad rows should fail", async () => {
+test("dormant units are quarantined even when bad rows should fail", async () => {
   const job = await open().run({ inputs: { ...withBadClient, fees: [{ loan: "L1", amount: "1.10" }] } });
   expect(await job.lines("register")).toEqual(["L1 X"]);
   expect(job.warnings).toMatchObject([{ code: "quarantined", count: 2 }]);

@@ -1,4 +1,4 @@
-import type { Check, Input, JobDefinition, Node, Quarantine, Query, Table, View, WarningRule } from "#definition";
+import type { Check, Input, JobDefinition, Link, Node, Quarantine, Query, Table, View, WarningRule } from "#definition";
 
 /** The part of a job's definition that one request runs, given its params and its optional inputs. */
 export class Graph {
@@ -40,7 +40,7 @@ export class Graph {
     return this.nodes.some(({ kind }) => kind === "published");
   }
 
-  runs(subject: Node | Query): boolean {
+  runs(subject: Node | Query | Link): boolean {
     if ("build" in subject && subject.when?.(this.params) === false) return false;
     if ("kind" in subject && subject.kind === "input" && !this.givenInputs.includes(subject.name)) return false;
     return needsOf(subject).every((need) => this.runs(need));
@@ -53,8 +53,8 @@ export class Graph {
     this.nodes.push(node);
   }
 
-  private needsOfScreening({ faults, links = {}, harmless }: Quarantine): Node[] {
-    const queries = [...faults, ...Object.values(links), ...(harmless ? [harmless] : [])];
+  private needsOfScreening({ faults, links = {} }: Quarantine): Node[] {
+    const queries = [...faults, ...Object.values(links)];
     return [...this.inputs, ...queries.filter((query) => this.runs(query)).flatMap(needsOf)];
   }
 }
@@ -64,7 +64,7 @@ export const SCREENING = "bad_data";
 
 const NO_UNITS: Quarantine = { kind: "quarantine", unit: { name: "unit", plural: "units", key: [] }, faults: [] };
 
-function needsOf(subject: Node | Query): Node[] {
+function needsOf(subject: Node | Query | Link): Node[] {
   if ("needs" in subject) return Object.values(subject.needs);
-  return subject.kind === "input" ? Object.values(subject.scope?.needs ?? {}) : [];
+  return subject.kind === "input" && subject.within ? [subject.within.input] : [];
 }

@@ -31,7 +31,16 @@ export async function sparkHome(host: Host): Promise<string> {
   return join(libraries, python, "site-packages", "pyspark");
 }
 
-export async function startSpark(host: Host, memory: string = defaultSparkMemory()): Promise<Server> {
+export interface SparkOptions {
+  /** As in `4g`. */
+  memory?: string;
+  overrides?: Record<string, string | number>;
+}
+
+export async function startSpark(
+  host: Host,
+  { memory = defaultSparkMemory(), overrides }: SparkOptions = {},
+): Promise<Server> {
   await findJava();
   const home = await sparkHome(host);
   const port = await freePort();
@@ -59,6 +68,7 @@ export async function startSpark(host: Host, memory: string = defaultSparkMemory
     "spark.shuffle.compress": false,
     "spark.shuffle.checksum.enabled": false,
     "spark.shuffle.file.buffer": "256k",
+    ...overrides,
   };
   const flags = Object.entries(settings).flatMap(([name, value]) => ["--conf", `${name}=${value}`]);
   const main = ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"];

@@ -22,11 +22,12 @@ export function openBook({ url }, { definitions = jobTypes, timeZone = "UTC", ma
 
   /** An input may be given as rows, which are saved as a CSV file. */
   async function draft({ inputs, ...request }) {
-    const saved = Object.entries(inputs).map(([name, input]) => [
+    const save = ([name, input]) => [
       name,
       Array.isArray(input) ? join(folderWith({ [`${name}.csv`]: toCsv(input) }), `${name}.csv`) : input,
-    ]);
-    const whole = { type: definitions[0].type, period: "2026-03", ...request, inputs: Object.fromEntries(saved) };
+    ];
+    const saved = typeof inputs === "string" ? inputs : Object.fromEntries(Object.entries(inputs).map(save));
+    const whole = { type: definitions[0].type, period: "2026-03", ...request, inputs: saved };
     const job = await draftJob(jobRequest.parse(whole), intake);
     await lake.jobs.create(job);
     return job.status.id;

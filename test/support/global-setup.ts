@@ -6,6 +6,15 @@ import { installed, sparkHome, startRedis, startSail, startSpark } from "#runtim
 
 const DELTA_READER = { title: "deltalake", name: "deltalake[pyarrow]", version: "1.7.0" };
 
+// The tests' plans are many and their data is small, so the JVM's optimising compiler would never pay for itself.
+const SMALL_SPARK = {
+  memory: "3g",
+  overrides: {
+    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=400m",
+    "spark.sql.shuffle.partitions": 2,
+  },
+};
+
 /** One Redis, one Sail and one Spark for all tests. TEST_ENGINES=sail leaves Spark out, for a quick run. */
 export default async function setup(project) {
   const scratch = mkdtempSync(join(tmpdir(), "cuadre-test-"));
@@ -16,7 +25,7 @@ export default async function setup(project) {
     installed(DELTA_READER, host),
     startRedis(host),
     startSail(host),
-    ...(withSpark ? [startSpark(host, "3g")] : []),
+    ...(withSpark ? [startSpark(host, SMALL_SPARK)] : []),
   ]);
   const [redis, sail, spark] = servers.map(({ url }) => url);
   const python = join(deltaReader, "bin", "python");

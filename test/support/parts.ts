@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { stringify } from "csv-stringify/sync";
 import { inject } from "vitest";
 
 export const parts = inject("parts");
@@ -20,10 +21,9 @@ export function folderWith(files = {}) {
   return folder;
 }
 
-/** For values with no commas or quotes. */
 export function toCsv(rows) {
   const names = [...new Set(rows.flatMap(Object.keys))];
-  return [names, ...rows.map((row) => names.map((name) => row[name] ?? ""))].map((cells) => `${cells}\n`).join("");
+  return stringify([names, ...rows.map((row) => names.map((name) => String(row[name] ?? "")))]);
 }
 
 export function sharedData(name, context) {
@@ -42,6 +42,8 @@ rows, metadata = table.to_pyarrow_table().to_pylist(), table.metadata()
 print(json.dumps({"rows": rows, "partitions": metadata.partition_columns, "properties": metadata.configuration}, default=str), flush=True)
 os._exit(0)`;
   return JSON.parse(
-    execFileSync(parts.python, ["-W", "ignore", "-c", script, path, JSON.stringify(version ?? null)], { maxBuffer: 2 ** 28 }),
+    execFileSync(parts.python, ["-W", "ignore", "-c", script, path, JSON.stringify(version ?? null)], {
+      maxBuffer: 2 ** 28,
+    }),
   );
 }

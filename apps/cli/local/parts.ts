@@ -36,7 +36,7 @@ export async function openEngine(config: Config, lifetime: Lifetime): Promise<En
   if (!isEmbedded(config)) return new Engine(config.engine);
   const host = hostOf(config);
   return new Engine(
-    await own(config.engine === "sail" ? startSail(host) : startSpark(host, config.sparkMemory), lifetime),
+    await own(config.engine === "sail" ? startSail(host) : startSpark(host, { memory: config.sparkMemory }), lifetime),
   );
 }
 

@@ -38,7 +38,12 @@ export async function csvLayouts(files: SourceFile[], allFiles: SourceFile[], re
         type: "string",
         value: callFunction("btrim", col(`cell_${index}`), BLANKS),
       })),
-      origin: { file: col("file"), line: col("line"), raggedText: col("ragged_text") },
+      origin: {
+        file: col("file"),
+        line: col("line"),
+        raggedText: col("ragged_text"),
+        hasRaggedRows: group.some((csv) => csv.hasRaggedRows),
+      },
     };
   });
 }

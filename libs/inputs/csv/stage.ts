@@ -12,6 +12,7 @@ export interface StagedCsv {
   sha256: string;
   /** Whether a cell holds a line break, which keeps the engine from splitting the file. */
   multiLine: boolean;
+  hasRaggedRows: boolean;
 }
 
 interface Copying {
@@ -48,13 +49,14 @@ async function copyPlain({ file, fileNumber, header, out }: Copying): Promise<St
     if (!copied) return undefined;
     await out.writeFile(copied);
   }
-  return { header: header.cells, rows: lines.rows, sha256: hash.digest("hex"), multiLine: false };
+  return { header: header.cells, rows: lines.rows, sha256: hash.digest("hex"), multiLine: false, hasRaggedRows: false };
 }
 
 async function copyParsed({ file, fileNumber, header, out }: Copying): Promise<StagedCsv> {
   const hash = createHash("sha256");
   let rows = 0;
   let multiLine = false;
+  let hasRaggedRows = false;
   for await (const records of csvRecords(file, hash)) {
     const staged = records
       .filter(({ line }) => line > header.line)
@@ -63,8 +65,9 @@ async function copyParsed({ file, fileNumber, header, out }: Copying): Promise<S
         return [String(fileNumber), String(line), raggedText, ...header.cells.map((_, index) => cells[index] ?? "")];
       });
     rows += staged.length;
+    hasRaggedRows ||= staged.some(([, , raggedText]) => raggedText !== "");
     multiLine ||= staged.some((cells) => cells.some((cell) => /[\r\n]/.test(cell)));
     await out.writeFile(stringify(staged, { quoted_match: /\r/ }));
   }
-  return { header: header.cells, rows, sha256: hash.digest("hex"), multiLine };
+  return { header: header.cells, rows, sha256: hash.digest("hex"), multiLine, hasRaggedRows };
 }

@@ -57,12 +57,5 @@ export const validations = input({
     sold_at: field.timestamp({ aliases: ["VENT_FECHA_INS"], optional: true, description: "For reports" }),
     line: field.text({ aliases: ["LINEA"], optional: true, description: "For reports" }),
   },
-  scope: {
-    narrow: (rows, _, { period }) =>
-      rows.filter(
-        col("validated_at")
-          .isNull()
-          .or(col("validated_at").lt(endOf(period))),
-      ),
-  },
+  scope: ({ period }) => col("validated_at").lt(endOf(period)),
 });

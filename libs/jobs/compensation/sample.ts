@@ -6,12 +6,11 @@ import {
   concat,
   type DataFrame,
   lit,
-  lpad,
   named,
   type SparkSession,
   when,
 } from "#spark-connect";
-import { Dice } from "../seeded.ts";
+import { Dice, digits } from "../seeded.ts";
 
 export const SAMPLE_PERIOD = "2026-03";
 
@@ -44,7 +43,7 @@ export function sampleTaps(spark: SparkSession, { scale, seed }: SampleOptions):
     })
     .select(
       ...named({
-        pass_id: concat(lit("P"), lpad(col("pass").cast("string"), 10, "0")),
+        pass_id: concat(lit("P"), digits(col("pass"), 10)),
         price: when(isType("period"), pass.oneOf("price", ["38.00", "30.00", "19.95"]))
           .when(isType("trips"), "25.00")
           .cast("decimal(18,2)"),

@@ -44,8 +44,8 @@ export class Findings {
     return this.unit.key.length > 0 && this.unit.key.every((name) => name in input.columns);
   }
 
-  /** `link` pairs the input's key with units' keys, where the input lacks the latter. */
-  ofBadRows(read: ReadInput, link?: DataFrame): DataFrame {
+  /** `trace` adds the units' keys, where the input lacks them. */
+  ofBadRows(read: ReadInput, trace?: (badRows: DataFrame) => DataFrame): DataFrame {
     const { input, source, allRows } = read;
     const files = source.files.map(({ manifest }) => manifest.name);
     const offset = this.register(source.causes.map((cause) => ({ ...cause, input: input.name, files })));
@@ -60,8 +60,8 @@ export class Findings {
       col(META.keyInDoubt).not().or(col("_vouched").isNotNull()),
     );
     const bad = allRows.filter(col(META.cause).isNotNull()).join(vouched, key, "left");
-    const located = link ? bad.join(link, key, "left") : bad;
-    const hasUnits = link !== undefined || this.hasUnitKey(read);
+    const located = trace?.(bad) ?? bad;
+    const hasUnits = trace !== undefined || this.hasUnitKey(read);
     const unitPart = (name: string): Column => (hasUnits ? when(believed, col(name)) : lit(null));
 
     return located.select(

@@ -1,9 +1,8 @@
 import { join } from "node:path";
-import type { Query } from "#definition";
 import { col, type DataFrame, unionAll } from "#spark-connect";
 import { SCREENING } from "../graph.ts";
 import type { ReadInput } from "../read.ts";
-import { buildQuery, type Resolve, type Workspace } from "../workspace.ts";
+import { buildQuery, type Resolve, resolveAll, type Workspace } from "../workspace.ts";
 import { badDataFailure } from "./failure.ts";
 import { Findings } from "./findings.ts";
 import { quarantineNothing, quarantineUnits, type Screening } from "./quarantine.ts";
@@ -13,7 +12,6 @@ export async function screen(reads: ReadInput[], workspace: Workspace, resolve: 
   const { graph, spark, lake, folder, tracker, signal } = workspace;
   const findings = new Findings(graph.quarantine.unit);
   const sought = await seek(findings, reads, workspace, resolve);
-  const harmless = await buildIfItRuns(graph.quarantine.harmless, workspace, resolve);
 
   return tracker.step(SCREENING, signal, async (step) => {
     const stored = sought && (await lake.files.write(sought, join(folder, SCREENING), step.options));
@@ -21,7 +19,7 @@ export async function screen(reads: ReadInput[], workspace: Workspace, resolve: 
     if (!stored?.rows) return quarantineNothing(workspace);
 
     const found = lake.files.read(spark, stored);
-    await failUnlessAllowed(found, findings, harmless, workspace);
+    await failUnlessAllowed(found, findings, reads, workspace);
     return quarantineUnits(found, findings, reads, workspace);
   });
 }
@@ -32,15 +30,17 @@ async function seek(
   workspace: Workspace,
   resolve: Resolve,
 ): Promise<DataFrame | undefined> {
-  const { unit, faults, links } = workspace.graph.quarantine;
+  const { graph, context } = workspace;
+  const { unit, faults, links } = graph.quarantine;
   const badRows: DataFrame[] = [];
   for (const read of reads.filter(({ badRowCount }) => badRowCount > 0)) {
-    badRows.push(findings.ofBadRows(read, await buildIfItRuns(links?.[read.input.name], workspace, resolve)));
+    const link = links?.[read.input.name];
+    const frames = link && graph.runs(link) ? await resolveAll(link.needs, resolve) : undefined;
+    badRows.push(findings.ofBadRows(read, link && frames && ((rows) => link.trace(rows, frames, context))));
   }
   const spanning: DataFrame[] = [];
-  for (const fault of faults) {
-    const found = await buildIfItRuns(fault, workspace, resolve);
-    if (found) spanning.push(findings.ofFault(fault, found));
+  for (const fault of faults.filter((query) => graph.runs(query))) {
+    spanning.push(findings.ofFault(fault, await buildQuery(fault, resolve, context)));
   }
   if (badRows.length === 0 || spanning.length === 0) {
     return badRows.length + spanning.length === 0 ? undefined : unionAll([...badRows, ...spanning]);
@@ -52,12 +52,14 @@ async function seek(
 async function failUnlessAllowed(
   found: DataFrame,
   { causes }: Findings,
-  harmless: DataFrame | undefined,
+  reads: ReadInput[],
   { request, graph }: Workspace,
 ): Promise<void> {
-  const { unit } = graph.quarantine;
+  const { unit, dormantWithout } = graph.quarantine;
   const untraced = found.filter(col("is_traced").not());
-  const harmful = harmless ? found.join(harmless, unit.key, "anti") : found;
+  // Bad rows count as activity too: a unit is not dormant because its only amount did not read.
+  const activity = reads.find(({ input }) => input === dormantWithout)?.allRows;
+  const harmful = activity ? found.join(activity, unit.key, "semi").unionByName(untraced) : found;
   const blocking = request.onBadRows === "quarantine" ? untraced : harmful;
   if ((await blocking.count()) === 0) return;
 
@@ -66,12 +68,4 @@ async function failUnlessAllowed(
     advice = `These rows cannot be quarantined: their ${unit.name} cannot be told.`;
   if (unit.key.length === 0) advice = "Mend it, and run the job again.";
   throw await badDataFailure(blocking, causes, advice);
-}
-
-async function buildIfItRuns(
-  query: Query | undefined,
-  { graph, context }: Workspace,
-  resolve: Resolve,
-): Promise<DataFrame | undefined> {
-  return query && graph.runs(query) ? buildQuery(query, resolve, context) : undefined;
 }

@@ -1,0 +1,150 @@
+import { appendFileSync } from "node:fs";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { col, decimal, lit } from "#spark-connect";
+import { openBook } from "#test/book";
+import { engines, readDelta, sail } from "#test/parts";
+import { byAgent, byConcept, byContract, rates } from "./tables.ts";
+import { accrual, BANK, bankInputs, key, natural, plus, RATES, rate, settle } from "./testing/bank.ts";
+
+// Beside the sound contract C1 there is C2, in Tenerife, on which bo earns 40.00 at the rate IRPF 02.
+const c2 = key("C2", "TENERIFE");
+const SECOND = {
+  contracts: [{ ...c2, withholding_code: "02", taxable: true }],
+  contract_parties: [{ ...c2, ...natural("bo") }],
+  persons: [{ ...natural("bo"), country: "ES" }],
+  tax_rates: [rate("IRPF", "02", "7")],
+  accruals: [accrual("C2", "40.00", c2)],
+};
+const sound = plus(SECOND);
+const adding = (rows) => plus(rows, sound);
+const without = (name) => ({ ...sound, [name]: BANK[name] });
+
+const BAD_DATA = [
+  [
+    "a contract is repeated",
+    adding({ contracts: [{ ...SECOND.contracts[0], taxable: false }] }),
+    "contract BANK/TENERIFE/P/C2",
+  ],
+  ["a person is repeated", adding({ persons: [{ ...natural("bo"), country: "FR" }] }), "person F/bo"],
+  ["an office is repeated", adding({ offices: [{ ...BANK.offices[1], province: "28" }] }), "office BANK/TENERIFE"],
+  ["a province is repeated", adding({ provinces: [{ province: "38", tax_type: "IVA" }] }), "province 38"],
+  ["natural person is missing", without("persons"), "person F/bo"],
+  ["has no country", plus({ persons: [{ ...natural("bo"), country: "" }] }, without("persons")), "person F/bo"],
+  ["office or province is unknown", { ...sound, offices: [BANK.offices[0]] }, "office BANK/TENERIFE"],
+  ["office or province is unknown", { ...sound, provinces: [BANK.provinces[0]] }, "office BANK/TENERIFE, province 38"],
+  ["is not in force", without("tax_rates"), "rate IRPF/02"],
+  [
+    "is not in force",
+    { ...sound, tax_rates: sound.tax_rates.filter(({ tax_type }) => tax_type !== "IGIC") },
+    "rate IGIC",
+  ],
+  ["in force twice", adding({ tax_rates: [rate("IRPF", "02", "9")] }), "rate IRPF/02"],
+  ["in force twice", adding({ tax_rates: [rate("IGIC", "LOW", "3")] }), "rate IGIC"],
+  ["an unknown contract", without("contracts"), "contract BANK/TENERIFE/P/C2"],
+  ["a contract with no agent", without("contract_parties"), "contract BANK/TENERIFE/P/C2"],
+];
+
+const BAD_ROWS = [
+  ["percent must be", adding({ tax_rates: [rate("IRPF", "02", "700")] }), "700"],
+  ["percent is not", adding({ tax_rates: [rate("IGIC", "OLD", "x")] }), "x"],
+  ["valid_from is not", adding({ sworn_statements: [{ ...natural("bo"), valid_from: "soon", valid_to: "" }] }), "soon"],
+  ["share must be", adding({ contract_parties: [{ ...c2, ...natural("ana"), share: "0" }] }), "0"],
+  [
+    "taxable is not",
+    plus({ contracts: [{ ...SECOND.contracts[0], taxable: "maybe" }] }, without("contracts")),
+    "maybe",
+  ],
+  ["date is not", plus({ accruals: [{ ...SECOND.accruals[0], date: "March" }] }, without("accruals")), "March"],
+];
+
+test.each([...BAD_DATA, ...BAD_ROWS])(
+  "%s: the job fails, or the contract's money is held back",
+  async (reason, tables, value) => {
+    const book = openBook(sail);
+    const failed = await settle(book, tables);
+    expect(failed).toMatchObject({ state: "failed", published: false });
+    expect(failed.error.examples).toMatchObject([{ reason: expect.stringContaining(reason), value }]);
+    if (BAD_DATA.some(([known]) => known === reason)) expect(failed.error.examples[0].key).toEqual(c2);
+
+    const job = await settle(book, tables, { onBadRows: "quarantine" });
+    expect(job.summary).toMatchObject({ pairs: 1, gross: "100.00", net: "106.00", heldBack: "40.00" });
+  },
+);
+
+describe.each(engines)("on $name", (engine) => {
+  test("neither a failure nor a quarantine touches earlier figures", async () => {
+    const book = openBook(engine);
+    const first = await settle(book, sound);
+    const current = async () => (await book.results.period("default", "settlement", "2026-03")).current.jobId;
+    const bad = plus({ tax_rates: [rate("IGIC", "OLD", "x")] }, without("persons"));
+
+    expect((await settle(book, bad)).state).toBe("failed");
+    const april = await settle(
+      book,
+      { ...bad, accruals: sound.accruals.map((row) => ({ ...row, date: "2026-04-01" })) },
+      { period: "2026-04", onBadRows: "quarantine" },
+    );
+    expect((await april.rows("quarantine")).map(({ input }) => input)).toEqual([
+      "accruals",
+      "contract_parties",
+      "contracts",
+      "tax_rates",
+    ]);
+    expect(await current()).toBe(first.id);
+    const { rows } = readDelta(first.tables.find(({ name }) => name === "by_agent").uri);
+    expect(rows.map(({ period, person, net }) => `${period} ${person} ${net}`).sort()).toEqual([
+      "2026-03 ana 106.00",
+      "2026-03 bo 40.00",
+      "2026-04 ana 106.00",
+    ]);
+  });
+});
+
+test("a bad contract with no accrual in the period cannot stop the payroll", async () => {
+  const dormant = { ...without("persons"), accruals: BANK.accruals };
+  const job = await settle(openBook(sail), dormant);
+  expect(job).toMatchObject({ published: true, summary: { pairs: 1, heldBack: "0.00" } });
+  expect((await settle(openBook(sail), { ...dormant, accruals: null })).state).toBe("failed");
+});
+
+test("exact repeats count once, and rows of no agent contract are not checked", async () => {
+  const strangers = {
+    contract_parties: [{ ...key("OTHER"), person_type: "X", person: "zed", share: "oops" }],
+    persons: ["ES", "FR"].map((country) => ({ ...natural("zed"), country })),
+  };
+  const job = await settle(openBook(sail), plus(strangers, plus({ ...BANK, accruals: [] })));
+  expect(job).toMatchObject({ error: null, summary: { pairs: 1, net: "106.00" } });
+});
+
+test("a ragged party row is not dropped as a stranger's", async () => {
+  const inputs = bankInputs();
+  appendFileSync(inputs.contract_parties, "MADRID,P,C1,F,bo\n");
+  expect((await openBook(sail).run({ type: "settlement", inputs })).error.message).toMatch(/more or fewer cells/);
+});
+
+test("with missingRate zero, a missing rate or office counts as 0, with a warning", async () => {
+  const job = await settle(
+    openBook(sail),
+    { ...sound, tax_rates: RATES, offices: [BANK.offices[0]] },
+    { params: { missingRate: "zero" } },
+  );
+  expect((await job.lines("rates"))[1]).toBe("BANK TENERIFE P C2 F bo resident_rate 0.0000 unknown  0.0000");
+  expect(job.warnings.map(({ code }) => code)).toEqual(expect.arrayContaining(["missing_rate", "unknown_territory"]));
+});
+
+const aCentMore = (rows) => rows.withColumn("gross", col("gross").plus(decimal("0.01")));
+
+test.each([
+  ["gross in by_contract", byContract, aCentMore],
+  ["gross in by_concept", byConcept, aCentMore],
+  ["gross in by_agent", byAgent, aCentMore],
+  ["each pair has one rates row", rates, (rows) => rows.unionByName(rows)],
+  ["no percent is empty", rates, (rows) => rows.withColumn("tax_percent", lit(null))],
+])("the check '%s' fails on a spoiled table", async (name, table, spoil) => {
+  const { build } = table;
+  const spy = vi.spyOn(table, "build").mockImplementation((...args) => spoil(build(...args)));
+  onTestFinished(() => spy.mockRestore());
+  const job = await settle(openBook(sail));
+  expect(job.checks).toContainEqual({ name: expect.stringContaining(name), passed: false });
+  expect(job.published).toBe(false);
+});

@@ -1,0 +1,58 @@
+import { defineJob, view } from "#definition";
+import { coalesce, count, decimal, sum } from "#spark-connect";
+import { quarantined } from "./bad-data.ts";
+import { checks } from "./checks.ts";
+import {
+  accruals,
+  contracts,
+  offices,
+  parties,
+  persons,
+  provinces,
+  residenceCertificates,
+  swornStatements,
+  taxCertificates,
+  taxRates,
+} from "./inputs.ts";
+import { params } from "./params.ts";
+import { SAMPLE_PERIOD, SAMPLE_SIZE, sampleBank } from "./sample.ts";
+import { byAgent, byConcept, byContract, rates } from "./tables.ts";
+import { warnings } from "./warnings.ts";
+
+const TOTALS = ["gross", "tax", "withholding", "net"];
+
+export const settlement = defineJob({
+  type: "settlement",
+  description: "Works out what a bank pays its external agents, with territorial tax and income tax withholding",
+  inputs: [
+    contracts,
+    parties,
+    persons,
+    taxRates,
+    offices,
+    provinces,
+    taxCertificates,
+    residenceCertificates,
+    swornStatements,
+    accruals,
+  ],
+  params,
+  tables: [rates, byContract, byConcept, byAgent],
+  headline: [byAgent],
+  checks,
+  warnings,
+  quarantine: quarantined,
+  summary: [
+    view({ needs: { rates }, build: ({ rates }) => rates.agg(count().alias("pairs")) }),
+    view({
+      needs: { byAgent },
+      build: ({ byAgent }) =>
+        byAgent.agg(count().alias("agents"), ...TOTALS.map((name) => coalesce(sum(name), decimal("0.00")).alias(name))),
+    }),
+  ],
+  sample: {
+    period: SAMPLE_PERIOD,
+    generate: (spark, { scale, seed }) =>
+      sampleBank(spark, { ...SAMPLE_SIZE, contracts: Math.ceil(SAMPLE_SIZE.contracts * scale) }, seed),
+  },
+});
