@@ -12,6 +12,7 @@ test("demo submits over HTTP and prints who pays whom", async () => {
   const { code, stdout, stderr } = await cuadre(folderWith(), ["demo"]);
   expect(stderr).toMatch(/Submitting a sample compensation job to http:\/\/127.0.0.1/);
   expect(stdout).toMatch(/Who pays whom[\s\S]*KIOSKS +BUS +\d+\.\d\d/);
+  expect(stdout).toMatch(/settlement 2026-03, book demo: succeeded/);
   expect(code).toBe(0);
 });
 
@@ -84,6 +85,16 @@ test.each([
     stdout: "",
     stderr: expect.stringMatching(message),
   });
+});
+
+test("no file in an input folder is dropped unnoticed", async () => {
+  const taps = readFileSync(TAPS);
+  const cwd = folderWith({ "bus/validations.csv": taps, "tram/validations.csv": taps, "bank/devengos.csv": "" });
+  const run = (...args) => cuadre(cwd, ["run", "--period", "2026-03", ...args]);
+  expect((await run("compensation", "--input", "bus", "--input", "tram")).stderr).toMatch(
+    /Two folders hold validations/,
+  );
+  expect((await run("settlement", "--input", "bank")).stderr).toMatch(/devengos.csv the input accruals\?/);
 });
 
 test("a home with spaces, accents and brackets in its path works", async () => {

@@ -39,7 +39,7 @@ test.each([
 });
 
 test("run and submit hand their job to a service that is up", async () => {
-  const cwd = folderWith({ "in/validations/a.csv": readFileSync(TAPS) });
+  const cwd = folderWith({ "in/validations/a.csv": readFileSync(TAPS), "copy/a.csv": readFileSync(TAPS) });
   const { url, child, ended } = await serve(cwd);
   const survivors = watchChildren(child.pid);
 
@@ -48,6 +48,13 @@ test("run and submit hand their job to a service that is up", async () => {
     published: true,
     manifest: { request: { inputs: { validations: { uri: [expect.stringMatching(/^upload:/)] } } } },
   });
+  const twins = ["in/validations", "copy", "in/validations/a.csv"].flatMap((path) => [
+    "--input",
+    `validations=${path}`,
+  ]);
+  const twice = await json(cwd, ["run", "compensation", "--period", "2026-03", ...twins, "--dry-run"]);
+  expect(twice.manifest.inputs.validations.files).toHaveLength(2);
+
   const submit = () =>
     json(cwd, [
       "submit",
@@ -65,7 +72,7 @@ test("run and submit hand their job to a service that is up", async () => {
     ]);
   expect((await submit()).id).toBe((await submit()).id);
   expect(readFileSync(join(cwd, "out/by_operator.csv"), "utf8")).toContain("TITSA,5.00,0.00,5.00");
-  expect((await json(folderWith(), ["jobs", "list", "--url", url])).items).toHaveLength(2);
+  expect((await json(folderWith(), ["jobs", "list", "--url", url])).items).toHaveLength(3);
   expect(await cuadre(cwd, ["up", "--port", "0"])).toMatchObject({
     code: 2,
     stderr: expect.stringContaining("already up"),

@@ -68,8 +68,14 @@ async function mergeInputs(fromFile: unknown, flags: string[], { inputs }: JobTy
   for (const flag of flags) {
     // A folder may itself be named like `month=2026-03`.
     const [, name, path] = (existsSync(flag) ? undefined : /^([^=/]+)=(.*)$/s.exec(flag)) ?? [];
-    if (name === undefined || path === undefined) Object.assign(inFolders, await inputsIn(resolve(flag), inputs));
-    else byName[ownName(name)] = [...(byName[ownName(name)] ?? []), path];
+    if (name !== undefined && path !== undefined) {
+      byName[ownName(name)] = [...(byName[ownName(name)] ?? []), path];
+      continue;
+    }
+    for (const [input, found] of Object.entries(await inputsIn(resolve(flag), inputs))) {
+      if (inFolders[input]) refuse(`Two folders hold ${input}. To read both, give each as --input ${input}=PATH.`);
+      inFolders[input] = found;
+    }
   }
 
   const replacesFolder = Object.keys(inFolders).length > 0;

@@ -22,6 +22,7 @@ export const inputSpec = closedObject("input option", {
     .optional()
     .describe("Values for columns that the source lacks"),
   minorUnits: z.boolean().optional().describe("Money is written in cents"),
+  where: z.array(z.unknown()).max(0, "is not supported yet, so filter the file first").optional(),
 });
 export type InputSpec = z.output<typeof inputSpec>;
 

@@ -22,10 +22,13 @@ export async function replaceDeltaSlice(rows: DataFrame, slice: Slice, target: D
 
   // Sail refuses replaceWhere on a table that does not exist yet.
   const retention = `interval ${target.retentionDays} days`;
-  return writer
-    .options({ "delta.logRetentionDuration": retention, "delta.deletedFileRetentionDuration": retention })
-    .mode("error")
-    .save(target.path);
+  const properties = {
+    "delta.logRetentionDuration": retention,
+    "delta.deletedFileRetentionDuration": retention,
+    // A period's rows lie in no order, so each file's minimums and maximums would cost time and skip nothing.
+    "delta.dataSkippingNumIndexedCols": 0,
+  };
+  return writer.options(properties).mode("error").save(target.path);
 }
 
 /** `replaceWhere` only takes SQL text, so nothing but plain words may go into it. */

@@ -6,6 +6,8 @@ const SESSION_SETTINGS = {
   "spark.sql.session.timeZone": "UTC",
   // Sail starts with ANSI off, and would turn a decimal that overflows into null.
   "spark.sql.ansi.enabled": "true",
+  // Spark reads Parquet's nanoseconds in no other way.
+  "spark.sql.legacy.parquet.nanosAsLong": "true",
   // Without this, Spark sorts a whole table by its one period before writing it to Delta.
   "spark.sql.maxConcurrentOutputFileWriters": "8",
 };
@@ -58,6 +60,10 @@ export class Engine {
     });
     await spark.stop();
   }
+}
+
+export function isSail(version: string): boolean {
+  return version.startsWith("Sail");
 }
 
 /** `Sail 0.7.2` or `Spark 4.2.1`. Asked as a query, since Sail answers the version call only with PySpark beside it. */

@@ -1,9 +1,16 @@
 import { open } from "node:fs/promises";
-import { parquetMetadataAsync } from "hyparquet";
+import { parquetMetadataAsync, parquetSchema, type SchemaElement } from "hyparquet";
+import { callFunction, col, type DataFrame, type Field, type SparkSession } from "#spark-connect";
+
+export interface ParquetColumn extends Field {
+  inNanoseconds: boolean;
+}
 
 export interface ParquetFooter {
   rows: number;
-  /** Equal for files whose columns have the same names, order and types. */
+  /** `type` is `void` where the writer knew only nulls, and `unsupported` for lists, structs and raw bytes. */
+  columns: ParquetColumn[];
+  /** Equal for files that an engine can read in one scan. */
   layout: string;
 }
 
@@ -20,8 +27,78 @@ export async function readParquetFooter(path: string): Promise<ParquetFooter> {
       return bytes.buffer;
     };
     const footer = await parquetMetadataAsync({ byteLength: size, slice }, { initialFetchSize: USUAL_FOOTER_BYTES });
-    return { rows: Number(footer.num_rows), layout: JSON.stringify(footer.schema) };
+    const columns = parquetSchema(footer).children.map(({ element }) => ({
+      name: element.name,
+      type: sqlTypeOf(element),
+      inNanoseconds: element.logical_type?.type === "TIMESTAMP" && element.logical_type.unit === "NANOS",
+    }));
+    // Sail follows the Arrow types that some writers leave beside Parquet's own.
+    const arrowTypes = footer.key_value_metadata?.find(({ key }) => key === "ARROW:schema")?.value;
+    return { rows: Number(footer.num_rows), columns, layout: JSON.stringify([footer.schema, arrowTypes]) };
   } finally {
     await file.close();
   }
+}
+
+/**
+ * Reads other tools' Parquet with the same types on both engines. Left to themselves they disagree on the zone of
+ * INT96 times, and each refuses some of pandas' columns: Spark its nanoseconds, and Sail its categories.
+ */
+export function readForeignParquet(
+  spark: SparkSession,
+  isSail: boolean,
+  paths: string[],
+  columns: ParquetColumn[],
+): DataFrame {
+  if (isSail)
+    return spark.read.parquet(...paths).select(...columns.map(({ name, type }) => col(name).cast(type).alias(name)));
+  const stored = columns.map(({ name, type, inNanoseconds }) => ({ name, type: inNanoseconds ? "bigint" : type }));
+  const values = columns.map(({ name, type, inNanoseconds }) =>
+    inNanoseconds ? callFunction("timestamp_micros", col(name).div(1000)).cast(type).alias(name) : name,
+  );
+  return spark.read
+    .schema(stored)
+    .parquet(...paths)
+    .select(...values);
+}
+
+const BY_ANNOTATION: Record<string, string> = {
+  UTF8: "string",
+  STRING: "string",
+  ENUM: "string",
+  DATE: "date",
+  NULL: "void",
+  INT_8: "tinyint",
+  INT_16: "smallint",
+  INT_32: "int",
+  INT_64: "bigint",
+  UINT_8: "smallint",
+  UINT_16: "int",
+  UINT_32: "bigint",
+  UINT_64: "decimal(20,0)",
+  TIMESTAMP_MILLIS: "timestamp",
+  TIMESTAMP_MICROS: "timestamp",
+};
+const BY_STORAGE: Record<string, string> = {
+  BOOLEAN: "boolean",
+  INT32: "int",
+  INT64: "bigint",
+  INT96: "timestamp",
+  FLOAT: "float",
+  DOUBLE: "double",
+};
+
+function sqlTypeOf({
+  type,
+  repetition_type,
+  logical_type,
+  converted_type,
+  precision = 0,
+  scale = 0,
+}: SchemaElement): string {
+  if (type === undefined || repetition_type === "REPEATED") return "unsupported";
+  if (logical_type?.type === "TIMESTAMP") return logical_type.isAdjustedToUTC ? "timestamp" : "timestamp_ntz";
+  if (converted_type === "DECIMAL" && precision <= 38) return `decimal(${precision},${scale})`;
+  const annotation = converted_type ?? logical_type?.type;
+  return (annotation === undefined ? BY_STORAGE[type] : BY_ANNOTATION[annotation]) ?? "unsupported";
 }

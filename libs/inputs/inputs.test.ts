@@ -54,7 +54,7 @@ from datetime import *
 from decimal import Decimal
 for name, columns in (${tables}).items():
     os.makedirs(os.path.dirname(name) or ".", exist_ok=True)
-    pq.write_table(pa.table(columns), name)`;
+    pq.write_table(pa.table(columns), name, use_deprecated_int96_timestamps="int96" in name)`;
   execFileSync(parts.python, ["-c", script], { cwd: folder });
   return folder;
 }
@@ -78,6 +78,7 @@ const FITTING = {
     "2026-03-29 02:30:00": "2026-03-29 02:30:00",
     "2026-03-01T08:05": "2026-03-01 08:05:00",
     "2026-03-01 08:00:00.250": "2026-03-01 08:00:00.25",
+    "2026-03-01T08:00Z": "2026-03-01 09:00:00",
     "2026-06-30T23:30:00Z": "2026-07-01 01:30:00",
     "2026-03-01 08:00:00-05:00": "2026-03-01 14:00:00",
   },
@@ -169,6 +170,20 @@ describe.each(engines)("on $name", (engine) => {
       bytes: expect.any(Number),
       modifiedAt: expect.any(String),
     });
+  });
+
+  test("the column types of pandas and of Hive are read alike, and any blank is trimmed", async () => {
+    const folder = parquetFolder(`{
+      "pandas": {"id": pa.array([4000000000], pa.uint32()), "at": pa.array([datetime(2026, 3, 1, 8)], pa.timestamp("ns")),
+                 "remark": pa.array(["x"]).dictionary_encode(), "day": pa.array([None]), "raw": [b"unused"]},
+      "int96": {"id": ["\\u00a0B\\r"], "at": [datetime(2026, 3, 1, 8, tzinfo=timezone.utc)], "remark": ["\\t"]},
+    }`);
+    expect(
+      await cells(await reader(engine, { timeZone: "Europe/Madrid" })(folder), "id", "at", "remark", "day"),
+    ).toEqual([
+      ["4000000000", "2026-03-01 08:00:00", "x", null],
+      ["B", "2026-03-01 09:00:00", null, null],
+    ]);
   });
 
   test("typed values that do not fit are bad rows, named by their key", async () => {

@@ -5,6 +5,7 @@ import type { Reach, SourceFile } from "./locate.ts";
 /** What reading an input needs from the job that asked for it. */
 export interface Reading extends Reach {
   spark: SparkSession;
+  engineVersion: string;
   context: Context;
   /** The rows of the input that `within` names. */
   within?: DataFrame;
@@ -17,7 +18,7 @@ export interface Reading extends Reach {
 
 export interface SourceColumn {
   name: string;
-  /** As Spark SQL spells it. */
+  /** As Spark SQL spells it, or `unsupported`. */
   type: string;
   value: Column;
 }

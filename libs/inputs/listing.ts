@@ -1,11 +1,12 @@
 import type { Stats } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, join, parse } from "node:path";
-import { findNamed, hasCode, messageOf, type Named, Refusal } from "#contract";
+import { findNamed, hasCode, messageOf, type Named, nameKey, Refusal } from "#contract";
 import { allowedPath, type InputRoots } from "./access.ts";
 
 export interface LocalFile {
   path: string;
+  realPath: string;
   /** Its path within the folder that was given, or its own name. */
   name: string;
   bytes: number;
@@ -33,7 +34,13 @@ export async function listFiles(start: string, roots: InputRoots): Promise<Local
     if (seen.has(real)) return;
     seen.add(real);
     if (stats.isFile()) {
-      files.push({ path, name: name || basename(path), bytes: stats.size, modifiedAt: stats.mtime.toISOString() });
+      files.push({
+        path,
+        realPath: real,
+        name: name || basename(path),
+        bytes: stats.size,
+        modifiedAt: stats.mtime.toISOString(),
+      });
       return;
     }
     if (!stats.isDirectory()) throw new Refusal("invalid_request", `${path} is a pipe or a device. Save it as a file.`);
@@ -54,13 +61,27 @@ export async function inputsIn(folder: string, inputs: readonly Named[]): Promis
     throw new Refusal("invalid_request", `${folder} is a file, so say which input it is: ${inputs[0]?.name}=${folder}`);
   }
   const found: Record<string, string> = {};
-  for (const entry of await dataEntries(folder)) {
+  const entries = await dataEntries(folder);
+  for (const entry of entries) {
     const input = findNamed(inputs, parse(entry).name);
     if (!input) continue;
     if (found[input.name]) {
       throw new Refusal("invalid_request", `${folder} holds ${input.name} twice. Remove one, or name the one to read.`);
     }
     found[input.name] = join(folder, entry);
+  }
+  // An optional input that went unread would give a job that succeeds without it.
+  for (const { name, aliases } of inputs.filter((input) => !found[input.name])) {
+    const alike = entries.find(
+      (entry) =>
+        [name, ...aliases].some((own) => nameKey(entry).startsWith(nameKey(own))) &&
+        !findNamed(inputs, parse(entry).name),
+    );
+    if (alike)
+      throw new Refusal(
+        "invalid_request",
+        `Is ${join(folder, alike)} the input ${name}? If so, name it ${name}; if not, move it out.`,
+      );
   }
   return found;
 }

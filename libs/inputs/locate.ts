@@ -15,6 +15,8 @@ export interface Reach {
 
 export interface SourceFile {
   path: string;
+  /** The same however the file was reached, so that it counts once. */
+  realPath: string;
   enginePath: string;
   /** From folders named `column=value` above it. */
   partitions: Record<string, string>;
@@ -49,8 +51,9 @@ export async function resolveUri(uri: string, reach: Reach): Promise<string> {
 
 export async function locate(uri: string, { lake, book, roots }: Reach): Promise<SourceFile[]> {
   if (!uri.startsWith(UPLOAD_SCHEME)) {
-    return (await listFiles(uri, roots)).map(({ path, name, bytes, modifiedAt }) => ({
+    return (await listFiles(uri, roots)).map(({ path, realPath, name, bytes, modifiedAt }) => ({
       path,
+      realPath,
       enginePath: path,
       partitions: partitionsOf(name),
       manifest: { name: path, bytes, modifiedAt },
@@ -59,7 +62,7 @@ export async function locate(uri: string, { lake, book, roots }: Reach): Promise
   const upload = await lake.uploads.find(book, uri);
   if (!upload) throw new Refusal("invalid_request", `The book "${book}" has no ${uri}. Upload the file to that book.`);
   const { file, ...manifest } = upload;
-  const paths = { path: lake.files.path(file), enginePath: lake.files.enginePath(file) };
+  const paths = { path: lake.files.path(file), realPath: file, enginePath: lake.files.enginePath(file) };
   return [{ ...paths, partitions: partitionsOf(upload.name), manifest }];
 }
 

@@ -2,12 +2,10 @@ import { randomUUID } from "node:crypto";
 import { symlink } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf } from "#contract";
-import { isReadLiterally, type ParquetFooter, readParquetFooter } from "#engine";
-import { col, SparkQueryError, trim } from "#spark-connect";
-import { groupBy, type Layout, type Reading } from "./layout.ts";
+import { isReadLiterally, isSail, type ParquetFooter, readForeignParquet, readParquetFooter } from "#engine";
+import { col, lit } from "#spark-connect";
+import { groupBy, type Layout, type Reading, type SourceColumn } from "./layout.ts";
 import { type SourceFile, unreadable } from "./locate.ts";
-
-const SCALAR = /^(string|boolean|(tiny|small|big)?int|float|double|decimal.*|date|timestamp(_ntz)?)$/;
 
 /** Files are grouped by their columns, because an engine would take one file's for all and fill the gaps with nulls. */
 export async function parquetLayouts(files: SourceFile[], reading: Reading): Promise<Layout[]> {
@@ -19,29 +17,22 @@ export async function parquetLayouts(files: SourceFile[], reading: Reading): Pro
     described.push({ ...footer, file, path: await literalPath(file, reading) });
   }
 
-  const { read } = reading.spark;
-  const layouts = groupBy(described, ({ layout }) => layout).map(async (alike) => {
-    const [{ path, file }] = alike;
-    const fields = await read
-      .parquet(path)
-      .schema()
-      .catch((error: unknown) => {
-        throw error instanceof SparkQueryError ? unreadable(file.manifest.name, error.message) : error;
-      });
-    const scalars = fields.filter(({ type }) => SCALAR.test(type));
-    return groupBy(alike, (item) => item.file.partitions).map((group) => ({
-      files: group.map((item) => item.file),
+  return groupBy(described, ({ layout, file }) => [layout, file.partitions]).map((group) => {
+    const [{ columns }] = group;
+    const readable = columns.filter(({ type }) => type !== "void" && type !== "unsupported");
+    const paths = group.map(({ path }) => path);
+    return {
+      files: group.map(({ file }) => file),
       rows: group.reduce((total, { rows }) => total + rows, 0),
-      frame: read.schema(scalars).parquet(...group.map((item) => item.path)),
-      // Only spaces are trimmed here: a wider set doubles the cost of every scan on Spark.
-      columns: fields.map(({ name, type }) => ({ name, type, value: type === "string" ? trim(name) : col(name) })),
-    }));
+      frame: readForeignParquet(reading.spark, isSail(reading.engineVersion), paths, readable),
+      columns: columns.map(
+        ({ name, type }): SourceColumn =>
+          type === "void"
+            ? { name, type: "string", value: lit(null).cast("string") }
+            : { name, type, value: col(name) },
+      ),
+    };
   });
-  return (await Promise.all(layouts)).flat();
-}
-
-export function isScalar(type: string): boolean {
-  return SCALAR.test(type);
 }
 
 async function literalPath(file: SourceFile, { lake, scratch }: Reading): Promise<string> {

@@ -15,7 +15,7 @@ import {
   when,
 } from "#spark-connect";
 import type { Layout, SourceColumn } from "./layout.ts";
-import { isScalar } from "./parquet.ts";
+import { mayBePadded } from "./trimming.ts";
 import { type Conventions, expectation, typed } from "./typing.ts";
 
 /** The columns that an input's rows carry beside their own. The engine computes only those that a query uses. */
@@ -28,6 +28,9 @@ export const META = {
   asRead: "_as_read",
   /** A ragged row's cells may have shifted, so its key may be another cell's value. */
   keyInDoubt: "_key_in_doubt",
+  isRagged: "_is_ragged",
+  /** Whether a text that is read starts or ends with a blank. */
+  isPadded: "_is_padded",
 } as const;
 
 export interface RowCause extends Cause {
@@ -38,7 +41,6 @@ interface RowRule extends RowCause {
   broken: Column;
 }
 
-const RAGGED = "_ragged";
 const textOf = (name: string): string => `_text_${name}`;
 const isBlank = (name: string): string => `_blank_${name}`;
 
@@ -51,11 +53,11 @@ export function typedRows(
 ): DataFrame {
   const cells = Object.entries(input.columns).flatMap(([name, field]) => {
     const source = sources.get(name);
-    if (source && !isScalar(source.type)) {
+    if (source && source.type === "unsupported") {
       const file = layout.files[0]?.manifest.name;
       throw new JobFailure(
         "unreadable_file",
-        `${source.name} in ${file} is ${source.type}. Export it as ${field.kind}.`,
+        `${source.name} in ${file} holds lists, records or raw bytes. Export it as ${field.kind}.`,
       );
     }
     const value = source?.value ?? lit(null);
@@ -64,7 +66,8 @@ export function typedRows(
     const fallback = field.default === undefined ? undefined : lit(field.default).cast(field.sqlType);
     return named({
       [name]: fallback ? when(blank, fallback).otherwise(read) : read,
-      [textOf(name)]: value.cast("string"),
+      // Shown at its full width, a 32-bit 10.1 tells why it is not 10.10.
+      [textOf(name)]: (source?.type === "float" ? value.cast("double") : value).cast("string"),
       [isBlank(name)]: blank,
     });
   });
@@ -72,7 +75,8 @@ export function typedRows(
   return layout.frame.select(
     ...cells,
     ...named({
-      [RAGGED]: raggedText.isNotNull(),
+      [META.isRagged]: raggedText.isNotNull(),
+      [META.isPadded]: mayBePadded([...sources.values()]),
       [META.file]: file.cast("int"),
       [META.line]: line.cast("bigint"),
       [META.asRead]: coalesce(raggedText, asJson(layout.columns)),
@@ -85,7 +89,7 @@ export function typedRows(
 export function judged(input: Input, rows: DataFrame, conventions: Conventions): [DataFrame, RowCause[]] {
   const rules: RowRule[] = [
     {
-      broken: col(RAGGED),
+      broken: col(META.isRagged),
       reason: "the row has more or fewer cells than the header",
       remedy: "Add the missing cells, or put quotes around a cell that holds a comma.",
     },
@@ -95,7 +99,7 @@ export function judged(input: Input, rows: DataFrame, conventions: Conventions):
     callFunction("when", ...rules.flatMap((rule, position) => [rule.broken, outcome(rule, position)]));
   const frame = rows.select(
     ...Object.keys(input.columns),
-    ...[META.file, META.line, META.asRead, META.keyInDoubt],
+    ...[META.file, META.line, META.asRead, META.keyInDoubt, META.isRagged, META.isPadded],
     firstBroken((_, position) => lit(position)).alias(META.cause),
     firstBroken(({ column }) => col(column === undefined ? META.asRead : textOf(column))).alias(META.value),
   );
@@ -161,7 +165,7 @@ function asJson(columns: readonly SourceColumn[]): Column {
   const pairs = columns.flatMap(({ name, type, value }, position) => {
     const label = name !== "" && names.indexOf(name) === position ? name : `${name}#${position + 1}`;
     const text = value.cast("string");
-    return isScalar(type) ? [label, when(text.neq(""), text)] : [];
+    return type !== "unsupported" ? [label, when(text.neq(""), text)] : [];
   });
   return toJson(callFunction("named_struct", ...pairs));
 }

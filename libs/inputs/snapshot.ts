@@ -3,6 +3,7 @@ import { field } from "#definition";
 import { type Column, lit, unionAll } from "#spark-connect";
 import type { Layout } from "./layout.ts";
 import type { SourceFile } from "./locate.ts";
+import { withTrimmedText } from "./trimming.ts";
 import { type Conventions, typed } from "./typing.ts";
 
 export interface Snapshot {
@@ -34,8 +35,8 @@ export async function rowsOfSnapshot(
   snapshot: Snapshot,
   conventions: Conventions,
 ): Promise<Layout[]> {
-  const dayIn = ({ columns }: Layout): Column | undefined => {
-    const source = columns.find(({ name }) => nameKey(name) === nameKey(snapshot.column));
+  const dayIn = (layout: Layout): Column | undefined => {
+    const source = withTrimmedText(layout).columns.find(({ name }) => nameKey(name) === nameKey(snapshot.column));
     return source && typed(source, field.date(), conventions);
   };
   if (!layouts.some(dayIn)) return layouts;

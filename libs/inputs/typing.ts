@@ -29,7 +29,7 @@ const DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}";
 const MINUTE = "[ T][0-9]{2}:[0-9]{2}";
 const SECOND = ":[0-5][0-9](\\.[0-9]{1,9})?";
 const LOCAL_TIME = `^${DAY}(${MINUTE}(${SECOND})?)?$`;
-const ZONED_TIME = `^${DAY}${MINUTE}${SECOND}(Z|[+-][0-9]{2}:?[0-9]{2})$`;
+const ZONED_TIME = `^${DAY}${MINUTE}(${SECOND})?(Z|[+-][0-9]{2}:?[0-9]{2})$`;
 
 const isWhole = (type: string): boolean => /^(tiny|small|big)?int$/.test(type);
 const isFloat = (type: string): boolean => type === "double" || type === "float";
@@ -95,7 +95,9 @@ function readCode(source: SourceColumn, codes: CodeSpec["codes"]): Column {
     spelling.isin([code, ...others].map((text) => text.toLowerCase())),
     code,
   ]);
-  return callFunction("when", ...branches);
+  // Most values are already spelt as their code, and are spared the change of case.
+  const asWritten = source.type === "string" ? [source.value.isin(Object.keys(codes)), source.value] : [];
+  return callFunction("when", ...asWritten, ...branches);
 }
 
 function readCents(source: SourceColumn, { sqlType }: NumberSpec): Column {
@@ -144,6 +146,6 @@ function readTimestamp({ type, value }: SourceColumn, { timeZone }: Conventions)
   if (type !== "string") return lit(null).cast("timestamp_ntz");
   return when(value.rlike(LOCAL_TIME), value.tryCast("timestamp_ntz")).when(
     value.rlike(ZONED_TIME),
-    inZone(value.tryCast("timestamp")),
+    inZone(regexpReplace(value, `(${MINUTE})([Z+-])`, "$1:00$2").tryCast("timestamp")),
   );
 }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { JobFailure } from "#contract";
-import { engineVersion, isPlainPath, isReadLiterally } from "#engine";
+import { engineVersion, isPlainPath, isReadLiterally, isSail } from "#engine";
 import type { LakeFiles } from "#lake";
 import { SparkQueryError, type SparkSession } from "#spark-connect";
 
@@ -12,7 +12,7 @@ export async function handshake(spark: SparkSession, files: LakeFiles, scratch: 
   const version = await engineVersion(spark);
   const probe = join(scratch, "probe");
   const path = files.enginePath(probe);
-  if (!isReadLiterally(path) || (version.startsWith("Sail") && !isPlainPath(path))) {
+  if (!isReadLiterally(path) || (isSail(version) && !isPlainPath(path))) {
     const remedy = "Move the lake to a path of ASCII letters, digits, dots and hyphens.";
     throw new JobFailure("lake_not_shared", `${version} would misread the path ${files.path()}. ${remedy}`);
   }

@@ -32,10 +32,12 @@ describe.each(engines)("on $name", (engine) => {
     expect(payments(book, first.tables.find(({ name }) => name === "transfers").version)).toContain(
       `2026-03 3.00 ${first.id}`,
     );
+    expect(second.warnings).toMatchObject([{ code: "emptied_tables", message: expect.stringContaining("ledger") }]);
     expect(await first.lines("transfers")).toEqual(["CLEARING A 3.00"]);
     expect(delta(book, "ledger")).toEqual({
       partitions: ["period"],
       properties: {
+        "delta.dataSkippingNumIndexedCols": "0",
         "delta.logRetentionDuration": "interval 3653 days",
         "delta.deletedFileRetentionDuration": "interval 3653 days",
       },

@@ -1,5 +1,5 @@
 import { periodOf } from "#contract";
-import type { Node } from "#definition";
+import { type Node, QUARANTINE_TABLE } from "#definition";
 import type { History, Publication } from "#lake";
 import type { DataFrame, SparkSession } from "#spark-connect";
 import { attempt, earlierJobs, PUBLISHING, type RunningJob } from "./attempt.ts";
@@ -60,10 +60,21 @@ async function record(job: RunningJob, history: History, spark: SparkSession): P
     tracker.warn({ code: "stale_periods", message, count: publication.stale.length });
   }
 
+  warnOfEmptiedTables(job, history.of(period).at(-1));
+
   await tracker.flush();
   job.signal.throwIfAborted();
   if (!(await log.append(publication))) throw new PublicationRace();
   return publication;
+}
+
+function warnOfEmptiedTables({ tracker }: RunningJob, replaced?: Publication): void {
+  const emptied = Object.entries(replaced?.tables ?? {})
+    .filter(([name, { rows }]) => rows > 0 && name !== QUARANTINE_TABLE && !(name in tracker.record.tables))
+    .map(([name]) => name);
+  if (emptied.length === 0) return;
+  const message = `The job that this one replaces built ${emptied.join(", ")}. This one does not, so the period now has no rows there.`;
+  tracker.warn({ code: "emptied_tables", message, count: emptied.length });
 }
 
 /** Another publication took the number, so the lock was lost or not shared. The job is tried again. */

@@ -11,19 +11,26 @@ export async function withUploads(
   const { inputs, book } = request;
   if (typeof inputs === "string" && !isLocalPath(inputs)) return request;
 
-  const upload = async (path: string): Promise<string[]> => {
-    const uris: string[] = [];
-    for (const file of await listFiles(path, "anywhere")) uris.push(await client.upload(book, file.name, file.path));
-    if (uris.length === 0) throw new Refusal("invalid_request", `${path} has no file. Check the path.`);
-    return uris;
-  };
-  const uploaded: Record<string, InputSpec> = {};
   const byName = typeof inputs === "string" ? await inputsIn(inputs, jobType.inputs) : inputs;
+  const uploaded: Record<string, InputSpec> = {};
   for (const [name, given] of Object.entries(byName)) {
     const spec = typeof given === "string" ? { uri: given } : given;
-    const uris: string[] = [];
-    for (const uri of urisOf(spec)) uris.push(...(isLocalPath(uri) ? await upload(uri) : [uri]));
+    const uris = urisOf(spec).filter((uri) => !isLocalPath(uri));
+    for (const file of await filesOf(urisOf(spec).filter(isLocalPath)))
+      uris.push(await client.upload(book, file.name, file.path));
     uploaded[name] = { ...spec, uri: uris };
   }
   return { ...request, inputs: uploaded };
+}
+
+/** Each file once, as a lone run reads them. Names are kept apart, since two equal uploads would count as one. */
+async function filesOf(paths: string[]): Promise<{ name: string; path: string }[]> {
+  const files = new Map<string, { name: string; path: string }>();
+  for (const [position, start] of paths.entries()) {
+    const listed = await listFiles(start, "anywhere");
+    if (listed.length === 0) throw new Refusal("invalid_request", `${start} has no file. Check the path.`);
+    for (const { realPath, name, path } of listed)
+      files.set(realPath, { path, name: paths.length > 1 ? `${position + 1}/${name}` : name });
+  }
+  return [...files.values()];
 }

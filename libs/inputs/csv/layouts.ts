@@ -1,10 +1,9 @@
 import { join } from "node:path";
-import { callFunction, col } from "#spark-connect";
+import { col } from "#spark-connect";
 import { groupBy, type Layout, type Reading } from "../layout.ts";
 import type { SourceFile } from "../locate.ts";
 import { type StagedCsv, stageCsv } from "./stage.ts";
 
-const BLANKS = " \t\r\n\u00a0";
 const ORIGIN_FIELDS = [
   { name: "file", type: "int" },
   { name: "line", type: "bigint" },
@@ -36,7 +35,7 @@ export async function csvLayouts(files: SourceFile[], allFiles: SourceFile[], re
       columns: header.map((name, index) => ({
         name,
         type: "string",
-        value: callFunction("btrim", col(`cell_${index}`), BLANKS),
+        value: col(`cell_${index}`),
       })),
       origin: {
         file: col("file"),

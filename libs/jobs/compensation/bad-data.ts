@@ -1,5 +1,5 @@
 import { type Cause, fault, field, published, quarantine, view } from "#definition";
-import { type Column, col, type DataFrame, lit, max, sum, when } from "#spark-connect";
+import { type Column, coalesce, type DataFrame, lit, max, sum, when } from "#spark-connect";
 import { validations } from "./request.ts";
 import { brokenOpenings } from "./rules/continuity.ts";
 import { isWallet } from "./rules/entitlements.ts";
@@ -88,8 +88,8 @@ export const quarantined = quarantine({
 
 /** A bad pass cannot be worked out, so this is its greatest price or, for a wallet, its fares of the period. */
 function atStake(rows: DataFrame, isEarlier: Column): DataFrame {
+  const fareOfPeriod = when(coalesce(isEarlier, lit(false)).not(), signedFare());
   return mergeEqualRows(rows)
-    .filter(col("validated_at").isNull().or(isEarlier.not()))
     .groupBy("pass_id")
-    .agg(when(max(isWallet), sum(signedFare())).otherwise(max("price")).alias("amount"));
+    .agg(when(max(isWallet), sum(fareOfPeriod)).otherwise(max("price").cast("decimal(28,2)")).alias("amount"));
 }

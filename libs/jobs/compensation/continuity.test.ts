@@ -43,6 +43,13 @@ test("a pass opens with its latest closings, however many months ago", async () 
   expect(job.manifest.earlierJobs).toHaveLength(2);
 });
 
+test("missing taps are noticed even where they leave the openings equal", async () => {
+  const { close } = network();
+  const second = on("2026-01-20", "A");
+  await close("2026-01", january, second);
+  expect((await close("2026-02", second, february)).error.message).toMatch(/missing from the input/);
+});
+
 test("a quiet pass may have been cut from the input in part", async () => {
   const { close } = network();
   await close("2026-01", january, late);

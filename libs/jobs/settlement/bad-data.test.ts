@@ -116,6 +116,19 @@ test("exact repeats count once, and rows of no agent contract are not checked", 
   expect(job).toMatchObject({ error: null, summary: { pairs: 1, net: "106.00" } });
 });
 
+test("a party on an agent contract's number, with part of its key empty, is not taken for a stranger", async () => {
+  const job = await settle(openBook(sail), plus({ contract_parties: [{ ...key("C1", ""), ...natural("bo") }] }));
+  expect(job.error.message).toMatch(/office is empty/);
+});
+
+test("a rate or document that its dates rule out is not checked", async () => {
+  const expired = rate("IVA", "GENERAL", "n/a", "2010-01-01", "2012-08-31");
+  const future = { ...natural("ana"), valid_from: "2027-01-01", valid_to: "never" };
+  expect(await settle(openBook(sail), plus({ tax_rates: [expired], sworn_statements: [future] }))).toMatchObject({
+    error: null,
+  });
+});
+
 test("a ragged party row is not dropped as a stranger's", async () => {
   const inputs = bankInputs();
   appendFileSync(inputs.contract_parties, "MADRID,P,C1,F,bo\n");

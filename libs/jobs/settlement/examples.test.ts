@@ -182,7 +182,7 @@ test("agents share by weight; the lower rank gets a leftover cent, and gives it 
     party("a", 3, 1),
     party("b", 9, "0.5"),
     party("b", 2, 1),
-    party("c", 4, 1),
+    party("c", 4, 1, "ag"),
     party("holder", 1, 50, "TIT"),
   ];
   const job = await run(

@@ -1,8 +1,8 @@
 import { field, input } from "#definition";
-import { coalesce, col, lit } from "#spark-connect";
+import { type Column, coalesce, col, lit, upper } from "#spark-connect";
 import type { Run } from "./params.ts";
 import { CONTRACT_KEY, OFFICE_KEY, PAIR_KEY, PERSON_KEY } from "./rules/keys.ts";
-import { settlementDate } from "./rules/terms.ts";
+import { hasNotExpired, hasStarted, settlementDate } from "./rules/terms.ts";
 
 const officeKey = { company: field.text({ aliases: ["idempr"] }), office: field.text({ aliases: ["idcent"] }) };
 export const contractKey = {
@@ -69,7 +69,8 @@ export const parties = input({
   },
   snapshot,
   within: { input: contracts, on: CONTRACT_KEY },
-  scope: ({ params: { roles } }: Run) => (roles ? coalesce(col("role").isin(roles), lit(false)) : lit(true)),
+  scope: ({ params: { roles } }: Run) =>
+    roles ? coalesce(upper("role").isin(roles.map((role) => role.toUpperCase())), lit(false)) : lit(true),
 });
 
 const ofAgents = { key: PERSON_KEY, snapshot, within: { input: parties, on: PERSON_KEY } };
@@ -90,6 +91,8 @@ export const taxCertificates = input({
   columns: personKey,
 });
 
+const started = ({ params, period }: Run): Column => hasStarted(settlementDate(params, period));
+
 const document = {
   ...personKey,
   valid_from: field.date({ aliases: ["fecini"] }),
@@ -102,6 +105,7 @@ export const residenceCertificates = input({
   aliases: ["CERTIFICADO_FISCAL_NR"],
   description: "Non-residents' certificates of residence",
   columns: document,
+  scope: started,
 });
 
 export const swornStatements = input({
@@ -110,12 +114,13 @@ export const swornStatements = input({
   aliases: ["CERTIFICADO_JURADO_NR"],
   description: "Non-residents' sworn statements",
   columns: document,
+  scope: started,
 });
 
 export const taxRates = input({
   name: "tax_rates",
   aliases: ["VALOR_IMPUESTO"],
-  description: "Every rate, with the days on which it is in force",
+  description: "Every rate. Only those in force on the settlement date are read",
   key: ["tax_type", "tax_id"],
   columns: {
     tax_type: field.text({ aliases: ["tipimpos"] }),
@@ -125,6 +130,7 @@ export const taxRates = input({
     valid_to: field.date({ aliases: ["fecfvig"], mayBeEmpty: true, description: "The last day; empty is open" }),
   },
   snapshot,
+  scope: (run: Run) => started(run).and(hasNotExpired(settlementDate(run.params, run.period))),
 });
 
 export const offices = input({

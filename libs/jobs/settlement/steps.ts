@@ -13,15 +13,9 @@ import {
 } from "./inputs.ts";
 import type { Run } from "./params.ts";
 import { documentedPersons } from "./rules/documents.ts";
-import { inForce } from "./rules/rates.ts";
 import { settlementDate } from "./rules/terms.ts";
 import { withTerritorialTax } from "./rules/territory.ts";
 import { agentsOf, withWithholding } from "./rules/withholding.ts";
-
-const ratesInForce = view({
-  needs: { taxRates },
-  build: ({ taxRates }, { params, period }: Run) => inForce(taxRates, settlementDate(params, period)),
-});
 
 const documented = view({
   needs: { taxCertificates, residenceCertificates, swornStatements },
@@ -31,13 +25,13 @@ const documented = view({
 export const contractTaxes = step({
   name: "contract_taxes",
   description: "Each contract with its province, tax case and percent",
-  needs: { contracts, offices, provinces, ratesInForce },
+  needs: { contracts, offices, provinces, ratesInForce: taxRates },
   build: ({ contracts, ...territory }, { params }: Run) => withTerritorialTax(contracts, territory, params),
 });
 
 export const pairs = step({
   name: "pairs",
   description: "Each agent on each contract, with its country, documents, withholding case and percent",
-  needs: { parties, contracts: contractTaxes, persons, documented, ratesInForce },
+  needs: { parties, contracts: contractTaxes, persons, documented, ratesInForce: taxRates },
   build: ({ parties, ...facts }, { params }: Run) => withWithholding(agentsOf(parties), facts, params),
 });

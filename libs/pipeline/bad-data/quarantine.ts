@@ -77,14 +77,19 @@ async function warnOfQuarantine(
   { graph, context, tracker }: Workspace,
 ): Promise<void> {
   const { unit, heldBack } = graph.quarantine;
-  const rows = reads.find(({ input }) => input === heldBack?.input)?.allRows.join(units, unit.key, "semi");
+  // A ragged row's amount may be half of a number, or another cell.
+  const whole = reads.find(({ input }) => input === heldBack?.input)?.allRows.filter(col(META.isRagged).not());
+  const rows = whole?.join(units, unit.key, "semi");
   const total = coalesce(sum("amount"), lit(0)).cast("decimal(28,2)").alias("total");
   const [count, money] = await Promise.all([
     units.count(),
     rows && heldBack?.amounts(rows, context).agg(total).first(),
   ]);
 
-  const leftOut = `Left out ${counted(count, unit.name, unit.plural)} with bad data`;
+  const leftOut =
+    count === 0
+      ? `Left out bad rows that no ${unit.name} depends on`
+      : `Left out ${counted(count, unit.name, unit.plural)} with bad data`;
   const message = `${leftOut}${money ? `, holding back ${money.total}` : ""}. See the table ${QUARANTINE_TABLE}.`;
   tracker.warn({ code: "quarantined", message, count });
   if (money) tracker.update({ summary: { ...tracker.status.summary, heldBack: String(money.total) } });

@@ -51,14 +51,15 @@ export function brokenOpenings(
   const tapsGained = col("opening_pass_taps").minus(col("published_taps"));
   const neverPublished = col("period").isNull();
   // A pass with no tap in the period moves no money, so only what its published periods got wrong matters.
+  // Missing taps can leave the openings equal and still skew the period's split, though not a wallet's fares.
   const cause = when(neverPublished, when(col("last_published_at").isNotNull(), "late"))
+    .when(tapsGained.lt(0), when(isActive.and(col("difference").isNotNull().or(col("is_wallet").not())), "missing"))
     .when(col("difference").isNull(), null)
-    .when(tapsGained.lt(0), when(isActive, "missing"))
     .when(isInPeriods(col("last_opening_at"), periods).not(), when(isActive, "skipped"))
     .when(tapsGained.gt(0), "late")
     .otherwise("changed");
   const detail = when(neverPublished, concat(lit("a tap at "), col("last_published_at").cast("string"))).otherwise(
-    concat("difference", lit(" in "), "period"),
+    concat(coalesce("difference", lit("it had more taps")), lit(" in "), "period"),
   );
   return passes
     .filter(col("terms_differ").not())

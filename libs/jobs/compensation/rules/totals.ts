@@ -81,6 +81,7 @@ export function passTotals(tallies: DataFrame): DataFrame {
       price_cents: toCents(max("price")),
       trips_included: max("trips_included"),
       terms_differ: termsDiffer,
+      is_wallet: max(col("pass_type").eq("wallet")),
       pass_fares: sum("closing_fares"),
       operators: count(),
       last_opening_at: max("last_opening_at"),

@@ -1,12 +1,8 @@
-import { type Column, col, type DataFrame, decimal, max, min, named, when } from "#spark-connect";
-import { hasNotExpired, hasStarted, type Terms } from "./terms.ts";
+import { type Column, col, decimal, max, min, named, when } from "#spark-connect";
+import type { Terms } from "./terms.ts";
 
 // Sail takes the type of a `when` from its first branch, so this must have the type of a rate.
 const NO_PERCENT = decimal("0").cast("decimal(7,4)");
-
-export function inForce(taxRates: DataFrame, day: string): DataFrame {
-  return taxRates.filter(hasStarted(day).and(hasNotExpired(day)));
-}
 
 /** Aggregates over rates in force. Two of them are harmless while they agree. */
 export function percentColumns(prefix: string): Column[] {

@@ -1,5 +1,5 @@
 // The tax that is added, which depends on where the contract's office is.
-import { type Column, coalesce, col, type DataFrame, lit, when } from "#spark-connect";
+import { type Column, coalesce, col, type DataFrame, lit, upper, when } from "#spark-connect";
 import { CONTRACT_KEY, OFFICE_KEY, oneRowPer } from "./keys.ts";
 import { percentColumns, percentOf } from "./rates.ts";
 import type { Terms } from "./terms.ts";
@@ -9,7 +9,7 @@ const isTaxable = coalesce("taxable", lit(false));
 export function taxCase({ generalTaxType }: Terms): Column {
   return when(isTaxable.not(), "not_subject")
     .when(col("tax_type").isNull(), "unknown")
-    .when(col("tax_type").eq(generalTaxType), "general")
+    .when(upper("tax_type").eq(generalTaxType.toUpperCase()), "general")
     .otherwise("special");
 }
 
