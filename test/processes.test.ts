@@ -1,9 +1,9 @@
 // Commands that share a home, and commands that are stopped or killed.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cuadre, EXAMPLE, json, serve, start, TAPS, watchChildren } from "#test/cli";
-import { folderWith, parts, sail } from "#test/parts";
+import { folderWith, parts, readDelta, sail } from "#test/parts";
 
 const states = async (cwd) => (await json(cwd, ["jobs", "list"])).items.map(({ state }) => state);
 
@@ -36,6 +36,22 @@ test.each([
   await expect.poll(survivors).toEqual([]);
   await cuadre(cwd, ["run", ...EXAMPLE]);
   expect(await states(cwd)).toEqual(["succeeded", "cancelled"]);
+});
+
+test("the next run finishes the publication of one that was killed in the middle of it", async () => {
+  const cwd = folderWith();
+  const { id } = await json(cwd, ["run", ...EXAMPLE]);
+  // The lake as it is between the publication's record and its copy into Delta.
+  const records = join(cwd, ".cuadre/lake/cuadre.records");
+  const job = join(records, "jobs", `${id}.json`);
+  writeFileSync(job, readFileSync(job, "utf8").replace('"state": "succeeded"', '"state": "running"'));
+  writeFileSync(join(cwd, ".cuadre/run.json"), JSON.stringify({ format: 1, jobId: id }));
+  rmSync(join(records, "publications/default/compensation/00000001.delta.json"));
+  rmSync(join(cwd, ".cuadre/lake/default"), { recursive: true });
+
+  await cuadre(cwd, ["run", ...EXAMPLE, "--dry-run"]);
+  expect(await states(cwd)).toEqual(["succeeded", "succeeded"]);
+  expect(readDelta(join(cwd, ".cuadre/lake/default/compensation/transfers")).rows).toHaveLength(3);
 });
 
 test("run and submit hand their job to a service that is up", async () => {

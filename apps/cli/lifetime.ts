@@ -4,6 +4,15 @@ export class Lifetime {
   private readonly stopping = new AbortController();
   readonly signal: AbortSignal = this.stopping.signal;
 
+  private readonly ending = new Promise<never>((_, reject) => {
+    this.signal.addEventListener("abort", () => reject(this.signal.reason));
+  });
+
+  constructor() {
+    // A command may end with nothing waiting on this.
+    this.ending.catch(() => {});
+  }
+
   /** Cleanups run last in, first out. */
   defer(cleanup: () => unknown): void {
     this.cleanups.push(cleanup);
@@ -15,10 +24,7 @@ export class Lifetime {
 
   /** Rejects with the reason for stopping. */
   stopped(): Promise<never> {
-    return new Promise((_, reject) => {
-      if (this.signal.aborted) reject(this.signal.reason);
-      this.signal.addEventListener("abort", () => reject(this.signal.reason));
-    });
+    return this.ending;
   }
 
   /** Gives up waiting for `work` on being stopped. */

@@ -14,8 +14,8 @@ process.stdout.on("error", () => lifetime.stop(new Stopped()));
 
 let exitCode: number | undefined;
 try {
-  await createProgram(lifetime, (code) => {
-    exitCode = code;
+  await createProgram(lifetime, async (code) => {
+    exitCode = await code;
   }).parseAsync();
 } catch (error) {
   exitCode = report(lifetime.signal.aborted ? lifetime.signal.reason : error);

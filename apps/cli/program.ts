@@ -5,6 +5,17 @@ import type { Lifetime } from "./lifetime.ts";
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 const RAW_HELP = "in CSV, put no ' before text that a spreadsheet would run as a formula";
 
+/** Each command's code is loaded when it runs, so that `--help` and `run` do not wait for the API's. */
+const load = {
+  demo: () => import("./commands/demo.ts"),
+  run: () => import("./commands/run.ts"),
+  serve: () => import("./commands/serve.ts"),
+  submit: () => import("./commands/submit.ts"),
+  jobs: () => import("./commands/jobs.ts"),
+  generate: () => import("./commands/generate.ts"),
+  doctor: () => import("./commands/doctor.ts"),
+};
+
 function withSettings(command: Command): Command {
   return command
     .option("--home <dir>", "where the lake and logs are kept (default: ./.cuadre)")
@@ -36,8 +47,7 @@ function withSource(command: Command): Command {
   return withSettings(command).option("--url <url>", "ask a running service instead of reading the lake");
 }
 
-/** Each command's code is loaded when it runs, so that `--help` and `run` do not wait for the API's. */
-export function createProgram(lifetime: Lifetime, exitWith: (code: number) => void): Command {
+export function createProgram(lifetime: Lifetime, exitWith: (code: Promise<number>) => Promise<void>): Command {
   const program = new Command("cuadre")
     .description("Month-end money jobs on Spark, exact to the cent")
     .version(VERSION)
@@ -46,15 +56,15 @@ export function createProgram(lifetime: Lifetime, exitWith: (code: number) => vo
 
   withSettings(command("demo", "start everything, and run sample jobs over HTTP"))
     .option("--port <n>", "the API's port (default: any that is free)")
-    .action(async (flags) => exitWith(await (await import("./commands/demo.ts")).demo(lifetime, flags)));
+    .action(async (flags) => exitWith((await load.demo()).demo(lifetime, flags)));
 
   withSettings(withRequest(command("run", "run one job to its end, starting what it needs"))).action(
-    async (type, flags) => exitWith(await (await import("./commands/run.ts")).run(lifetime, type, flags)),
+    async (type, flags) => exitWith((await load.run()).run(lifetime, type, flags)),
   );
 
   withSettings(command("up", "serve the API and run a worker"))
     .option("--port <n>", "the API's port (default: 8080)")
-    .action(async (flags) => exitWith(await (await import("./commands/serve.ts")).up(lifetime, flags)));
+    .action(async (flags) => exitWith((await load.serve()).up(lifetime, flags)));
 
   for (const [role, port] of [
     ["api", 8080],
@@ -62,16 +72,14 @@ export function createProgram(lifetime: Lifetime, exitWith: (code: number) => vo
   ] as const) {
     withSettings(command(role, `run only the ${role}, for deployments`))
       .option("--port <n>", `the port to listen on (default: ${port})`)
-      .action(async (flags) => exitWith(await (await import("./commands/serve.ts")).serveRole(lifetime, role, flags)));
+      .action(async (flags) => exitWith((await load.serve()).serveRole(lifetime, role, flags)));
   }
 
   withRequest(command("submit", "send a job to a running service, uploading its local files"))
     .requiredOption("--url <url>", "the service")
     .option("--wait", "follow the job to its end (--out does too)")
     .option("--idempotency-key <key>", "the same key and request give the same job")
-    .action(async (type, flags) =>
-      exitWith(await (await import("./commands/submit.ts")).submit(lifetime, type, flags)),
-    );
+    .action(async (type, flags) => exitWith((await load.submit()).submit(lifetime, type, flags)));
 
   const jobs = command("jobs", "look at jobs and their results");
   withSource(jobs.command("list").description("list jobs, newest first"))
@@ -82,28 +90,24 @@ export function createProgram(lifetime: Lifetime, exitWith: (code: number) => vo
     .option("--limit <n>", "how many (default: 50)")
     .option("--cursor <id>", "continue after this job")
     .option("--json", "print JSON")
-    .action(async (flags) => exitWith(await (await import("./commands/jobs.ts")).list(lifetime, flags)));
+    .action(async (flags) => exitWith((await load.jobs()).list(lifetime, flags)));
   withSource(jobs.command("show <job>").description("show a job's status and steps"))
     .option("--json", "print JSON")
-    .action(async (id, flags) => exitWith(await (await import("./commands/jobs.ts")).show(lifetime, id, flags)));
+    .action(async (id, flags) => exitWith((await load.jobs()).show(lifetime, id, flags)));
   withSource(jobs.command("download <job> [table]").description("save a job's tables as CSV, or print one"))
     .option("--out <dir>", "where to save them")
     .option("--raw", RAW_HELP)
-    .action(async (id, table, flags) =>
-      exitWith(await (await import("./commands/jobs.ts")).download(lifetime, id, table, flags)),
-    );
+    .action(async (id, table, flags) => exitWith((await load.jobs()).download(lifetime, id, table, flags)));
 
   withSettings(command("generate <type>", "write sample inputs"))
     .requiredOption("--out <dir>", "where to write them")
     .option("--scale <n>", "a multiple of the default size", "1")
     .option("--seed <n>", "the same seed gives the same rows", "1")
     .option("--format <format>", "csv or parquet", "csv")
-    .action(async (type, flags) =>
-      exitWith(await (await import("./commands/generate.ts")).generate(lifetime, type, flags)),
-    );
+    .action(async (type, flags) => exitWith((await load.generate()).generate(lifetime, type, flags)));
 
   withSettings(command("doctor", "check what is installed and reachable")).action(async (flags) =>
-    exitWith(await (await import("./commands/doctor.ts")).doctor(lifetime, flags)),
+    exitWith((await load.doctor()).doctor(lifetime, flags)),
   );
   return program;
 }

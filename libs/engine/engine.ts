@@ -8,6 +8,8 @@ const SESSION_SETTINGS = {
   "spark.sql.ansi.enabled": "true",
   // Spark reads Parquet's nanoseconds in no other way.
   "spark.sql.legacy.parquet.nanosAsLong": "true",
+  // Spark's first-level hash table only pays for few groups, and ours are mostly per pass or per contract.
+  "spark.sql.codegen.aggregate.map.twolevel.enabled": "false",
   // Without this, Spark sorts a whole table by its one period before writing it to Delta.
   "spark.sql.maxConcurrentOutputFileWriters": "8",
 };

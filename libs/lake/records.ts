@@ -3,7 +3,7 @@ import { link, mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/p
 import { dirname, join } from "node:path";
 import { hasCode, Refusal } from "#contract";
 
-export const FORMAT = 1;
+const FORMAT = 1;
 
 export async function readRecord<T>(path: string): Promise<T | undefined> {
   const text = await readFile(path, "utf8").catch(ifMissing(undefined));

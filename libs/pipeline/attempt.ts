@@ -29,7 +29,7 @@ export interface RunningJob extends Environment {
   signal: AbortSignal;
 }
 
-export function graphOf({ definition, tracker }: RunningJob): Graph {
+function graphOf({ definition, tracker }: RunningJob): Graph {
   const { params, inputs } = tracker.status.manifest.request;
   return new Graph(definition, params, Object.keys(inputs));
 }

@@ -1,10 +1,8 @@
-import { periodOf } from "#contract";
-import { type Node, QUARANTINE_TABLE } from "#definition";
+import { QUARANTINE_TABLE } from "#definition";
 import type { History, Publication } from "#lake";
-import type { DataFrame, SparkSession } from "#spark-connect";
+import type { SparkSession } from "#spark-connect";
 import { attempt, earlierJobs, PUBLISHING, type RunningJob } from "./attempt.ts";
-import { readPublished } from "./published.ts";
-import { buildQuery } from "./workspace.ts";
+import { stalePeriods } from "./stale.ts";
 
 /** Makes a checked job its period's current one, and brings the Delta tables into line. Safe to repeat. */
 export async function publish(job: RunningJob): Promise<void> {
@@ -82,20 +80,4 @@ export class PublicationRace extends Error {
   constructor() {
     super("Another job of this book was published at the same moment.");
   }
-}
-
-async function stalePeriods(job: RunningJob, history: History, spark: SparkSession): Promise<string[]> {
-  const { period, manifest } = job.tracker.status;
-  const query = job.definition.stalePeriods;
-  const later = history.periods.filter((other) => other > period);
-  if (!query || later.length === 0) return [];
-
-  const context = { period: periodOf(period), params: manifest.request.params, publishedPeriods: history.periods };
-  const resolve = async (node: Node): Promise<DataFrame> => {
-    if (node.kind === "published") return readPublished(node, history, job.lake.files, spark);
-    if (node.kind === "view") return buildQuery(node, resolve, context);
-    throw new TypeError("stalePeriods can only need published tables, and views of them.");
-  };
-  const rows = await (await resolve(query)).select("period").distinct().collect();
-  return later.filter((other) => rows.some((row) => row.period === other));
 }

@@ -62,7 +62,8 @@ export async function startSpark(
     "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
     "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
     // The defaults of 200 and 50 partitions are for clusters. On one machine the second adds seconds to each commit.
-    "spark.sql.shuffle.partitions": 4 * availableParallelism(),
+    "spark.sql.shuffle.partitions": 16 * availableParallelism(),
+    "spark.sql.adaptive.advisoryPartitionSizeInBytes": "16m",
     "spark.databricks.delta.snapshotPartitions": 1,
     // Shuffles cross no network here.
     "spark.shuffle.compress": false,

@@ -9,7 +9,7 @@ import { type Host, type Server, startRedis, startSail, startSpark, temporaryFol
 import type { Lifetime } from "../lifetime.ts";
 import { note } from "../terminal/output.ts";
 
-export function hostOf({ cache, home }: Config): Host {
+function hostOf({ cache, home }: Config): Host {
   return { cache, logs: join(home, "logs"), notify: note };
 }
 

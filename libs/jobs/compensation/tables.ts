@@ -45,11 +45,8 @@ export const ledger = table({
     movement: field.money({ description: "What this tap changed it by" }),
   },
   when: (params: Run["params"]) => params.ledger,
-  needs: { taps, arrivals, soundPasses },
-  async build({ taps, arrivals, soundPasses }, { period, params }) {
-    const standings = arrivals.join(soundPasses, ["pass_id"], "inner");
-    return buildLedger(taps, standings, await bandsOf(standings), period, params);
-  },
+  needs: { taps, arrivals, passes: soundPasses },
+  build: async (sources, { period, params }) => buildLedger(sources, await bandsOf(sources.passes), period, params),
 });
 
 export const byOperator = table({

@@ -1,8 +1,8 @@
 import { type Check, check, type Table } from "#definition";
 import { differences } from "#money";
 import { col, type DataFrame, lit } from "#spark-connect";
-import { quarantined } from "./bad-data.ts";
 import { accruals, parties } from "./inputs.ts";
+import { quarantined } from "./quarantine.ts";
 import { CONTRACT_KEY, PAIR_KEY } from "./rules/keys.ts";
 import { byAgent, byConcept, byContract, rates } from "./tables.ts";
 

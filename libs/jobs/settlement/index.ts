@@ -1,20 +1,9 @@
 import { defineJob, view } from "#definition";
 import { coalesce, count, decimal, sum } from "#spark-connect";
-import { quarantined } from "./bad-data.ts";
 import { checks } from "./checks.ts";
-import {
-  accruals,
-  contracts,
-  offices,
-  parties,
-  persons,
-  provinces,
-  residenceCertificates,
-  swornStatements,
-  taxCertificates,
-  taxRates,
-} from "./inputs.ts";
+import { allInputs } from "./inputs.ts";
 import { params } from "./params.ts";
+import { quarantined } from "./quarantine.ts";
 import { SAMPLE_PERIOD, SAMPLE_SIZE, sampleBank } from "./sample.ts";
 import { byAgent, byConcept, byContract, rates } from "./tables.ts";
 import { warnings } from "./warnings.ts";
@@ -24,18 +13,7 @@ const TOTALS = ["gross", "tax", "withholding", "net"];
 export const settlement = defineJob({
   type: "settlement",
   description: "Works out what a bank pays its external agents, with territorial tax and income tax withholding",
-  inputs: [
-    contracts,
-    parties,
-    persons,
-    taxRates,
-    offices,
-    provinces,
-    taxCertificates,
-    residenceCertificates,
-    swornStatements,
-    accruals,
-  ],
+  inputs: allInputs,
   params,
   tables: [rates, byContract, byConcept, byAgent],
   headline: [byAgent],

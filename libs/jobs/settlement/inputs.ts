@@ -169,3 +169,16 @@ export const accruals = input({
   },
   scope: ({ period }) => col("date").between(lit(period.firstDay).cast("date"), lit(period.lastDay).cast("date")),
 });
+
+export const allInputs = [
+  contracts,
+  parties,
+  persons,
+  taxRates,
+  offices,
+  provinces,
+  taxCertificates,
+  residenceCertificates,
+  swornStatements,
+  accruals,
+];

@@ -1,6 +1,6 @@
 import { field, step, table, view } from "#definition";
-import { quarantined } from "./bad-data.ts";
 import { accruals, contractKey, PERCENT, personKey } from "./inputs.ts";
+import { quarantined } from "./quarantine.ts";
 import { agentTotals, grossBy, splitAccruals } from "./rules/amounts.ts";
 import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY } from "./rules/keys.ts";
 import { pairs } from "./steps.ts";

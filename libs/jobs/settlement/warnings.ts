@@ -1,6 +1,7 @@
 import { counted, type WarningRule, warning } from "#definition";
 import { type Column, col } from "#spark-connect";
-import { lacksTaxRate, lacksTerritory, lacksWithholdingRate, quarantined } from "./bad-data.ts";
+import { lacksTaxRate, lacksTerritory, lacksWithholdingRate } from "./faults.ts";
+import { quarantined } from "./quarantine.ts";
 import { CONTRACT_KEY } from "./rules/keys.ts";
 import { contractTaxes, pairs } from "./steps.ts";
 import { soundPairs } from "./tables.ts";

@@ -1,4 +1,4 @@
-import { Column, type ColumnOrName, callFunction, lit, type Operand, toColumn, toExpressions } from "./column.ts";
+import { Column, type ColumnOrName, callFunction, lit, type Operand, toColumn } from "./column.ts";
 
 type Unary = (column: ColumnOrName) => Column;
 type Variadic = (...columns: ColumnOrName[]) => Column;
@@ -10,17 +10,11 @@ function ofColumns(name: string): Variadic {
 export const sum: Unary = ofColumns("sum");
 export const min: Unary = ofColumns("min");
 export const max: Unary = ofColumns("max");
-export const collectList: Unary = ofColumns("collect_list");
 export const rowNumber: () => Column = ofColumns("row_number");
 
 /** Rows, or with a column its values that are not null. */
 export function count(column: ColumnOrName = lit(1)): Column {
   return callFunction("count", toColumn(column));
-}
-
-export function countDistinct(column: ColumnOrName): Column {
-  const value = { functionName: "count", arguments: toExpressions([column]), isDistinct: true };
-  return new Column({ case: "unresolvedFunction", value });
 }
 
 export function lag(column: ColumnOrName, offset = 1, fallback: Operand = null): Column {
@@ -60,7 +54,6 @@ export const month: Unary = ofColumns("month");
 export const hour: Unary = ofColumns("hour");
 
 export const array: Variadic = ofColumns("array");
-export const arraySort: Unary = ofColumns("array_sort");
 export const explode: Unary = ofColumns("explode");
 export const size: Unary = ofColumns("size");
 export const sequence: (first: ColumnOrName, last: ColumnOrName) => Column = ofColumns("sequence");
@@ -70,10 +63,6 @@ export const toJson: Unary = ofColumns("to_json");
 /** Positions count from 1. */
 export function elementAt(list: ColumnOrName, position: Operand): Column {
   return callFunction("element_at", toColumn(list), position);
-}
-
-export function arrayPosition(list: ColumnOrName, value: Operand): Column {
-  return callFunction("array_position", toColumn(list), value);
 }
 
 /** A `when` that is null where no condition holds, until it is given an `otherwise`. */

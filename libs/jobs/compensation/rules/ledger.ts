@@ -43,16 +43,16 @@ const ONLY_BAND: Band = {
   largestProduct: 0n,
 };
 
-export async function bandsOf(standings: DataFrame): Promise<Band[]> {
+export async function bandsOf(passes: DataFrame): Promise<Band[]> {
   const band = total(BAND_LIMITS.map((limit) => col("operators").gt(limit).cast("int")));
-  const rows = await standings
+  const rows = await passes
     .groupBy(band.alias("band"))
     .agg(
       ...named({
         fewest: min("operators"),
         most: max("operators"),
-        wallets: max(isWallet),
-        trips: max(col("pass_type").eq("trips")),
+        wallets: max("is_wallet"),
+        trips: max(col("trips_included").isNotNull()),
         price: coalesce(max("price_cents"), lit(0n)),
         taps: max("closing_pass_taps"),
       }),
@@ -68,16 +68,22 @@ export async function bandsOf(standings: DataFrame): Promise<Band[]> {
   return bands.length > 0 ? bands : [ONLY_BAND];
 }
 
+export interface LedgerSources {
+  taps: DataFrame;
+  arrivals: DataFrame;
+  passes: DataFrame;
+}
+
 export function ledger(
-  taps: DataFrame,
-  standings: DataFrame,
+  { taps, arrivals, passes }: LedgerSources,
   bands: Band[],
   period: Period,
   counting: Counting,
 ): DataFrame {
+  // A hash join, so that the window's is the only sort of the taps.
   const ofBand = (band: Band): DataFrame =>
     taps
-      .join(lineUps(standings, band), ["pass_id"], "inner")
+      .join(lineUps(arrivals, passes, band).hint("shuffle_hash"), ["pass_id"], "inner")
       .transform(runningTotals(band, counting))
       .filter(isBefore(period).not())
       .transform(entries(band));
@@ -98,10 +104,11 @@ function seated(band: Band, prefix: string): Column[] {
 }
 
 /** One row per pass, with the name of the operator in each seat. */
-function lineUps(standings: DataFrame, band: Band): DataFrame {
+function lineUps(arrivals: DataFrame, passes: DataFrame, band: Band): DataFrame {
   const arrival = rowNumber().over(Window.partitionBy("pass_id").orderBy(...ARRIVAL_ORDER));
-  return standings
-    .filter(col("operators").between(band.fewestOperators, band.mostOperators))
+  const ofBand = passes.filter(col("operators").between(band.fewestOperators, band.mostOperators));
+  return arrivals
+    .join(ofBand.hint("shuffle_hash"), ["pass_id"], "inner")
     .withColumn("seat", arrival.minus(1))
     .groupBy("pass_id", "price_cents")
     .agg(...named(seatColumns(band, "operator", (seat) => max(when(col("seat").eq(seat), col("operator"))))));

@@ -20,7 +20,7 @@ import {
 import { type Counting, isBefore, signedFare, tripsUsedBy, weightOf } from "./taps.ts";
 import { numberTerms, TEXT_TERMS, termsDiffer } from "./terms.ts";
 
-export const MOMENTS = ["opening", "closing"] as const;
+const MOMENTS = ["opening", "closing"] as const;
 export type Moment = (typeof MOMENTS)[number];
 
 export function isInPeriods(time: Column, periods: readonly string[]): Column {

@@ -1,17 +1,7 @@
-import { type Cause, type Fault, fault, type Input, type Link, link, type Node, quarantine } from "#definition";
+// What makes a contract bad, though each of its rows reads.
+import { type Cause, type Fault, fault, type Input, type Node } from "#definition";
 import { type Column, col, concat, concatWs, type DataFrame, lit, named, unionAll } from "#spark-connect";
-import {
-  accruals,
-  contracts,
-  offices,
-  parties,
-  persons,
-  provinces,
-  residenceCertificates,
-  swornStatements,
-  taxCertificates,
-  taxRates,
-} from "./inputs.ts";
+import { accruals, contracts, offices, persons, provinces, taxRates } from "./inputs.ts";
 import type { Run } from "./params.ts";
 import { CONTRACT_KEY, OFFICE_KEY, PERSON_KEY, spelt } from "./rules/keys.ts";
 import { contractTaxes, pairs } from "./steps.ts";
@@ -49,9 +39,9 @@ function faultOf({ input, among, where, detail, mayCountAsZero, ...cause }: Symp
   });
 }
 
-function repeated(what: string, input: Input, among: Node, detail: Column): Symptom {
+function repeated(what: string, flag: string, input: Input, among: Node, detail: Column): Symptom {
   const cause = { reason: `${what} is repeated with different values`, remedy: "Keep only the right row." };
-  return { ...cause, input, among, detail, where: col(`${what.split(" ")[1]}_differs`) };
+  return { ...cause, input, among, detail, where: col(flag) };
 }
 
 const missingRate = {
@@ -68,10 +58,10 @@ const doubleRate = {
 };
 
 const SYMPTOMS: Symptom[] = [
-  repeated("a contract", contracts, contractTaxes, described("contract", CONTRACT_KEY)),
-  repeated("a person", persons, pairs, person),
-  repeated("an office", offices, contractTaxes, office),
-  repeated("a province", provinces, contractTaxes, described("province", ["province"])),
+  repeated("a contract", "contract_differs", contracts, contractTaxes, described("contract", CONTRACT_KEY)),
+  repeated("a person", "person_differs", persons, pairs, person),
+  repeated("an office", "office_differs", offices, contractTaxes, office),
+  repeated("a province", "province_differs", provinces, contractTaxes, described("province", ["province"])),
   {
     input: persons,
     among: pairs,
@@ -124,47 +114,4 @@ const unpayableAccruals = fault({
   },
 });
 
-function linkBy(key: readonly string[], through: Node): Link {
-  const columns = [...new Set([...key, ...CONTRACT_KEY])];
-  return link({
-    needs: { through },
-    trace: (rows, { through }) => rows.join(through.select(...columns).distinct(), key, "left"),
-  });
-}
-
-const linkToRateUsers = link({
-  needs: { pairs },
-  trace(rows, { pairs }, { params }: Run) {
-    const needed = (type: string, id: Column): DataFrame =>
-      pairs.select(...CONTRACT_KEY, ...named({ needed_type: col(type), needed_id: id.cast("string") }));
-    const users = needed("withholding_type", col("withholding_id")).unionByName(
-      needed("tax_type", lit(params.territorialTaxId ?? null)),
-    );
-    const isNeeded = col("tax_type")
-      .eq(col("needed_type"))
-      .and(
-        col("needed_id")
-          .isNull()
-          .or(col("tax_id").eq(col("needed_id"))),
-      );
-    return rows.join(users.distinct(), isNeeded, "left");
-  },
-});
-
-const linkToAgents = linkBy(PERSON_KEY, parties);
-
-export const quarantined = quarantine({
-  unit: { name: "contract", plural: "contracts", key: CONTRACT_KEY },
-  faults: [...SYMPTOMS.map(faultOf), unpayableAccruals],
-  links: {
-    [persons.name]: linkToAgents,
-    [taxCertificates.name]: linkToAgents,
-    [residenceCertificates.name]: linkToAgents,
-    [swornStatements.name]: linkToAgents,
-    [offices.name]: linkBy(OFFICE_KEY, contractTaxes),
-    [provinces.name]: linkBy(["province"], contractTaxes),
-    [taxRates.name]: linkToRateUsers,
-  },
-  dormantWithout: accruals,
-  heldBack: { input: accruals, amounts: (rows) => rows },
-});
+export const faults = [...SYMPTOMS.map(faultOf), unpayableAccruals];
