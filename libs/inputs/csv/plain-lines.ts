@@ -7,12 +7,13 @@ const ZERO = 0x30;
 const MAX_PREFIX_BYTES = 32;
 
 /**
- * Copies ordinary CSV lines and puts `file,line,,` before each, without parsing their cells. It is about twenty
+ * Copies ordinary CSV lines and puts `file,line,,` before each, without parsing their cells. It is many
  * times as fast as a parser, and gives up on any line that the engines might not read alike.
  */
 export class PlainLines {
   rows = 0;
   private line = 0;
+  private out = Buffer.alloc(0);
   private readonly filePrefix: Buffer;
 
   constructor(
@@ -22,9 +23,14 @@ export class PlainLines {
     this.filePrefix = Buffer.from(`${fileNumber},`);
   }
 
-  /** Undefined where the block has a ragged row, a stray quote, a line break within quotes or a lone CR. */
+  /**
+   * The copy is valid until the next call. It is undefined where the block has a ragged row, a stray quote, a line
+   * break within quotes or a lone CR.
+   */
   copy(block: Buffer): Buffer | undefined {
-    const out = Buffer.allocUnsafe(block.length + countLines(block) * MAX_PREFIX_BYTES);
+    const room = block.length + countLines(block) * MAX_PREFIX_BYTES;
+    if (this.out.length < room) this.out = Buffer.allocUnsafe(2 * room);
+    const { out } = this;
     let written = 0;
     for (let start = 0; start < block.length; ) {
       const lineFeed = block.indexOf(LF, start);

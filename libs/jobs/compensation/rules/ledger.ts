@@ -125,7 +125,7 @@ function runningTotals(band: Band, counting: Counting): (taps: DataFrame) => Dat
     ...perSeat(band, (seat) => [col("operator").eq(col(`operator_${seat}`)), seat]).flat(),
   );
 
-  // Sums that no pass of the band needs are left out: on Sail each one costs about as much as the sort.
+  // Sums that no pass of the band needs are left out, since Sail goes over the taps once for each.
   return (taps) =>
     taps
       .withColumns({
