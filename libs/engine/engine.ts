@@ -1,11 +1,15 @@
 import { messageOf, Refusal } from "#contract";
-import { callFunction, parseSparkUrl, type RetryPolicy, SparkSession } from "#spark-connect";
+import { callFunction, parseSparkUrl, type RetryPolicy, SparkQueryError, SparkSession } from "#spark-connect";
 
-const SESSION_SETTINGS = {
+const REQUIRED_SETTINGS = {
   // Sail ignores the session's zone when it casts, so zones are only ever converted explicitly, from UTC.
   "spark.sql.session.timeZone": "UTC",
   // Sail starts with ANSI off, and would turn a decimal that overflows into null.
   "spark.sql.ansi.enabled": "true",
+};
+
+/** No figure depends on these, so a managed cluster that forbids them can still be used. */
+const PREFERRED_SETTINGS = {
   // Spark reads Parquet's nanoseconds in no other way.
   "spark.sql.legacy.parquet.nanosAsLong": "true",
   // Spark's first-level hash table only pays for few groups, and ours are mostly per pass or per contract.
@@ -36,7 +40,10 @@ export class Engine {
   async open(signal?: AbortSignal, retry: RetryPolicy = PATIENT): Promise<SparkSession> {
     const spark = new SparkSession(this.url, { signal, retry });
     try {
-      await spark.conf.set(SESSION_SETTINGS);
+      await spark.conf.set(REQUIRED_SETTINGS);
+      await spark.conf.set(PREFERRED_SETTINGS).catch((error: unknown) => {
+        if (!(error instanceof SparkQueryError)) throw error;
+      });
       return spark;
     } catch (error) {
       await spark.stop();

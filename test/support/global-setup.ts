@@ -6,14 +6,7 @@ import { installed, sparkHome, startRedis, startSail, startSpark } from "#runtim
 
 const DELTA_READER = { title: "deltalake", name: "deltalake[pyarrow]", version: "1.7.0" };
 
-// The tests' plans are many and their data is small, so the JVM's optimising compiler would never pay for itself.
-const SMALL_SPARK = {
-  memory: "3g",
-  overrides: {
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=400m",
-    "spark.sql.shuffle.partitions": 2,
-  },
-};
+const SMALL_SPARK = { memory: "3g", overrides: { "spark.sql.shuffle.partitions": 2 } };
 
 /** One Redis, one Sail and one Spark for all tests. TEST_ENGINES=sail leaves Spark out, for a quick run. */
 export default async function setup(project) {

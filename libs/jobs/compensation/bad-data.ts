@@ -8,6 +8,7 @@ import { isBefore, signedFare } from "./rules/taps.ts";
 import { contradictions, type Term } from "./rules/terms.ts";
 import { contradictoryPasses, openings, passes, repeats, tallies } from "./steps.ts";
 
+// These are read from jobs of earlier releases too, so their names and types are part of the lake's format.
 const publishedByPass = published("by_pass", {
   pass_id: field.text(),
   operator: field.text(),

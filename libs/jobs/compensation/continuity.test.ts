@@ -1,15 +1,16 @@
 // Nothing is paid twice or never.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
+import { Engine } from "#engine";
 import { openBook } from "#test/book";
-import { engines, sail } from "#test/parts";
+import { sail, spark } from "#test/parts";
 import { rides } from "./testing/taps.ts";
 
 const on = (day, operator, pass = "P1") => rides(pass, [operator], { day });
 const [january, february, march] = [on("2026-01-10", "A"), on("2026-02-10", "B"), on("2026-03-10", "A")];
 const late = on("2026-01-20", "C");
 
-function network(engine = sail) {
-  const book = openBook(engine);
+function network() {
+  const book = openBook(sail);
   const request = (period, taps) => ({ period, params: { ledger: false }, inputs: { validations: taps.flat() } });
   return {
     ...book,
@@ -86,25 +87,34 @@ test("publishing January after February marks February stale only if it opens wr
   expect(await isStale("2026-02")).toBe(false);
 });
 
-describe.each(engines)("on $name", (engine) => {
-  test("a rerun marks the later periods that it changes as stale, until they are run again", async () => {
-    const { close, isStale } = network(engine);
-    await close("2026-01", january);
-    await close("2026-02", january, february);
-    await close("2026-03", january, february, march);
-    await close("2026-04", on("2026-04-01", "A", "OTHER"));
+test("a rerun marks the later periods that it changes as stale, until they are run again", async () => {
+  const { close, isStale } = network();
+  await close("2026-01", january);
+  await close("2026-02", january, february);
+  await close("2026-03", january, february, march);
+  await close("2026-04", on("2026-04-01", "A", "OTHER"));
 
-    const rerun = await close("2026-01", january, late);
-    expect(rerun.warnings).toMatchObject([
-      { code: "stale_periods", message: expect.stringContaining(": 2026-02, 2026-03.") },
-    ]);
+  const rerun = await close("2026-01", january, late);
+  expect(rerun.warnings).toMatchObject([
+    { code: "stale_periods", message: expect.stringContaining(": 2026-02, 2026-03.") },
+  ]);
 
-    await close("2026-02", january, late, february);
-    expect(await Promise.all(["2026-01", "2026-02", "2026-03", "2026-04"].map(isStale))).toEqual([
-      false,
-      false,
-      true,
-      false,
-    ]);
-  });
+  await close("2026-02", january, late, february);
+  expect(await Promise.all(["2026-01", "2026-02", "2026-03", "2026-04"].map(isStale))).toEqual([
+    false,
+    false,
+    true,
+    false,
+  ]);
+});
+
+test.skipIf(!spark)("Spark too finds late taps and stale periods", async () => {
+  const { close, draft, deliver, request, isStale } = network();
+  const closeOnSpark = async (period, ...taps) =>
+    deliver(await draft(request(period, taps)), { engine: new Engine(spark.url) });
+  await close("2026-01", january);
+  await close("2026-02", january, february);
+  expect((await closeOnSpark("2026-02", january, late, february)).error.message).toMatch(/came late/);
+  await closeOnSpark("2026-01", january, late);
+  expect(await isStale("2026-02")).toBe(true);
 });

@@ -21,12 +21,13 @@ describe.each(engines)("on $name", (engine) => {
     expect(job).toMatchObject({ state: "succeeded", published: true, progress: 1, summary: { shared: "10.00" } });
     expect(job.checks.map(({ passed }) => passed)).toEqual([true, true, true, true]);
   });
+});
 
-  test("a period with no taps gives empty tables", async () => {
-    const job = await openBook(engine).run({ period: "2026-02", inputs: { validations: rides("P1", ["TITSA"]) } });
-    expect(job).toMatchObject({ error: null, published: true, summary: { shared: "0.00" } });
-    expect(job.tables.map(({ rows }) => rows)).toEqual([0, 0, 0, 0, 0]);
-  });
+test("a period with no taps gives empty tables, with a warning", async () => {
+  const job = await run(rides("P1", ["TITSA"]), { period: "2026-02" });
+  expect(job.warnings).toMatchObject([{ code: "empty_input" }]);
+  expect(job).toMatchObject({ error: null, published: true, summary: { shared: "0.00" } });
+  expect(job.tables.map(({ rows }) => rows)).toEqual([0, 0, 0, 0, 0]);
 });
 
 test("a leftover cent goes to the operator that appeared first", async () => {

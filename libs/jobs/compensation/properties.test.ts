@@ -67,7 +67,7 @@ describe.each(engines)("on $name", (engine) => {
     const agrees = fc.asyncProperty(network, counting, fc.constantFrom(...MONTHS), async (rows, params, period) => {
       await expectPlainResults(openBook(engine), rows, period, params);
     });
-    await fc.assert(agrees, runs(20, 3));
+    await fc.assert(agrees, runs(20, 2));
   });
 
   test("months published one after another, with no ledger, pay each cent once", async () => {

@@ -1,5 +1,6 @@
 import { appendFileSync } from "node:fs";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { Engine } from "#engine";
 import { col, decimal, lit } from "#spark-connect";
 import { openBook } from "#test/book";
 import { engines, readDelta, sail } from "#test/parts";
@@ -73,14 +74,17 @@ test.each([...BAD_DATA, ...BAD_ROWS])(
 
 describe.each(engines)("on $name", (engine) => {
   test("neither a failure nor a quarantine touches earlier figures", async () => {
-    const book = openBook(engine);
+    const book = openBook(sail);
     const first = await settle(book, sound);
+    const onEngine = {
+      run: async (request) => book.deliver(await book.draft(request), { engine: new Engine(engine.url) }),
+    };
     const current = async () => (await book.results.period("default", "settlement", "2026-03")).current.jobId;
     const bad = plus({ tax_rates: [rate("IGIC", "OLD", "x")] }, without("persons"));
 
     expect((await settle(book, bad)).state).toBe("failed");
     const april = await settle(
-      book,
+      onEngine,
       { ...bad, accruals: sound.accruals.map((row) => ({ ...row, date: "2026-04-01" })) },
       { period: "2026-04", onBadRows: "quarantine" },
     );

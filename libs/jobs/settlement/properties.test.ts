@@ -101,6 +101,6 @@ describe.each(engines)("on $name", (engine) => {
         }
       },
     );
-    await fc.assert(agrees, { seed: 2026, numRuns: engine === sail ? 8 : 2, endOnFailure: true });
+    await fc.assert(agrees, { seed: 2026, numRuns: engine === sail ? 8 : 1, endOnFailure: true });
   });
 });

@@ -51,6 +51,16 @@ async function dailySnapshots(book) {
   return folder;
 }
 
+/** From an explained plan, the operators that the rows of the scan of `column` pass through, in order. */
+function operatorsAfterScan(plan, column) {
+  const lines = plan.split("\n");
+  const depthOf = (line) => line.search(/[A-Za-z]/);
+  const scan = lines.findIndex((line) => /FileScan|DataSourceExec/.test(line) && line.includes(column));
+  const path = [lines[scan]];
+  for (const line of lines.slice(0, scan).reverse()) if (depthOf(line) < depthOf(path.at(-1))) path.push(line);
+  return path;
+}
+
 describe.each(engines)("on $name", (engine) => {
   test("the nine tables give rates from one snapshot, and the large ones are scanned once, with no shuffle", async () => {
     const book = openBook(engine);
@@ -80,11 +90,13 @@ describe.each(engines)("on $name", (engine) => {
     const filesRead = Object.values(job.manifest.inputs).flatMap(({ files }) => files);
     expect(filesRead.filter(({ name }) => !name.includes("=2026-03-30/"))).toEqual([]);
 
-    for (const table of ["CONTRATO_PERSONA", "PERSONA_FISICA"]) {
+    for (const [table, column] of Object.entries({ CONTRATO_PERSONA: "cod_pers", PERSONA_FISICA: "paisresi" })) {
       const scans = plans.filter(({ tree }) => tree.includes(table));
       expect(scans.map(({ tree }) => tree.split(table).length - 1)).toEqual([1]);
-      expect(scans[0].physical).toMatch(/BroadcastHashJoin|mode=CollectLeft/);
-      expect(scans[0].physical).not.toMatch(/Exchange hashpartitioning|partitioning=Hash/);
+      const firstJoinOrShuffle = operatorsAfterScan(scans[0].physical, column).find((line) =>
+        /Join|Exchange|Hash\(/.test(line),
+      );
+      expect(firstJoinOrShuffle).toMatch(/BroadcastHashJoin.*LeftSemi|mode=CollectLeft, join_type=RightSemi/);
     }
   });
 });
