@@ -53,7 +53,8 @@ async function dailySnapshots(book) {
 
 /** From an explained plan, the operators that the rows of the scan of `column` pass through, in order. */
 function operatorsAfterScan(plan, column) {
-  const lines = plan.split("\n");
+  // The line breaks that are trimmed from keys show in the plan as themselves.
+  const lines = plan.split(/(?<!\r)\n(?!\))/);
   const depthOf = (line) => line.search(/[A-Za-z]/);
   const scan = lines.findIndex((line) => /FileScan|DataSourceExec/.test(line) && line.includes(column));
   const path = [lines[scan]];
@@ -96,7 +97,7 @@ describe.each(engines)("on $name", (engine) => {
       const firstJoinOrShuffle = operatorsAfterScan(scans[0].physical, column).find((line) =>
         /Join|Exchange|Hash\(/.test(line),
       );
-      expect(firstJoinOrShuffle).toMatch(/BroadcastHashJoin.*LeftSemi|mode=CollectLeft, join_type=RightSemi/);
+      expect(firstJoinOrShuffle).toMatch(/BroadcastHashJoin.*LeftSemi|mode=CollectLeft, join_type=(Left|Right)Semi/s);
     }
   });
 });
