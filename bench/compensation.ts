@@ -1,16 +1,12 @@
-import { Dice } from "#jobs";
-import { type Column, callFunction, col, concat, lag, lit, named, sum, Window, when } from "#spark-connect";
+import { Dice, fromMarchFirst } from "#jobs";
+import { type Column, col, concat, lag, lit, named, sum, Window, when } from "#spark-connect";
 import type { Benchmark } from "./harness.ts";
 
 const TAPS = 10_000_000;
 const TAPS_PER_PASS = 20;
 const OPERATORS = ["TITSA", "MTSA", "TLE"];
-const MARCH_FIRST_SECONDS = Date.UTC(2026, 2, 1) / 1000;
 const MARCH_SECONDS = 31 * 86_400;
 const FLAGS = ["--period", "2026-03"];
-
-const march = (seconds: Column): Column =>
-  callFunction("timestamp_seconds", seconds.plus(MARCH_FIRST_SECONDS)).cast("timestamp_ntz");
 
 function perOperator(prefix: string, make: (operator: string) => Column): Record<string, Column> {
   return Object.fromEntries(OPERATORS.map((operator) => [`${prefix}_${operator}`, make(operator)]));
@@ -33,13 +29,13 @@ export const compensation: Benchmark = {
           pass_id: col("pass").plus(1_000_000).cast("string"),
           price: pass.oneOf("price", ["38.00", "30.00", "19.95", "9.50"]).cast("decimal(18,2)"),
           transaction_id: col("id").cast("string"),
-          validated_at: march(col("id").times(MARCH_SECONDS).div(taps)),
+          validated_at: fromMarchFirst(col("id").times(MARCH_SECONDS).div(taps)),
           operator: tap.oneOf("operator", OPERATORS),
           passengers: when(tap.chance("group", 8), 2).otherwise(1),
           pass_type: lit("period"),
           is_transfer: tap.chance("transfer", 10),
           product: pass.oneOf("price", ["MONTH", "YOUTH", "SENIOR", "WEEK"]),
-          sold_at: march(pass.roll("sold", 5 * 86_400).negate()),
+          sold_at: fromMarchFirst(pass.roll("sold", 5 * 86_400).negate()),
           line: concat(lit("L"), tap.roll("line", 20).cast("string")),
         }),
       );

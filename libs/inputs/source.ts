@@ -46,6 +46,7 @@ export async function openSource(input: Input, spec: InputSpec, reading: Reading
     const problem = files.length === 0 ? "has no file" : "is empty, without even a header";
     throw new JobFailure("missing_input", `${input.name} ${problem}: ${urisOf(spec).join(", ")}. Check the path.`);
   }
+  // The very same list comes back only where no folder names a snapshot; a column then may.
   const layouts = snapshot && files === distinct ? await rowsOfSnapshot(whole, snapshot, conventions) : whole;
 
   const isText = layouts.some(({ origin }) => origin !== undefined);

@@ -2,9 +2,8 @@ import { type Cause, fault, field, published, quarantine, view } from "#definiti
 import { type Column, coalesce, type DataFrame, lit, max, sum, when } from "#spark-connect";
 import { validations } from "./request.ts";
 import { brokenOpenings } from "./rules/continuity.ts";
-import { isWallet } from "./rules/entitlements.ts";
 import { mergeEqualRows, reusedIds } from "./rules/repeats.ts";
-import { isBefore, signedFare } from "./rules/taps.ts";
+import { isBefore, isWallet, signedFare } from "./rules/taps.ts";
 import { contradictions, type Term } from "./rules/terms.ts";
 import { contradictoryPasses, openings, passes, repeats, tallies } from "./steps.ts";
 

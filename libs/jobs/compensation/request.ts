@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type Context, closedObject, field, input } from "#definition";
-import { type Column, col } from "#spark-connect";
-import { endOf, MAX_PASSENGERS } from "./rules/taps.ts";
+import { col } from "#spark-connect";
+import { endOf, isType, MAX_PASSENGERS } from "./rules/taps.ts";
 
 export const params = closedObject("param", {
   weight: z
@@ -14,7 +14,6 @@ export const params = closedObject("param", {
 export type Run = Context<z.output<typeof params>>;
 
 const PRICE = { min: "0", below: "1000000000" };
-const isType = (type: string): Column => col("pass_type").eq(type);
 
 export const validations = input({
   name: "validations",

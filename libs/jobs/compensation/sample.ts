@@ -11,6 +11,7 @@ import {
   when,
 } from "#spark-connect";
 import { Dice, digits } from "../seeded.ts";
+import { isType } from "./rules/taps.ts";
 
 export const SAMPLE_PERIOD = "2026-03";
 
@@ -20,19 +21,20 @@ const MARCH_FIRST_SECONDS = Date.UTC(2026, 2, 1) / 1000;
 const SECONDS_PER_DAY = 86_400;
 const HOURS_BY_DEMAND = [6, 7, 7, 7, 8, 8, 8, 9, 10, 11, 12, 13, 14, 14, 15, 15, 16, 17, 18, 18, 19, 19, 20, 21, 22];
 
+export function fromMarchFirst(seconds: Column): Column {
+  return callFunction("timestamp_seconds", seconds.plus(MARCH_FIRST_SECONDS)).cast("timestamp_ntz");
+}
+
 /** A month of an invented network: three operators, all three pass types, transfers and cancellations. */
 export function sampleTaps(spark: SparkSession, { scale, seed }: SampleOptions): DataFrame {
   const taps = Math.ceil(TAPS * scale);
   const tap = new Dice(seed, col("id"));
   const pass = new Dice(seed, col("pass"));
-  const isType = (type: string): Column => col("pass_type").eq(type);
   const seconds = tap
     .roll("day", 31)
     .times(SECONDS_PER_DAY)
     .plus(tap.oneOf("hour", HOURS_BY_DEMAND).times(3600))
     .plus(tap.roll("second", 3600));
-  const march = (offset: Column): Column =>
-    callFunction("timestamp_seconds", offset.plus(MARCH_FIRST_SECONDS)).cast("timestamp_ntz");
 
   return spark
     .range(taps)
@@ -48,7 +50,7 @@ export function sampleTaps(spark: SparkSession, { scale, seed }: SampleOptions):
           .when(isType("trips"), "25.00")
           .cast("decimal(18,2)"),
         transaction_id: col("id").cast("string"),
-        validated_at: march(seconds),
+        validated_at: fromMarchFirst(seconds),
         operator: col("operator"),
         passengers: when(tap.chance("cancelled", 1), -1).when(tap.chance("group", 8), 2).otherwise(1),
         pass_type: col("pass_type"),
@@ -57,7 +59,7 @@ export function sampleTaps(spark: SparkSession, { scale, seed }: SampleOptions):
         is_transfer: tap.chance("transfer", 10),
         seller: pass.oneOf("seller", ["BUS", "TRAM", "KIOSKS"]),
         product: when(isType("period"), "MONTH").when(isType("trips"), "30 TRIPS").otherwise("WALLET"),
-        sold_at: march(pass.roll("sold", 5 * SECONDS_PER_DAY).negate()),
+        sold_at: fromMarchFirst(pass.roll("sold", 5 * SECONDS_PER_DAY).negate()),
         line: concat("operator", lit(" "), tap.roll("line", 4).plus(1).cast("string")),
       }),
     );

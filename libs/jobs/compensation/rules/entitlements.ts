@@ -14,10 +14,9 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { TAP_ORDER } from "./taps.ts";
+import { isType, isWallet, TAP_ORDER } from "./taps.ts";
 import { type Moment, tripsOf } from "./totals.ts";
 
-export const isWallet = col("pass_type").eq("wallet");
 export const isActive = col("closing_pass_taps").gt(col("opening_pass_taps"));
 
 /** The order in which operators appeared on a pass. `first_id` is null unless two appeared at the same instant. */
@@ -28,7 +27,7 @@ export function valueToShare(totalTrips: Column, tripsUsed: Column, largestProdu
   const [cents, included] = [col("price_cents"), col("trips_included")];
   const used = least(greatest(tripsUsed, lit(0n)), included);
   return when(totalTrips.eq(0).or(isWallet), 0n)
-    .when(col("pass_type").eq("trips"), roundedHalfUp({ cents, part: used, whole: included, largestProduct }))
+    .when(isType("trips"), roundedHalfUp({ cents, part: used, whole: included, largestProduct }))
     .otherwise(cents);
 }
 

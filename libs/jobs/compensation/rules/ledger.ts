@@ -21,8 +21,17 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { ARRIVAL_ORDER, isWallet, valueToShare } from "./entitlements.ts";
-import { type Counting, isBefore, MAX_PASSENGERS, signedFare, TAP_ORDER, tripsUsedBy, weightOf } from "./taps.ts";
+import { ARRIVAL_ORDER, valueToShare } from "./entitlements.ts";
+import {
+  type Counting,
+  isBefore,
+  isWallet,
+  MAX_PASSENGERS,
+  signedFare,
+  TAP_ORDER,
+  tripsUsedBy,
+  weightOf,
+} from "./taps.ts";
 import { tripsOf } from "./totals.ts";
 
 /** Passes with a like number of operators. Each band has its own plan, so one crowded pass does not widen all. */

@@ -12,6 +12,12 @@ export interface Counting {
 /** Shorter ids come first, so that 9 is before 10. */
 export const TAP_ORDER = [col("validated_at"), length("transaction_id"), col("transaction_id")];
 
+export function isType(passType: "period" | "trips" | "wallet"): Column {
+  return col("pass_type").eq(passType);
+}
+
+export const isWallet = isType("wallet");
+
 export function endOf(period: Period): Column {
   return lit(period.firstDayAfter).cast("timestamp_ntz");
 }

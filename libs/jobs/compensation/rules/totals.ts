@@ -17,7 +17,7 @@ import {
   when,
   year,
 } from "#spark-connect";
-import { type Counting, isBefore, signedFare, tripsUsedBy, weightOf } from "./taps.ts";
+import { type Counting, isBefore, isWallet, signedFare, tripsUsedBy, weightOf } from "./taps.ts";
 import { numberTerms, TEXT_TERMS, termsDiffer } from "./terms.ts";
 
 const MOMENTS = ["opening", "closing"] as const;
@@ -81,7 +81,7 @@ export function passTotals(tallies: DataFrame): DataFrame {
       price_cents: toCents(max("price")),
       trips_included: max("trips_included"),
       terms_differ: termsDiffer,
-      is_wallet: max(col("pass_type").eq("wallet")),
+      is_wallet: max(isWallet),
       pass_fares: sum("closing_fares"),
       operators: count(),
       last_opening_at: max("last_opening_at"),
