@@ -1,12 +1,13 @@
+import { join } from "node:path";
 import { Dice, fromMarchFirst } from "#jobs";
 import { type Column, col, concat, lag, lit, named, sum, Window, when } from "#spark-connect";
-import type { Benchmark } from "./harness.ts";
+import { asParquet, type Benchmark } from "./harness.ts";
 
 const TAPS = 10_000_000;
 const TAPS_PER_PASS = 20;
 const OPERATORS = ["TITSA", "MTSA", "TLE"];
 const MARCH_SECONDS = 31 * 86_400;
-const FLAGS = ["--period", "2026-03"];
+const argsOf = (folder: string): string[] => ["compensation", "--period", "2026-03", "--input", folder];
 
 function perOperator(prefix: string, make: (operator: string) => Column): Record<string, Column> {
   return Object.fromEntries(OPERATORS.map((operator) => [`${prefix}_${operator}`, make(operator)]));
@@ -17,7 +18,7 @@ export const compensation: Benchmark = {
   size: (scale) => `${(TAPS * scale).toLocaleString("en")} taps`,
 
   // A network's log: in order of time, so a pass's taps lie far apart, and with every column of its export.
-  generate(spark, scale) {
+  generate: asParquet((spark, scale) => {
     const taps = Math.ceil(TAPS * scale);
     const tap = new Dice(1, col("id"));
     const pass = new Dice(1, col("pass"));
@@ -40,13 +41,14 @@ export const compensation: Benchmark = {
         }),
       );
     return { validations };
-  },
+  }),
 
   baselineName: "plain windows",
-  baseline(read) {
+  baseline(spark, folder) {
     const byTransaction = Window.partitionBy("pass_id").orderBy("transaction_id");
     const byRunningSum = Window.partitionBy("pass_id").orderBy("riders");
-    return read("validations")
+    return spark.read
+      .parquet(join(folder, "validations"))
       .withColumn("riders", sum("passengers").over(byTransaction))
       .withColumn("value", col("price").cast("double").divide(col("riders")))
       .withColumns(
@@ -58,7 +60,7 @@ export const compensation: Benchmark = {
   },
 
   variants: [
-    { name: "ledger: false", flags: [...FLAGS, "--param", "ledger=false"], target: 0.75 },
-    { name: "with the ledger", flags: FLAGS, target: 2.5 },
+    { name: "ledger: false", args: (folder) => [...argsOf(folder), "--param", "ledger=false"], target: 0.75 },
+    { name: "with the ledger", args: argsOf, target: 2.5 },
   ],
 };

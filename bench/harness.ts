@@ -4,18 +4,45 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import type { JobStatus } from "#contract";
+import { Engine } from "#engine";
+import { type Host, startSail } from "#runtime";
 import type { DataFrame, SparkSession } from "#spark-connect";
 
 export interface Benchmark {
   /** The share of the full size that runs unless `--scale` is given. */
   defaultScale: number;
   size(scale: number): string;
-  generate(spark: SparkSession, scale: number): Record<string, DataFrame>;
+  generate(folder: string, scale: number, host: Host): Promise<void>;
   baselineName: string;
-  /** The bare calculation, with no typing, checks or publication. `read` gives an input's Parquet. */
-  baseline(read: (input: string) => DataFrame): DataFrame;
-  /** Each with its `cuadre run` flags, and the most that it should take as a multiple of the baseline. */
-  variants: { name: string; flags: string[]; target: number }[];
+  /** The bare work, with no typing, checks or publication. Its rows are written as Parquet. */
+  baseline(spark: SparkSession, folder: string): DataFrame;
+  variants: Variant[];
+}
+
+export interface Variant {
+  name: string;
+  /** Of `cuadre run`. */
+  args(folder: string): string[];
+  /** Where only this step of the job is timed. */
+  step?: string;
+  /** The most that it should take, as a multiple of the baseline. */
+  target?: number;
+  /** Where it runs on less data than the baseline, and only its memory is of interest. */
+  isSmaller?: boolean;
+}
+
+/** Sail writes the inputs, so that both engines read the same files. */
+export function asParquet(
+  inputs: (spark: SparkSession, scale: number) => Record<string, DataFrame>,
+): Benchmark["generate"] {
+  return async (folder, scale, host) => {
+    const sail = await startSail(host);
+    await new Engine(sail.url)
+      .withSession(async (spark) => {
+        for (const [name, rows] of Object.entries(inputs(spark, scale))) await rows.write.parquet(join(folder, name));
+      })
+      .finally(sail.stop);
+  };
 }
 
 export interface JobRun {

@@ -8,10 +8,11 @@ import { loadConfig } from "#config";
 import { Engine, engineVersion } from "#engine";
 import { startSail, startSpark, temporaryFolder } from "#runtime";
 import { compensation } from "./compensation.ts";
-import { type Benchmark, type JobRun, median, runCuadre, secondsOf } from "./harness.ts";
+import { type Benchmark, type JobRun, median, runCuadre, secondsOf, type Variant } from "./harness.ts";
+import { inputs } from "./inputs.ts";
 import { settlement } from "./settlement.ts";
 
-const BENCHMARKS: Record<string, Benchmark> = { compensation, settlement };
+const BENCHMARKS: Record<string, Benchmark> = { compensation, settlement, inputs };
 const WARM_UP_SHARE = 0.02;
 const MEMORY_TARGET_MEGABYTES = 300;
 
@@ -38,50 +39,48 @@ const scratch = temporaryFolder();
 const config = await loadConfig({});
 const host = { cache: config.cache, logs: scratch, notify: console.error };
 try {
-  const inputs = { warmUp: await generated(benchmark, scale * WARM_UP_SHARE), full: await generated(benchmark, scale) };
+  const folders = {
+    warmUp: await generated(benchmark, scale * WARM_UP_SHARE),
+    full: await generated(benchmark, scale),
+  };
   for (const name of options.engine) {
     const server = await (name === "sail" ? startSail(host) : startSpark(host, { memory: config.sparkMemory }));
-    await measure(benchmark, server.url, inputs).finally(server.stop);
+    await measure(benchmark, server.url, folders).finally(server.stop);
   }
 } finally {
   await rm(scratch, { recursive: true, force: true });
 }
 
-/** Sail writes the inputs, so that both engines read the same files. `--data` keeps them for the next run. */
+/** `--data` keeps the inputs for the next run. */
 async function generated({ generate, size }: Benchmark, share: number): Promise<string> {
   const folder = resolve(options.data ?? scratch, `${type}-${share}`);
   if (existsSync(folder)) return folder;
   console.error(`Generating ${size(share)}…`);
   const partial = `${folder}.partial`;
   await rm(partial, { recursive: true, force: true });
-  const sail = await startSail(host);
-  await new Engine(sail.url)
-    .withSession(async (spark) => {
-      for (const [name, rows] of Object.entries(generate(spark, share))) await rows.write.parquet(join(partial, name));
-    })
-    .finally(sail.stop);
+  await generate(partial, share, host);
   await rename(partial, folder);
   return folder;
 }
 
-async function measure(subject: Benchmark, url: string, inputs: { warmUp: string; full: string }): Promise<void> {
+async function measure(subject: Benchmark, url: string, folders: { warmUp: string; full: string }): Promise<void> {
   const engine = new Engine(url);
   const output = join(scratch, "baseline");
   const round = async (folder: string): Promise<{ baseline: number; jobs: JobRun[] }> => {
     const baseline = await engine.withSession((spark) =>
-      secondsOf(() => subject.baseline((input) => spark.read.parquet(join(folder, input))).write.parquet(output)),
+      secondsOf(() => subject.baseline(spark, folder).write.parquet(output)),
     );
     await rm(output, { recursive: true, force: true });
     const jobs: JobRun[] = [];
-    for (const { flags } of subject.variants) {
-      jobs.push(await runCuadre([type, "--input", folder, "--engine", url, ...flags], scratch));
+    for (const { args } of subject.variants) {
+      jobs.push(await runCuadre([...args(folder), "--engine", url], scratch));
     }
     return { baseline, jobs };
   };
 
-  await round(inputs.warmUp);
+  await round(folders.warmUp);
   const rounds = [];
-  for (let run = 0; run < Number(options.runs); run++) rounds.push(await round(inputs.full));
+  for (let run = 0; run < Number(options.runs); run++) rounds.push(await round(folders.full));
 
   const baseline = median(rounds.map((result) => result.baseline));
   const version = await engine.withSession(engineVersion);
@@ -89,27 +88,24 @@ async function measure(subject: Benchmark, url: string, inputs: { warmUp: string
     `\n${type}, ${subject.size(scale)}, ${version}, ${availableParallelism()} cores, median of ${rounds.length}`,
   );
   console.log(`  ${subject.baselineName}: ${baseline.toFixed(1)} s`);
-  for (const [index, { name, target }] of subject.variants.entries()) {
-    report(
-      name,
-      rounds.flatMap(({ jobs }) => jobs[index] ?? []),
-      baseline,
-      target,
-    );
+  for (const [index, variant] of subject.variants.entries()) {
+    const runs = rounds.flatMap(({ jobs }) => jobs[index] ?? []);
+    report(variant, runs, baseline);
   }
 }
 
-function report(name: string, runs: JobRun[], baseline: number, target: number): void {
-  const seconds = median(runs.map((run) => run.seconds));
+function report({ name, step, target, isSmaller }: Variant, runs: JobRun[], baseline: number): void {
+  const secondsIn = (run: JobRun): number =>
+    step ? Number(run.status.steps.find((timed) => timed.name === step)?.durationMs) / 1000 : run.seconds;
+  const seconds = median(runs.map(secondsIn));
   const megabytes = Math.max(...runs.map((run) => run.peakMegabytes));
-  const against = (value: number, limit: number, unit: string): string =>
-    `${value <= limit ? "within" : "MISSES"} ${limit}${unit}`;
-  const ratio = seconds / baseline;
-  console.log(
-    `  ${name}: ${seconds.toFixed(1)} s, ${ratio.toFixed(2)}× (${against(ratio, target, "×")}); ` +
-      `Node ${megabytes.toFixed(0)} MB (${against(megabytes, MEMORY_TARGET_MEGABYTES, " MB")})`,
-  );
-  const { steps = [], summary } = runs.find((run) => run.seconds === seconds)?.status ?? {};
-  const times = steps.map((step) => `${step.name} ${((step.durationMs ?? 0) / 1000).toFixed(1)}`);
-  console.log(`    steps, some side by side: ${times.join(", ")}\n    ${JSON.stringify(summary)}`);
+  const against = (value: number, limit: number | undefined, unit: string): string =>
+    limit === undefined ? "no target" : `${value <= limit ? "within" : "MISSES"} ${limit}${unit}`;
+  const ratio = isSmaller ? "" : `, ${(seconds / baseline).toFixed(2)}× (${against(seconds / baseline, target, "×")})`;
+  const memory = `Node ${megabytes.toFixed(0)} MB (${against(megabytes, MEMORY_TARGET_MEGABYTES, " MB")})`;
+  console.log(`  ${name}: ${seconds.toFixed(1)} s${ratio}; ${memory}`);
+  const { steps = [], summary } = runs.find((run) => secondsIn(run) === seconds)?.status ?? {};
+  const times = steps.map((timed) => `${timed.name} ${((timed.durationMs ?? 0) / 1000).toFixed(1)}`);
+  if (!step) console.log(`    steps, some side by side: ${times.join(", ")}`);
+  console.log(`    ${JSON.stringify(summary)}`);
 }

@@ -1,6 +1,7 @@
+import { join } from "node:path";
 import { Dice, digits, sampleBank } from "#jobs";
 import { broadcast, type Column, col, type DataFrame, lit, named, when } from "#spark-connect";
-import type { Benchmark } from "./harness.ts";
+import { asParquet, type Benchmark } from "./harness.ts";
 
 const FULL = { contracts: 103_936, offices: 16_732, parties: 673_000_000, persons: 20_000_000 };
 const ROWS_PER_PARTITION = 20_000_000;
@@ -13,7 +14,7 @@ export const settlement: Benchmark = {
 
   // The sample bank among its other customers. Their keys lie in the same ranges, so no file can be skipped by its
   // statistics, and about one contract number in a hundred is also an agent contract's.
-  generate(spark, scale) {
+  generate: asParquet((spark, scale) => {
     const sized = (count: number): number => Math.ceil(count * scale);
     const bank = sampleBank(spark, { contracts: sized(FULL.contracts), offices: sized(FULL.offices) }, 1);
     const dice = new Dice(1, col("id"));
@@ -42,13 +43,16 @@ export const settlement: Benchmark = {
       contract_parties: otherParties.unionByName(bank.contract_parties),
       persons: otherPersons.unionByName(bank.persons),
     };
-  },
+  }),
 
   baselineName: "bare join",
-  baseline(read) {
+  baseline(spark, folder) {
+    const read = (input: string): DataFrame => spark.read.parquet(join(folder, input));
     const agents = read("contract_parties").join(broadcast(read("contracts")), CONTRACT_KEY, "inner");
     return read("persons").join(broadcast(agents), PERSON_KEY, "inner");
   },
 
-  variants: [{ name: "whole job", flags: ["--period", "2026-03"], target: 1.5 }],
+  variants: [
+    { name: "whole job", args: (folder) => ["settlement", "--period", "2026-03", "--input", folder], target: 1.5 },
+  ],
 };

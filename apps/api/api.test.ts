@@ -32,7 +32,14 @@ async function openApi({ redisUrl = parts.redis, jobMinutes = 10 } = {}) {
     profile: null,
     rootsOf: (book) => (book === "default" ? [inputRoot] : []),
   };
-  const worker = startWorker({ ...intake, engine, place, log, concurrency: 2, jobMinutes, maxLineBytes: 1000 });
+  const worker = startWorker({
+    ...intake,
+    engine,
+    place,
+    log,
+    concurrency: 2,
+    limits: { jobMinutes, lineBytes: 1000 },
+  });
   const app = await buildApi({
     ...intake,
     log,

@@ -2,9 +2,25 @@ import { createWriteStream } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { messageOf, Refusal } from "#contract";
+import { type DownloadOptions, downloadFormat, messageOf, parseOrRefuse, Refusal } from "#contract";
 import type { JobReader } from "./client/reader.ts";
 import { note } from "./terminal/output.ts";
+
+export interface DownloadFlags {
+  out?: string;
+  format?: string;
+  raw?: boolean;
+}
+
+export function downloadOptions({ format = "csv", raw = false }: DownloadFlags): DownloadOptions {
+  return { format: parseOrRefuse(downloadFormat, format, { at: ["--format"] }), raw };
+}
+
+/** Done before the job, so that a long one does not end in a refusal that could have come first. */
+export async function prepareDownloads(flags: DownloadFlags): Promise<void> {
+  downloadOptions(flags);
+  if (flags.out) await makeOutputFolder(flags.out);
+}
 
 export async function makeOutputFolder(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true }).catch((error: unknown) => {
@@ -12,22 +28,31 @@ export async function makeOutputFolder(folder: string): Promise<void> {
   });
 }
 
-/** Writes `<table>.csv` for each table. A file gets its name only once it is whole. */
+/** Writes `<table>.<format>` for each table. A file gets its name only once it is whole. */
 export async function downloadTables(
   reader: JobReader,
   jobId: string,
   tables: readonly string[],
-  { out, raw = false }: { out: string; raw?: boolean },
+  out: string,
+  options: DownloadOptions,
 ): Promise<void> {
+  const written: string[] = [];
+  const refusals: Refusal[] = [];
   for (const table of tables) {
-    const path = join(out, `${basename(table)}.csv`);
+    const path = join(out, `${basename(table)}.${options.format}`);
     const partial = `${path}.partial`;
     try {
-      await pipeline(await reader.csv(jobId, table, { raw }), createWriteStream(partial));
+      await pipeline(await reader.download(jobId, table, options), createWriteStream(partial));
       await rename(partial, path);
+      written.push(basename(path));
+    } catch (error) {
+      // One table that is too long for a sheet does not keep the others back.
+      if (!(error instanceof Refusal && error.code === "too_large")) throw error;
+      refusals.push(error);
     } finally {
       await rm(partial, { force: true });
     }
   }
-  note(`Wrote ${tables.map((table) => `${table}.csv`).join(", ")} to ${out}`);
+  if (written.length > 0) note(`Wrote ${written.join(", ")} to ${out}`);
+  if (refusals.length > 0) throw new Refusal("too_large", refusals.map(messageOf).join("\n"));
 }

@@ -3,6 +3,9 @@ import { VERSION } from "#contract";
 import type { Lifetime } from "./lifetime.ts";
 
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+const READ_FLAG = "--read <[input.]option=value>";
+const READ_HELP = "how to read the inputs, as in dateOrder=dmy or validations.columns.pass_id=card; repeatable";
+const FORMAT_HELP = "of the saved tables: csv, xlsx or parquet (default: csv)";
 const RAW_HELP = "in CSV, put no ' before text that a spreadsheet would run as a formula";
 
 /** Each command's code is loaded when it runs, so that `--help` and `run` do not wait for the API's. */
@@ -12,6 +15,7 @@ const load = {
   serve: () => import("./commands/serve.ts"),
   submit: () => import("./commands/submit.ts"),
   jobs: () => import("./commands/jobs.ts"),
+  inspect: () => import("./commands/inspect.ts"),
   generate: () => import("./commands/generate.ts"),
   doctor: () => import("./commands/doctor.ts"),
 };
@@ -34,11 +38,13 @@ function withRequest(command: Command): Command {
       "a folder with files named after the inputs, or one input; repeatable",
       repeatable,
     )
+    .option(READ_FLAG, READ_HELP, repeatable)
     .option("--param <name=value>", "repeatable; write a list with commas", repeatable)
     .option("--on-bad-rows <action>", "fail or quarantine (default: fail)")
     .option("--dry-run", "do everything but publish")
     .option("--request <file>", "a request in JSON or YAML; flags override it")
-    .option("--out <dir>", "write each result table there as CSV")
+    .option("--out <dir>", "save each result table there")
+    .option("--format <format>", FORMAT_HELP)
     .option("--raw", RAW_HELP)
     .option("--json", "print the job's status as JSON, and nothing else");
 }
@@ -94,10 +100,21 @@ export function createProgram(lifetime: Lifetime, exitWith: (code: Promise<numbe
   withSource(jobs.command("show <job>").description("show a job's status and steps"))
     .option("--json", "print JSON")
     .action(async (id, flags) => exitWith((await load.jobs()).show(lifetime, id, flags)));
-  withSource(jobs.command("download <job> [table]").description("save a job's tables as CSV, or print one"))
+  withSource(jobs.command("download <job> [table]").description("save a job's tables, or print one"))
     .option("--out <dir>", "where to save them")
+    .option("--format <format>", FORMAT_HELP)
     .option("--raw", RAW_HELP)
     .action(async (id, table, flags) => exitWith((await load.jobs()).download(lifetime, id, table, flags)));
+
+  withSettings(command("inspect <source>", "show how a file, a folder or another source would be read"))
+    .requiredOption("--as <type.input>", "the input to read it as, such as compensation.validations")
+    .option(READ_FLAG, READ_HELP, repeatable)
+    .option("--request <file>", "take the input's options from this request")
+    .option("--rows <n>", "how many rows to show", "10")
+    .option("--book <name>", "for an upload: or a result: (default: default)")
+    .option("--period <month>", "for a result: (default: previous)")
+    .option("--json", "print JSON")
+    .action(async (source, flags) => exitWith((await load.inspect()).inspect(lifetime, source, flags)));
 
   withSettings(command("generate <type>", "write sample inputs"))
     .requiredOption("--out <dir>", "where to write them")

@@ -2,15 +2,25 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Document, isDocument, readDocument } from "#config";
-import { findNamed, type JobRequest, type JobTypeDescription, jobRequest, parseOrRefuse, Refusal } from "#contract";
-import { inputsIn, isLocalPath } from "#inputs";
+import {
+  findNamed,
+  isLocalPath,
+  type JobRequest,
+  type JobTypeDescription,
+  jobRequest,
+  parseOrRefuse,
+  Refusal,
+} from "#contract";
+import { inputsIn } from "#inputs";
 import { findJobType } from "#service";
+import { withReadOptions } from "./read-options.ts";
 
 export interface RequestFlags {
   request?: string;
   period?: string;
   book?: string;
   input?: string[];
+  read?: string[];
   param?: string[];
   onBadRows?: string;
   dryRun?: boolean;
@@ -20,6 +30,7 @@ export async function buildRequest(
   type: string | undefined,
   flags: RequestFlags,
   jobTypes: readonly JobTypeDescription[],
+  defaults: Document = {},
 ): Promise<{ request: JobRequest; jobType: JobTypeDescription }> {
   const file = flags.request ? await readDocument(flags.request, "invalid_request") : {};
   const typeName = type ?? file.type;
@@ -31,14 +42,11 @@ export async function buildRequest(
   const overrides = Object.entries({ period, book, onBadRows, dryRun }).filter(([, value]) => value !== undefined);
   const params = (flags.param ?? []).map((flag) => parseParam(flag, jobType));
   const draft = {
+    ...defaults,
     ...file,
     ...Object.fromEntries(overrides),
     type: jobType.type,
-    inputs: await mergeInputs(
-      withPathsFrom(dirname(flags.request ?? "."), file.inputs ?? {}),
-      flags.input ?? [],
-      jobType,
-    ),
+    inputs: await mergeInputs(withPathsFrom(dirname(flags.request ?? "."), file.inputs ?? {}), flags, jobType),
     params: params.length === 0 ? (file.params ?? {}) : { ...(file.params as object), ...Object.fromEntries(params) },
   };
   if (!("period" in draft)) refuse("Give the month with --period, as in 2026-03 or previous.");
@@ -59,8 +67,19 @@ function withPathsFrom(folder: string, inputs: unknown): unknown {
 }
 
 /** A flag replaces an input's path and keeps the options that the file gives it. */
-async function mergeInputs(fromFile: unknown, flags: string[], { inputs }: JobTypeDescription): Promise<unknown> {
-  if (flags.length === 0) return fromFile;
+async function mergeInputs(
+  fromFile: unknown,
+  { input: flags = [], read = [] }: RequestFlags,
+  { inputs }: JobTypeDescription,
+): Promise<unknown> {
+  const remote = flags.find((flag) => !isLocalPath(flag)) ?? (flags.every((flag) => flag.includes("=")) && fromFile);
+  if (typeof remote === "string" && !isLocalPath(remote)) {
+    // Only the service may be able to list it.
+    if ([...flags, ...read].some((flag) => flag !== remote))
+      refuse(`To add to ${remote}, name each input, as in --input NAME=${remote}/NAME.`);
+    return remote;
+  }
+  if (flags.length + read.length === 0) return fromFile;
   const ownName = (name: string): string => findNamed(inputs, name)?.name ?? name;
 
   const inFolders: Record<string, string> = {};
@@ -87,7 +106,7 @@ async function mergeInputs(fromFile: unknown, flags: string[], { inputs }: JobTy
     const uri = Array.isArray(paths) && paths.length === 1 ? paths[0] : paths;
     merged[name] = { ...(isDocument(merged[name]) && merged[name]), uri };
   }
-  return withPathsFrom(".", merged);
+  return withPathsFrom(".", read.length === 0 ? merged : withReadOptions(merged, read, inputs));
 }
 
 /** A flag is text, so the param's schema says what it stands for. What does not convert is left to be refused. */

@@ -6,14 +6,14 @@ import { JobConsumer, type QueuePlace } from "#queue";
 export interface WorkerOptions extends Omit<Pipeline, "exclusively" | "onChange"> {
   place: QueuePlace;
   concurrency: number;
-  jobMinutes: number;
   log: Logger;
   onJobEnded?(status: JobStatus): void;
 }
 
 /** Takes jobs from the queue and runs them, until the consumer that it gives is closed. */
 export function startWorker(options: WorkerOptions): JobConsumer {
-  const { place, concurrency, jobMinutes, lake, log } = options;
+  const { place, concurrency, lake, log } = options;
+  const { jobMinutes } = options.limits;
   const consumer = new JobConsumer(place);
   const pipeline: Pipeline = {
     ...options,

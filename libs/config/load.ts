@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { parseOrRefuse, Refusal, unknownName } from "#contract";
+import { isLocalPath, parseOrRefuse, Refusal, unknownName } from "#contract";
 import { type Document, isDocument, readDocument } from "./document.ts";
+import { connectionSchema, s3Schema } from "./outside.ts";
 import { type Config, limitsSchema, settingsSchema } from "./schema.ts";
 
 export interface ConfigFlags {
@@ -25,7 +26,7 @@ export async function loadConfig(flags: ConfigFlags, env: NodeJS.ProcessEnv = pr
   const { home, engine, port, workerPort } = flags;
 
   const fromFile = merge(common, profile === null ? {} : chooseProfile(profiles, profile));
-  const overrides = merge(fromEnvironment(env), { home, engine, port, workerPort });
+  const overrides = merge(fromEnvironment(env, fromFile), { home, engine, port, workerPort });
   const settings = parseOrRefuse(settingsSchema, merge(fromFile, overrides), { code });
 
   const fileFolder = dirname(path ?? ".");
@@ -33,13 +34,15 @@ export async function loadConfig(flags: ConfigFlags, env: NodeJS.ProcessEnv = pr
     resolve(name in fromFile && !(name in overrides) ? fileFolder : ".", settings[name] ?? fallback);
   const books = Object.entries(settings.books).map(([book, { inputRoots }]) => [
     book,
-    { inputRoots: inputRoots.map((root) => resolve(fileFolder, root)) },
+    { inputRoots: inputRoots.map((root) => (isLocalPath(root) ? resolve(fileFolder, root) : root)) },
   ]);
+  const bucket = settings.lake && !isLocalPath(settings.lake) ? settings.lake : undefined;
   return {
     ...settings,
+    s3: withAwsVariables(settings.s3 ?? (bucket ? {} : undefined), env),
     profile,
     home: folder("home", "."),
-    lake: folder("lake", join(folder("home", "."), "lake")),
+    lake: bucket ?? folder("lake", join(folder("home", "."), "lake")),
     cache: folder("cache", join(env.XDG_CACHE_HOME || join(homedir(), ".cache"), "cuadre")),
     books: Object.fromEntries(books),
   };
@@ -53,17 +56,35 @@ function chooseProfile(profiles: unknown, name: string): Document {
   return settings;
 }
 
-/** `timeZone` is `CUADRE_TIME_ZONE`, and `limits.lineBytes` is `CUADRE_LIMITS_LINE_BYTES`. */
-function fromEnvironment(env: NodeJS.ProcessEnv): Document {
-  const read = (prefix: string, names: string[]): Document =>
-    Object.fromEntries(
-      names.map((name) => [name, env[prefix + name.replace(/[A-Z]/g, "_$&").toUpperCase()] || undefined]),
-    );
-  const { limits: _limits, books: _books, ...scalars } = settingsSchema.shape;
+/** `timeZone` is `CUADRE_TIME_ZONE`, and `connections.erp.password` is `CUADRE_CONNECTIONS_ERP_PASSWORD`. */
+function fromEnvironment(env: NodeJS.ProcessEnv, { connections }: Document): Document {
+  const spelt = (name: string): string => name.replace(/[A-Z]/g, "_$&").replaceAll("-", "_").toUpperCase();
+  const read = (section: string[], shape: object): Document | undefined => {
+    const found = Object.keys(shape)
+      .map((name) => [name, env[["cuadre", ...section, name].map(spelt).join("_")]])
+      .filter(([, value]) => value);
+    return found.length === 0 ? undefined : Object.fromEntries(found);
+  };
+  const { limits: _limits, books: _books, s3: _s3, connections: _connections, ...scalars } = settingsSchema.shape;
+  const anyConnection = Object.assign({}, ...connectionSchema.options.map(({ shape }) => shape));
+  const names = Object.keys(isDocument(connections) ? connections : {});
   return merge(
     { engine: env.SPARK_REMOTE || undefined, redis: env.REDIS_URL || undefined },
-    { ...read("CUADRE_", Object.keys(scalars)), limits: read("CUADRE_LIMITS_", Object.keys(limitsSchema.shape)) },
+    {
+      ...read([], scalars),
+      limits: read(["limits"], limitsSchema.shape),
+      s3: read(["s3"], s3Schema.shape),
+      connections: Object.fromEntries(names.map((name) => [name, read(["connections", name], anyConnection)])),
+    },
   );
+}
+
+/** The engines and the AWS SDK each read other variables, so these are passed on to all of them. */
+function withAwsVariables(s3: Config["s3"], env: NodeJS.ProcessEnv): Config["s3"] {
+  const endpoint = env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined;
+  const region = env.AWS_REGION || env.AWS_DEFAULT_REGION || undefined;
+  if (!s3 && !endpoint && !region) return undefined;
+  return { endpoint, ...s3, region: s3?.region ?? region ?? "us-east-1" };
 }
 
 function merge(base: Document, overrides: Document): Document {

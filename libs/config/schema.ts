@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { bookName, closedObject } from "#contract";
+import { connectionName, connectionSchema, s3Schema } from "./outside.ts";
 
 const MIB = 1024 * 1024;
 const positive = z.coerce.number().int().positive();
@@ -9,6 +10,8 @@ export const limitsSchema = closedObject("limit", {
   requestBytes: positive.default(MIB),
   uploadBytes: positive.default(10 * 1024 * MIB),
   lineBytes: positive.default(MIB),
+  workbookBytes: positive.default(1024 * MIB),
+  gunzippedBytes: positive.default(10 * 1024 * MIB),
   jobMinutes: positive.max(20_000).default(720),
 });
 
@@ -16,7 +19,7 @@ export const settingsSchema = closedObject("setting", {
   home: z.string().min(1).default(".cuadre"),
   lake: z
     .string()
-    .regex(/^(?![a-z][a-z\d]*:\/\/)./, "give a folder; a lake in an object store is not supported yet")
+    .regex(/^(s3a?:\/\/[^/]|(?![a-z][a-z\d]*:\/\/).)/, "give a folder, or s3://bucket/folder")
     .optional(),
   cache: z.string().min(1).optional(),
   engine: z
@@ -38,6 +41,8 @@ export const settingsSchema = closedObject("setting", {
   retentionDays: positive.default(3653),
   logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
   limits: limitsSchema.prefault({}),
+  s3: s3Schema.optional(),
+  connections: z.record(connectionName, connectionSchema).default({}),
   books: z.record(bookName, closedObject("book setting", { inputRoots: z.array(z.string()).default([]) })).default({}),
 });
 

@@ -16,6 +16,13 @@ export class Refusal extends Error {
   }
 }
 
+/** An outside system did not answer, so the same work may succeed later. */
+export class Outage extends Refusal {
+  constructor(message: string) {
+    super("unavailable", message);
+  }
+}
+
 /** A job cannot give right figures from its data. Trying again would not help. */
 export class JobFailure extends Error {
   override readonly name = "JobFailure";
@@ -33,4 +40,12 @@ export function messageOf(error: unknown): string {
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && "code" in error && codes.includes(String(error.code));
+}
+
+/** Clients of outside systems are optional dependencies, and are loaded when first used. */
+export function loadOptional<T>(name: string, load: () => Promise<T>): Promise<T> {
+  return load().catch((error: unknown) => {
+    if (!hasCode(error, "ERR_MODULE_NOT_FOUND")) throw error;
+    throw new Refusal("unavailable", `This needs the package ${name}. Install it beside Cuadre: npm install ${name}`);
+  });
 }

@@ -12,17 +12,39 @@ const uri = z
   .min(1, "give a path or an upload's URI")
   .refine((text) => !text.includes("\0"), "a path cannot hold a NUL character");
 
+const DETECTED = "Detected unless given";
+const scalar = z.union([z.string(), z.number(), z.boolean()], "give a text, a number, true or false");
+
+const condition = closedObject("part of a condition", {
+  column: z.string().describe("The source's name for it, or the input's"),
+  operator: z.enum(["=", "!=", "<", "<=", ">", ">=", "in", "notIn", "isNull", "notNull"]),
+  value: z.union([scalar, z.array(scalar).max(10_000)], "give a value, or a list of them").optional(),
+}).superRefine(({ operator, value }, context) => {
+  const needed = { in: "a list", notIn: "a list", isNull: "no value", notNull: "no value" }[String(operator)];
+  const given = value === undefined ? "no value" : Array.isArray(value) ? "a list" : undefined;
+  if (given !== needed) context.addIssue({ code: "custom", message: `${operator} takes ${needed ?? "one value"}` });
+});
+export type Condition = z.output<typeof condition>;
+
 export const inputSpec = closedObject("input option", {
   uri: z
     .union([uri, z.array(uri).min(1)], "give a path or an upload's URI, or a list of them")
-    .describe("A file, a folder or `upload:<id>`, or a list of them"),
+    .describe("A file, a folder, `upload:<id>` or another source, or a list of them"),
   columns: z.record(z.string(), z.string()).optional().describe("Our column's name to the source's"),
-  constants: z
-    .record(z.string(), z.union([z.string(), z.number(), z.boolean()], "give a text, a number, true or false"))
-    .optional()
-    .describe("Values for columns that the source lacks"),
+  constants: z.record(z.string(), scalar).optional().describe("Values for columns that the source lacks"),
   minorUnits: z.boolean().optional().describe("Money is written in cents"),
-  where: z.array(z.unknown()).max(0, "is not supported yet, so filter the file first").optional(),
+  where: z.array(condition).max(100).optional().describe("Only the rows for which all of these hold are read"),
+  format: z.enum(["csv", "xlsx", "jsonl", "parquet", "delta"]).optional().describe(DETECTED),
+  encoding: z.string().optional().describe(`As in utf-8, windows-1252 or cp850. ${DETECTED}`),
+  delimiter: z
+    .string()
+    .regex(/^(tab|\\t|\t|(?![\w"])[!-~])$/, 'give one ASCII sign, as in ";", or tab')
+    .optional()
+    .describe(DETECTED),
+  decimal: z.enum([".", ","]).optional().describe(DETECTED),
+  dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional().describe(DETECTED),
+  sheet: z.union([z.string(), z.number().int()], "give a sheet's name or number").optional().describe(DETECTED),
+  version: z.number().int().min(0).optional().describe("Of a Delta table. The latest unless given"),
 });
 export type InputSpec = z.output<typeof inputSpec>;
 
@@ -57,4 +79,8 @@ export type ResolvedRequest = z.output<typeof resolvedRequest>;
 
 export function urisOf({ uri }: InputSpec): string[] {
   return typeof uri === "string" ? [uri] : uri;
+}
+
+export function isLocalPath(uri: string): boolean {
+  return !/^([a-z][a-z\d+]*:\/\/|(upload|result|table):)/.test(uri);
 }

@@ -40,16 +40,25 @@ export type JobError = z.output<typeof jobError>;
 const manifestFile = z.object({
   name: z.string(),
   bytes: z.number(),
-  sha256: z.string().optional().describe("Of text files and uploads"),
+  sha256: z.string().optional().describe("Of uploads, and of files that are not read in place"),
   modifiedAt: z.string().optional().describe("Of Parquet read in place"),
 });
 export type ManifestFile = z.output<typeof manifestFile>;
+
+const manifestTable = z.object({
+  name: z.string(),
+  version: z.number().optional().describe("Of a Delta table"),
+  jobs: z.array(z.string()).optional().describe("The published jobs behind a `result:`"),
+  rows: z.number().optional().describe("Of a database's table"),
+  sha256: z.string().optional().describe("Of a database's rows, in the order in which they came"),
+});
+export type ManifestTable = z.output<typeof manifestTable>;
 
 const manifest = z.object({
   request: resolvedRequest,
   profile: z.string().nullable(),
   timeZone: z.string(),
-  inputs: z.record(z.string(), z.object({ files: z.array(manifestFile) })),
+  inputs: z.record(z.string(), z.object({ files: z.array(manifestFile), tables: z.array(manifestTable).optional() })),
   earlierJobs: z.array(z.string()).describe("The published jobs whose figures this one read"),
   versions: z.object({ cuadre: z.string(), engine: z.string().nullable() }),
 });

@@ -22,7 +22,7 @@ export interface Range {
   below?: string;
 }
 
-type NumberType = { kind: "money" | "decimal" | "integer"; scale: number; range: Range };
+type NumberType = { kind: "money" | "decimal" | "integer"; scale: number; range: Range; isPercent?: boolean };
 type CodeType = { kind: "code"; codes: Readonly<Record<string, readonly string[]>> };
 type PlainType = { kind: "text" | "boolean" | "date" | "timestamp" };
 
@@ -33,7 +33,12 @@ export type CodeSpec = Extract<FieldSpec, CodeType>;
 export type FieldSpecs = Readonly<Record<string, FieldSpec>>;
 
 type NumberOptions = Options & { range?: Range };
-type DecimalOptions = NumberOptions & { precision: number; scale: number };
+type DecimalOptions = NumberOptions & {
+  precision: number;
+  scale: number;
+  /** `21%` then reads as 21. */
+  isPercent?: boolean;
+};
 
 const AMOUNT_LIMIT = "10000000000000";
 

@@ -1,4 +1,7 @@
 import type { DataFrame } from "#spark-connect";
+import type { Place } from "#storage";
+
+export const DELTA_LOG = "_delta_log";
 
 export interface DeltaTarget {
   path: string;
@@ -29,6 +32,12 @@ export async function replaceDeltaSlice(rows: DataFrame, slice: Slice, target: D
     "delta.dataSkippingNumIndexedCols": 0,
   };
   return writer.options(properties).mode("error").save(target.path);
+}
+
+/** Undefined where the folder is not a Delta table. */
+export async function latestDeltaVersion(table: Place): Promise<number | undefined> {
+  const latest = (await table.child(DELTA_LOG).names(/^\d{20}\.json$/)).at(-1);
+  return latest === undefined ? undefined : Number.parseInt(latest, 10);
 }
 
 /** `replaceWhere` only takes SQL text, so nothing but plain words may go into it. */

@@ -1,6 +1,6 @@
-import { open } from "node:fs/promises";
 import { parquetMetadataAsync, parquetSchema, type SchemaElement } from "hyparquet";
 import { callFunction, col, type DataFrame, type Field, type SparkSession } from "#spark-connect";
+import { type Bytes, readRange } from "#storage";
 
 export interface ParquetColumn extends Field {
   inNanoseconds: boolean;
@@ -17,27 +17,18 @@ export interface ParquetFooter {
 const USUAL_FOOTER_BYTES = 64 * 1024;
 
 /** Reading a footer here takes a millisecond; asking Spark for the same takes a job. */
-export async function readParquetFooter(path: string): Promise<ParquetFooter> {
-  const file = await open(path);
-  try {
-    const { size } = await file.stat();
-    const slice = async (start: number, end = size): Promise<ArrayBuffer> => {
-      const bytes = new Uint8Array(end - start);
-      await file.read(bytes, 0, bytes.length, start);
-      return bytes.buffer;
-    };
-    const footer = await parquetMetadataAsync({ byteLength: size, slice }, { initialFetchSize: USUAL_FOOTER_BYTES });
-    const columns = parquetSchema(footer).children.map(({ element }) => ({
-      name: element.name,
-      type: sqlTypeOf(element),
-      inNanoseconds: element.logical_type?.type === "TIMESTAMP" && element.logical_type.unit === "NANOS",
-    }));
-    // Sail follows the Arrow types that some writers leave beside Parquet's own.
-    const arrowTypes = footer.key_value_metadata?.find(({ key }) => key === "ARROW:schema")?.value;
-    return { rows: Number(footer.num_rows), columns, layout: JSON.stringify([footer.schema, arrowTypes]) };
-  } finally {
-    await file.close();
-  }
+export async function readParquetFooter(file: Bytes, byteLength: number): Promise<ParquetFooter> {
+  const slice = async (start: number, end = byteLength): Promise<ArrayBuffer> =>
+    new Uint8Array(await readRange(file, { start, end })).buffer;
+  const footer = await parquetMetadataAsync({ byteLength, slice }, { initialFetchSize: USUAL_FOOTER_BYTES });
+  const columns = parquetSchema(footer).children.map(({ element }) => ({
+    name: element.name,
+    type: sqlTypeOf(element),
+    inNanoseconds: element.logical_type?.type === "TIMESTAMP" && element.logical_type.unit === "NANOS",
+  }));
+  // Sail follows the Arrow types that some writers leave beside Parquet's own.
+  const arrowTypes = footer.key_value_metadata?.find(({ key }) => key === "ARROW:schema")?.value;
+  return { rows: Number(footer.num_rows), columns, layout: JSON.stringify([footer.schema, arrowTypes]) };
 }
 
 /**

@@ -1,5 +1,10 @@
-export type { InputRoots } from "./access.ts";
-export { inputsIn, listFiles } from "./listing.ts";
-export { isLocalPath, type Reach, resolveUri } from "./locate.ts";
+export { isKnownEncoding } from "./formats/text/encoding.ts";
+export { type Inspection, inspectSource } from "./inspect.ts";
+export type { InputRoots, Reach } from "./layout.ts";
+export type { RowsPlan } from "./planner.ts";
 export { META } from "./rows.ts";
-export { openSource, requireUnchanged, type Source } from "./source.ts";
+export { openSource, type Source } from "./source.ts";
+export { listFiles } from "./sources/disk.ts";
+export { resolveUri } from "./sources/locate.ts";
+export { inputsAt, inputsIn } from "./sources/named-inputs.ts";
+export { resultNames } from "./sources/tables.ts";

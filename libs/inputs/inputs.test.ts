@@ -1,127 +1,11 @@
-// A job type that only copies its input shows exactly what was read.
-import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { closedObject, defineJob, field, input, quarantine, table } from "#definition";
-import { openBook } from "#test/book";
-import { engines, folderWith, parts, sail } from "#test/parts";
-
-const columns = {
-  id: field.text({ aliases: ["Número de serie"] }),
-  at: field.timestamp({ optional: true }),
-  amount: field.money({ optional: true }),
-  units: field.integer({ default: "1" }),
-  paid: field.boolean({ optional: true }),
-  day: field.date({ optional: true }),
-  remark: field.text({ optional: true }),
-};
-const things = input({ name: "things", description: "", key: ["id"], columns });
-const bad = quarantine({ unit: { name: "thing", plural: "things", key: ["id"] }, faults: [] });
-const copy = table({
-  name: "copy",
-  description: "",
-  key: ["id"],
-  columns,
-  needs: { things, bad },
-  build: ({ things, bad }) => things.join(bad, ["id"], "anti"),
-});
-const copier = defineJob({
-  type: "copier",
-  inputs: [things],
-  params: closedObject("param", {}),
-  tables: [copy],
-  checks: [],
-  quarantine: bad,
-});
-
-function reader(engine, settings) {
-  const book = openBook(engine, { definitions: [copier], ...settings });
-  return (files, { onBadRows, ...spec } = {}) => {
-    const uri = typeof files === "string" ? files : folderWith(files);
-    return book.run({ dryRun: true, onBadRows, inputs: { things: { uri, ...spec } } });
-  };
-}
-
-/** Parquet as another tool writes it. `tables` is Python: file names to pyarrow columns. */
-function parquetFolder(tables) {
-  const folder = folderWith();
-  const script = `
-import os, pyarrow as pa, pyarrow.parquet as pq
-from datetime import *
-from decimal import Decimal
-for name, columns in (${tables}).items():
-    os.makedirs(os.path.dirname(name) or ".", exist_ok=True)
-    pq.write_table(pa.table(columns), name, use_deprecated_int96_timestamps="int96" in name)`;
-  execFileSync(parts.python, ["-c", script], { cwd: folder });
-  return folder;
-}
-
-const cells = async (job, ...names) => (await job.rows("copy")).map((row) => names.map((name) => row[name]));
-
-const FITTING = {
-  amount: {
-    "1234.5": "1234.50",
-    "-0.05": "-0.05",
-    "+7": "7.00",
-    ".5": "0.50",
-    "10.5000": "10.50",
-    " 3 ": "3.00",
-    "9999999999999.99": "9999999999999.99",
-  },
-  units: { "007": 7, "-2": -2, "2.0": 2, "": 1 },
-  paid: { TRUE: true, 0: false, Sí: true, n: false },
-  day: { "2024-02-29": "2024-02-29", 20241130: "2024-11-30", "2026-03-01T00:00:00": "2026-03-01" },
-  at: {
-    "2026-03-29 02:30:00": "2026-03-29 02:30:00",
-    "2026-03-01T08:05": "2026-03-01 08:05:00",
-    "2026-03-01 08:00:00.250": "2026-03-01 08:00:00.25",
-    "2026-03-01T08:00Z": "2026-03-01 09:00:00",
-    "2026-06-30T23:30:00Z": "2026-07-01 01:30:00",
-    "2026-03-01 08:00:00-05:00": "2026-03-01 14:00:00",
-  },
-  remark: { "007": "007", NA: "NA", null: "null", "\tcafe\u0301 ": "café", "back\\": "back\\", "#1": "#1" },
-};
-const MISFITTING = {
-  amount: ["1.005", "1.500", "1e3", "NaN", "12 €", "١٢", "10000000000000", "-", "."],
-  units: ["1.5", "1.000", "9223372036854775808", "two"],
-  paid: ["maybe"],
-  day: ["2026-02-30", "01/02/2026", "30112024"],
-  at: ["2026-03-01 24:00:00", "2026-03-01 23:59:60", "2026-3-1", "2026", "now"],
-};
-
-function oneCellPerRow(valuesByColumn) {
-  const names = Object.keys(valuesByColumn);
-  const cases = names.flatMap((name) => valuesByColumn[name].map((text) => ({ name, text })));
-  const lines = cases.map(({ name, text }, index) => [
-    100 + index,
-    ...names.map((other) => (other === name ? text : "")),
-  ]);
-  return { cases, csv: [["id", ...names], ...lines].join("\n") };
-}
+import { cells, parquetFolder, reader } from "#test/copier";
+import { engines, folderWith, sail } from "#test/parts";
 
 describe.each(engines)("on $name", (engine) => {
-  test("values that fit are read exactly, and times with an offset move to the configured zone", async () => {
-    const { cases, csv } = oneCellPerRow(
-      Object.fromEntries(Object.entries(FITTING).map(([name, pairs]) => [name, Object.keys(pairs)])),
-    );
-    const rows = await (await reader(engine, { timeZone: "Europe/Madrid" })({ "a.csv": csv })).rows("copy");
-    expect(cases.map(({ name }, index) => rows[index][name])).toEqual(
-      cases.map(({ name, text }) => FITTING[name][text]),
-    );
-  });
-
-  test("a value that does not fit is a bad row, never a null or a rounding", async () => {
-    const { cases, csv } = oneCellPerRow(MISFITTING);
-    const job = await reader(engine)({ "a.csv": csv }, { onBadRows: "quarantine" });
-    expect(await job.rows("copy")).toEqual([]);
-    expect((await job.rows("quarantine")).map(({ reason }) => reason.split(" ")[0])).toEqual(
-      cases.map(({ name }) => name),
-    );
-  });
-
   test("errors give each cause's count, and the file, line, column and value", async () => {
     const folder = folderWith({
       "a.csv": "id,amount\nA,1\n",
@@ -172,17 +56,17 @@ describe.each(engines)("on $name", (engine) => {
     });
   });
 
-  test("the column types of pandas and of Hive are read alike, and any blank is trimmed", async () => {
+  test("the column types of pandas and of Hive are read alike, and text is trimmed and put in NFC", async () => {
     const folder = parquetFolder(`{
       "pandas": {"id": pa.array([4000000000], pa.uint32()), "at": pa.array([datetime(2026, 3, 1, 8)], pa.timestamp("ns")),
                  "remark": pa.array(["x"]).dictionary_encode(), "day": pa.array([None]), "raw": [b"unused"]},
-      "int96": {"id": ["\\u00a0B\\r"], "at": [datetime(2026, 3, 1, 8, tzinfo=timezone.utc)], "remark": ["\\t"]},
+      "int96": {"id": ["\\u00a0Be\\u0301\\r"], "at": [datetime(2026, 3, 1, 8, tzinfo=timezone.utc)], "remark": ["\\t"]},
     }`);
     expect(
       await cells(await reader(engine, { timeZone: "Europe/Madrid" })(folder), "id", "at", "remark", "day"),
     ).toEqual([
       ["4000000000", "2026-03-01 08:00:00", "x", null],
-      ["B", "2026-03-01 09:00:00", null, null],
+      ["Bé", "2026-03-01 09:00:00", null, null],
     ]);
   });
 
@@ -227,30 +111,10 @@ test("lines are counted across a long file, and its hash is of its own bytes", a
   expect(job.manifest.inputs.things.files).toMatchObject([{ sha256 }]);
 });
 
-test.each([
-  ["a missing column", "name,amount\nA,1\n", /lacks id.*Its columns are: name, amount.*`columns`/],
-  ["semicolons", "id;amount\nA;1\n", /Save it with commas/],
-  ["one name twice", "id,amount,amount\nA,1,2\n", /two columns named amount/],
-  ["Latin-1", Buffer.from("id\nMuñoz\n", "latin1"), /not UTF-8/],
-  ["UTF-16", Buffer.from("\ufeffid\nA\n", "utf16le"), /UTF-16/],
-  ["gzip", gzipSync("id\nA\n"), /gzipped/],
-  ["a quote left open", 'id,remark\nA,ok\nB,"oops\nC,ok\n', /line 3 has a quote that is never closed/],
-  ["a stray quote", 'id,remark\nA,5" disk\n', /line 2 has a quote that is out of place/],
-  ["a line past the limit", `id\n${"x".repeat(5000)}\n`, /longer than 1000 bytes/],
-  ["cut Parquet", "PAR1 and no more", /damaged or was cut short/],
-  ["no header", "", /is empty, without even a header/],
-])("%s fails with the remedy", async (_, content, message) => {
-  expect((await reader(sail, { maxLineBytes: 1000 })({ "a.csv": content })).error.message).toMatch(message);
-});
-
 test("a folder with no file fails; a header with no rows is empty, with a warning", async () => {
   const read = reader(sail);
   expect((await read({})).error.message).toMatch(/things has no file/);
   expect(await read({ "a.csv": "id\n" })).toMatchObject({ error: null, warnings: [{ code: "empty_input" }] });
-});
-
-test("a Delta table is not taken for a folder of Parquet", async () => {
-  expect((await reader(sail)({ "_delta_log/0.json": "{}", "a.csv": "id\nA\n" })).error.message).toMatch(/Delta table/);
 });
 
 test("a misspelt optional column is pointed out", async () => {

@@ -1,9 +1,24 @@
-import type { Context } from "#definition";
+import type { Config } from "#config";
+import type { InputSpec } from "#contract";
+import type { Context, Input } from "#definition";
+import type { Lake } from "#lake";
 import type { Column, DataFrame, SparkSession } from "#spark-connect";
-import type { Reach, SourceFile } from "./locate.ts";
 
-/** What reading an input needs from the job that asked for it. */
+/** The folders, buckets, sites and tables that a request may read. `cuadre run` alone reads whatever its user can. */
+export type InputRoots = readonly string[] | "anywhere";
+
+/** What a book's requests can get at. */
+export interface Reach {
+  lake: Lake;
+  book: string;
+  roots: InputRoots;
+  connections: Config["connections"];
+}
+
+/** One input of a request, with what reading it needs from the job. */
 export interface Reading extends Reach {
+  input: Input;
+  spec: InputSpec;
   spark: SparkSession;
   engineVersion: string;
   context: Context;
@@ -12,24 +27,54 @@ export interface Reading extends Reach {
   /** A folder of the lake for copies and links, which the job deletes when it ends. */
   scratch: string;
   timeZone: string;
-  maxLineBytes: number;
+  limits: Config["limits"];
   signal: AbortSignal;
 }
 
 export interface SourceColumn {
   name: string;
-  /** As Spark SQL spells it, or `unsupported`. */
+  /** As Spark SQL spells it, `unsupported`, or `digits` for text that is known to be a number with a decimal point. */
   type: string;
   value: Column;
+  /** The same on every row: a constant, or a folder's name. */
+  isFixed?: boolean;
+  /** In workbooks and JSON each cell has a type of its own. One that none of these takes is text. */
+  forms?: { when: Column; type: string; value: Column }[];
+  /** The text as `1234.5` or `2026-03-01 08:00:00`, where the source spells it otherwise. */
+  respelt?: { type: string; value: Column };
+  /** From a workbook that counts its days from 1904. */
+  isFrom1904?: boolean;
 }
 
-/** Files of one format that have the same columns, and so are read in one scan. */
+/** What was found out about a file, under the names of the options that would give it. */
+export interface Detected extends Pick<InputSpec, "encoding" | "delimiter" | "sheet" | "version"> {
+  format: string;
+  gzipped?: boolean;
+  headerLine?: number;
+  rows?: number;
+}
+
+/** A file or a table. */
+export interface Part {
+  /** Counts from 0 within the input. */
+  number: number;
+  name: string;
+  detected: Detected;
+}
+
+/** Parts that have the same format and columns, and so are read in one scan. */
 export interface Layout {
-  files: SourceFile[];
-  rows: number;
+  parts: [Part, ...Part[]];
   frame: DataFrame;
   columns: SourceColumn[];
-  /** Text files tell where each row came from. `raggedText` is null unless the row had a wrong number of cells. */
+  /** From folders named `column=value`. */
+  partitions: Record<string, string>;
+  /**
+   * `in place` can be scanned again cheaply. `staged` is text that Node trimmed and put in NFC, and `changing` a table
+   * whose version cannot be held; those two are scanned once.
+   */
+  keeping: "in place" | "staged" | "changing";
+  /** Where each row tells its part's number and its line. `raggedText` is null unless it has a wrong number of cells. */
   origin?: { file: Column; line: Column; raggedText: Column; hasRaggedRows: boolean };
 }
 
@@ -40,4 +85,8 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T
     if (!groups.get(key)?.push(item)) groups.set(key, [item]);
   }
   return [...groups.values()];
+}
+
+export function mapGroup<T, U>([first, ...rest]: [T, ...T[]], convert: (item: T) => U): [U, ...U[]] {
+  return [convert(first), ...rest.map(convert)];
 }

@@ -1,70 +1,127 @@
 import { distance } from "fastest-levenshtein";
 import { type InputSpec, JobFailure, nameKey } from "#contract";
-import { type FieldSpec, type Input, mustBePresent } from "#definition";
+import { type FieldSpec, type FieldSpecs, field, type Input, mustBePresent } from "#definition";
 import { lit } from "#spark-connect";
 import type { Layout, SourceColumn } from "./layout.ts";
+import { tidy } from "./values/text.ts";
+import { comparedAs, conditionColumn } from "./where.ts";
 
-export interface Mapping {
-  /** For each of the input's columns that the layout can fill, where its values come from. */
-  sources: Map<string, SourceColumn>;
-  /** Unused columns whose names are close to that of a missing optional one. */
-  nearMisses: { theirs: string; ours: string }[];
+/** A layout, and where the input's values lie in it. */
+export interface Mapped {
+  layout: Layout;
+  /** The input's columns, and those that are read only to choose rows: the snapshot's, and one for each condition. */
+  fields: FieldSpecs;
+  /** For each of `fields` that the layout can fill. */
+  sources: ReadonlyMap<string, SourceColumn>;
+}
+
+/** The names that a header may hold. */
+export interface Names {
+  /** Which of the columns that are sought a name stands for, if any. */
+  recognise(name: string): string | undefined;
+  /** Whether a header has every column that the input needs. */
+  holdsInput(header: readonly string[]): boolean;
+}
+
+export const SNAPSHOT_COLUMN = "_snapshot";
+
+export function namesOf(input: Input, spec: InputSpec): Names {
+  const others = [
+    ...(spec.where ?? []).map(({ column }) => column),
+    ...(input.snapshot ? [input.snapshot.column] : []),
+  ];
+  const columns = Object.entries(input.columns).map(([name, own]) => ({
+    name,
+    keys: candidateNames(name, own, spec).map(nameKey),
+    isNeeded: spec.columns?.[name] !== undefined || (mustBePresent(own) && spec.constants?.[name] === undefined),
+  }));
+  const byKey = new Map([
+    ...others.map((name) => [nameKey(name), name] as const),
+    ...columns.flatMap(({ name, keys }) => keys.map((key) => [key, name] as const)),
+  ]);
+  return {
+    recognise: (name) => byKey.get(nameKey(name)),
+    holdsInput: (header) =>
+      columns.every(({ keys, isNeeded }) => !isNeeded || header.some((name) => keys.includes(nameKey(name)))),
+  };
 }
 
 /** A column comes from the one that `columns` names, else from its own name, its other names, then `constants`. */
-export function mapColumns(input: Input, spec: InputSpec, layout: Layout): Mapping {
-  const fileName = layout.files[0]?.manifest.name;
-  const inFile = layout.columns;
-  const inFolders = Object.entries(layout.files[0]?.partitions ?? {}).map(([name, value]) => fixed(name, value));
-
-  const find = (name: string): SourceColumn | undefined => {
-    const exact = inFile.filter((column) => column.name === name);
-    const alike = (columns: SourceColumn[]): SourceColumn[] => columns.filter((c) => nameKey(c.name) === nameKey(name));
-    const [match, rival] = [exact, alike(inFile), alike(inFolders)].find((matches) => matches.length > 0) ?? [];
-    if (rival) throw new JobFailure("ambiguous_column", `${fileName} has two columns named ${name}. Rename one.`);
-    return match;
-  };
-  const sourceOf = (name: string, field: FieldSpec): SourceColumn | undefined => {
-    const chosen = spec.columns?.[name];
-    const constant = spec.constants?.[name];
-    const candidates = chosen === undefined ? [name, ...(field.aliases ?? [])] : [chosen];
-    return candidates.map(find).find(Boolean) ?? (constant === undefined ? undefined : fixed(name, String(constant)));
-  };
-
+export function mapColumns(input: Input, spec: InputSpec, layout: Layout): Mapped {
+  const find = finderIn(layout);
+  const fields = { ...input.columns };
   const sources = new Map<string, SourceColumn>();
   const missing: string[] = [];
-  for (const [name, field] of Object.entries(input.columns)) {
-    const source = sourceOf(name, field);
-    const chosen = spec.columns?.[name];
+  for (const [name, own] of Object.entries(input.columns)) {
+    const [chosen, constant] = [spec.columns?.[name], spec.constants?.[name]];
+    const found = candidateNames(name, own, spec).map(find).find(Boolean);
+    const source = found ?? (constant === undefined ? undefined : fixed(name, String(constant)));
     if (source) sources.set(name, source);
     else if (chosen !== undefined) missing.push(`${chosen} (given for ${name})`);
-    else if (mustBePresent(field)) missing.push(name);
+    else if (mustBePresent(own)) missing.push(name);
+  }
+
+  for (const [index, condition] of (spec.where ?? []).entries()) {
+    const own = Object.keys(input.columns).find((name) => nameKey(name) === nameKey(condition.column));
+    const source = find(condition.column) ?? sources.get(own ?? "");
+    if (!source) missing.push(`${condition.column} (given in where)`);
+    else {
+      const [fed = ""] =
+        own && sources.get(own) === source ? [own] : ([...sources].find(([, from]) => from === source) ?? []);
+      fields[conditionColumn(index)] = comparedAs(condition, source, input.columns[fed]);
+      sources.set(conditionColumn(index), source);
+    }
   }
   if (missing.length > 0) throw missingColumns(input, layout, missing);
 
-  const unused = inFile.filter((column) => ![...sources.values()].includes(column));
-  const nearMisses = Object.keys(input.columns)
-    .filter((ours) => !sources.has(ours))
-    .flatMap((ours) => unused.filter(({ name }) => isNear(name, ours)).map(({ name }) => ({ theirs: name, ours })));
-  return { sources, nearMisses };
+  const snapshot = input.snapshot && find(input.snapshot.column);
+  if (snapshot && !snapshot.isFixed) {
+    fields[SNAPSHOT_COLUMN] = field.date();
+    sources.set(SNAPSHOT_COLUMN, snapshot);
+  }
+  return { layout, fields, sources };
+}
+
+export function unusedColumns({ layout, sources }: Mapped): string[] {
+  const used = [...sources.values()];
+  return layout.columns.filter((column) => !used.includes(column)).map(({ name }) => name);
+}
+
+/** Unused columns whose names are close to that of a missing optional one. */
+export function nearMisses(input: Input, mapped: Mapped): { theirs: string; ours: string }[] {
+  const isNear = (theirs: string, ours: string): boolean =>
+    distance(nameKey(theirs), nameKey(ours)) <= Math.floor(ours.length / 5);
+  return Object.keys(input.columns)
+    .filter((ours) => !mapped.sources.has(ours))
+    .flatMap((ours) => unusedColumns(mapped).flatMap((theirs) => (isNear(theirs, ours) ? { theirs, ours } : [])));
+}
+
+function candidateNames(name: string, { aliases = [] }: FieldSpec, spec: InputSpec): string[] {
+  const chosen = spec.columns?.[name];
+  return chosen === undefined ? [name, ...aliases] : [chosen];
+}
+
+function finderIn({ columns, partitions, parts }: Layout): (name: string) => SourceColumn | undefined {
+  const inFolders = Object.entries(partitions).map(([name, value]) => fixed(name, value));
+  return (name) => {
+    const exact = columns.filter((column) => column.name === name);
+    const alike = (among: SourceColumn[]): SourceColumn[] => among.filter((c) => nameKey(c.name) === nameKey(name));
+    const [match, rival] = [exact, alike(columns), alike(inFolders)].find((matches) => matches.length > 0) ?? [];
+    if (rival) throw new JobFailure("ambiguous_column", `${parts[0].name} has two columns named ${name}. Rename one.`);
+    return match;
+  };
 }
 
 function fixed(name: string, text: string): SourceColumn {
-  return { name, type: "string", value: lit(text.trim().normalize("NFC")) };
+  return { name, type: "string", value: lit(tidy(text)), isFixed: true };
 }
 
-function isNear(theirs: string, ours: string): boolean {
-  return distance(nameKey(theirs), nameKey(ours)) <= Math.floor(ours.length / 5);
-}
-
-function missingColumns(input: Input, { files, columns }: Layout, missing: string[]): JobFailure {
+function missingColumns(input: Input, { parts: [part], columns }: Layout, missing: string[]): JobFailure {
   const found = columns.map(({ name }) => name).join(", ");
-  const remedy =
-    columns.length === 1 && /[;\t|]/.test(found)
-      ? "Save it with commas between its cells."
-      : "Name the source's column under `columns`, or give a value under `constants`.";
+  const isUnsplit = columns.length === 1 && part.detected.delimiter !== undefined;
+  const remedy = `Name the source's column under \`columns\`, or give a value under \`constants\`.${isUnsplit ? " If its cells were not told apart, set `delimiter`." : ""}`;
   return new JobFailure(
     "missing_column",
-    `${files[0]?.manifest.name} lacks ${missing.join(", ")}, which ${input.name} needs. Its columns are: ${found}. ${remedy}`,
+    `${part.name} lacks ${missing.join(", ")}, which ${input.name} needs. Its columns are: ${found}. ${remedy}`,
   );
 }

@@ -1,4 +1,3 @@
-import { JobFailure } from "#contract";
 import { type Cause, type FieldSpec, type Input, mustBeFilled, type Range } from "#definition";
 import {
   allOf,
@@ -14,9 +13,12 @@ import {
   toJson,
   when,
 } from "#spark-connect";
-import type { Layout, SourceColumn } from "./layout.ts";
-import { mayBePadded } from "./trimming.ts";
-import { type Conventions, expectation, typed } from "./typing.ts";
+import { unreadable } from "./formats/unreadable.ts";
+import type { Reading, SourceColumn } from "./layout.ts";
+import type { Mapped } from "./mapping.ts";
+import { mayBeUntidy } from "./values/text.ts";
+import { type Conventions, conventionsOf, expectation, isBlank, typed, typedOrDefault } from "./values/typing.ts";
+import { conditionColumn, type Filtered } from "./where.ts";
 
 /** The columns that an input's rows carry beside their own. The engine computes only those that a query uses. */
 export const META = {
@@ -29,8 +31,8 @@ export const META = {
   /** A ragged row's cells may have shifted, so its key may be another cell's value. */
   keyInDoubt: "_key_in_doubt",
   isRagged: "_is_ragged",
-  /** Whether a text that is read starts or ends with a blank. */
-  isPadded: "_is_padded",
+  /** Whether a text that is read has a blank at either end, or an accent as a character of its own. */
+  isUntidy: "_is_untidy",
 } as const;
 
 export interface RowCause extends Cause {
@@ -39,75 +41,92 @@ export interface RowCause extends Cause {
 
 interface RowRule extends RowCause {
   broken: Column;
+  /** The column that holds the value to show. */
+  shown: string;
 }
 
 const textOf = (name: string): string => `_text_${name}`;
-const isBlank = (name: string): string => `_blank_${name}`;
+const blankOf = (name: string): string => `_blank_${name}`;
 
 /** One layout's rows under the input's names and types, with what `judged` needs. */
-export function typedRows(
-  input: Input,
-  layout: Layout,
-  sources: ReadonlyMap<string, SourceColumn>,
-  conventions: Conventions,
-): DataFrame {
+export function typedRows(input: Input, filtered: Filtered, conventions: Conventions): DataFrame {
+  const { layout, sources, undecided } = filtered;
+  const asWritten = (name: string): Column => {
+    const source = sources.get(name);
+    if (source?.type === "unsupported") {
+      const problem = `its column ${source.name} holds lists, records or raw bytes. Export it as text.`;
+      throw unreadable(layout.parts[0].name, problem);
+    }
+    // Shown at its full width, a 32-bit 10.1 tells why it is not 10.10.
+    return (source?.type === "float" ? source.value.cast("double") : (source?.value ?? lit(null))).cast("string");
+  };
   const cells = Object.entries(input.columns).flatMap(([name, field]) => {
     const source = sources.get(name);
-    if (source && source.type === "unsupported") {
-      const file = layout.files[0]?.manifest.name;
-      throw new JobFailure(
-        "unreadable_file",
-        `${source.name} in ${file} holds lists, records or raw bytes. Export it as ${field.kind}.`,
-      );
-    }
-    const value = source?.value ?? lit(null);
-    const blank = source?.type === "string" ? value.isNull().or(value.eq("")) : value.isNull();
-    const read = source ? typed(source, field, conventions) : value.cast(field.sqlType);
-    const fallback = field.default === undefined ? undefined : lit(field.default).cast(field.sqlType);
     return named({
-      [name]: fallback ? when(blank, fallback).otherwise(read) : read,
-      // Shown at its full width, a 32-bit 10.1 tells why it is not 10.10.
-      [textOf(name)]: (source?.type === "float" ? value.cast("double") : value).cast("string"),
-      [isBlank(name)]: blank,
+      [textOf(name)]: asWritten(name),
+      [name]: typedOrDefault(source, field, conventions),
+      [blankOf(name)]: source ? isBlank(source) : lit(true),
     });
   });
+  const conditions = undecided.flatMap((isUndecided, index) => {
+    const name = conditionColumn(index);
+    return named({ [name]: isUndecided, [textOf(name)]: asWritten(name) });
+  });
   const { file = lit(null), line = lit(null), raggedText = lit(null).cast("string") } = layout.origin ?? {};
+  const isRagged = layout.origin?.hasRaggedRows ? raggedText.isNotNull() : lit(false);
   return layout.frame.select(
     ...cells,
+    ...conditions,
     ...named({
-      [META.isRagged]: raggedText.isNotNull(),
-      [META.isPadded]: mayBePadded([...sources.values()]),
+      [META.isRagged]: isRagged,
+      [META.isUntidy]: layout.keeping === "staged" ? lit(false) : mayBeUntidy([...sources.values()]),
       [META.file]: file.cast("int"),
       [META.line]: line.cast("bigint"),
       [META.asRead]: coalesce(raggedText, asJson(layout.columns)),
-      [META.keyInDoubt]: raggedText.isNotNull().and(keyIsInPlace(input, layout, sources, conventions).not()),
+      [META.keyInDoubt]: isRagged.and(keyIsInPlace(input, filtered, conventions).not()),
     }),
   );
 }
 
-/** Gives each row its cause, if it is bad, and the causes that those numbers stand for. */
-export function judged(input: Input, rows: DataFrame, conventions: Conventions): [DataFrame, RowCause[]] {
-  const rules: RowRule[] = [
-    {
-      broken: col(META.isRagged),
-      reason: "the row has more or fewer cells than the header",
-      remedy: "Add the missing cells, or put quotes around a cell that holds a comma.",
-    },
-    ...Object.entries(input.columns).flatMap(([name, field]) => rulesOf(name, field, conventions)),
-  ];
+/** Gives each bad row its cause, as a position in `causesOf`. */
+export function judged(rows: DataFrame, reading: Reading): DataFrame {
   const firstBroken = (outcome: (rule: RowRule, position: number) => Column): Column =>
-    callFunction("when", ...rules.flatMap((rule, position) => [rule.broken, outcome(rule, position)]));
-  const frame = rows.select(
-    ...Object.keys(input.columns),
-    ...[META.file, META.line, META.asRead, META.keyInDoubt, META.isRagged, META.isPadded],
+    callFunction("when", ...rowRules(reading).flatMap((rule, position) => [rule.broken, outcome(rule, position)]));
+  return rows.select(
+    ...Object.keys(reading.input.columns),
+    ...[META.file, META.line, META.asRead, META.keyInDoubt, META.isRagged, META.isUntidy],
     firstBroken((_, position) => lit(position)).alias(META.cause),
-    firstBroken(({ column }) => col(column === undefined ? META.asRead : textOf(column))).alias(META.value),
+    firstBroken(({ shown }) => col(shown)).alias(META.value),
   );
-  return [frame, rules.map(({ broken: _broken, ...cause }) => cause)];
+}
+
+export function causesOf(reading: Reading): RowCause[] {
+  return rowRules(reading).map(({ reason, remedy, column }) => ({ reason, remedy, column }));
+}
+
+function rowRules(reading: Reading): RowRule[] {
+  const { input, spec } = reading;
+  const ragged = {
+    broken: col(META.isRagged),
+    shown: META.asRead,
+    reason: "the row has more or fewer cells than the header",
+    remedy: "Add the missing cells, or put quotes around a cell that holds the delimiter.",
+  };
+  const undecided = (spec.where ?? []).map(({ column, operator, value }, index) => ({
+    broken: col(conditionColumn(index)),
+    shown: textOf(conditionColumn(index)),
+    column,
+    reason: `${column} cannot be compared, as in where: ${operator} ${JSON.stringify(value)?.slice(0, 100)}`,
+    remedy: "Correct the value. To compare the column as text, write the condition's value as text.",
+  }));
+  const ofColumns = Object.entries(input.columns).flatMap(([name, field]) =>
+    rulesOf(name, field, conventionsOf(reading)),
+  );
+  return [ragged, ...undecided, ...ofColumns];
 }
 
 function rulesOf(column: string, field: FieldSpec, conventions: Conventions): RowRule[] {
-  const blank = col(isBlank(column));
+  const blank = col(blankOf(column));
   const rules = [
     {
       broken: blank.not().and(col(column).isNull()),
@@ -129,7 +148,7 @@ function rulesOf(column: string, field: FieldSpec, conventions: Conventions): Ro
       remedy: "Correct the value.",
     });
   }
-  return rules.map((rule) => ({ ...rule, column }));
+  return rules.map((rule) => ({ ...rule, column, shown: textOf(column) }));
 }
 
 function boundsOf(value: Column, { min, above, max, below }: Range): [holds: Column, words: string][] {
@@ -144,13 +163,9 @@ function boundsOf(value: Column, { min, above, max, below }: Range): [holds: Col
 }
 
 /** A date that reads in its own column shows that no cell before it has shifted. */
-function keyIsInPlace(
-  input: Input,
-  layout: Layout,
-  sources: ReadonlyMap<string, SourceColumn>,
-  conventions: Conventions,
-): Column {
-  const positionOf = (name: string): number => layout.columns.indexOf(sources.get(name) as SourceColumn);
+function keyIsInPlace(input: Input, { layout, sources }: Mapped, conventions: Conventions): Column {
+  const positionOf = (name: string): number =>
+    layout.columns.findIndex(({ value }) => value === sources.get(name)?.value);
   const lastKeyPosition = Math.max(...input.key.map(positionOf));
   const anchors = Object.entries(input.columns).flatMap(([name, field]) => {
     const source = sources.get(name);

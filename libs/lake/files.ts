@@ -1,7 +1,6 @@
-import { join } from "node:path";
 import { readParquetFooter } from "#engine";
 import type { DataFrame, ExecuteOptions, Field, SparkSession } from "#spark-connect";
-import { namesIn } from "./records.ts";
+import type { Place } from "#storage";
 
 /** Rows that a job wrote, as Parquet that never changes. */
 export interface StoredRows {
@@ -21,23 +20,24 @@ export interface StoredTable extends StoredRows {
 /** The lake's folder, as this process and as the engine reach it. */
 export class LakeFiles {
   constructor(
-    private readonly root: string,
-    private readonly engineRoot: string = root,
+    private readonly root: Place,
+    private readonly engineRoot: Place,
   ) {}
 
-  path(...parts: string[]): string {
-    return join(this.root, ...parts);
+  at(...parts: string[]): Place {
+    return this.root.child(...parts);
   }
 
   enginePath(...parts: string[]): string {
-    return join(this.engineRoot, ...parts);
+    return this.engineRoot.child(...parts).location;
   }
 
   async write(frame: DataFrame, folder: string, options?: ExecuteOptions): Promise<StoredRows> {
     const [fields] = await Promise.all([frame.schema(), frame.write.parquet(this.enginePath(folder), options)]);
     let rows = 0;
-    for (const name of await namesIn(this.path(folder), /^[^._].*\.parquet$/)) {
-      rows += (await readParquetFooter(this.path(folder, name))).rows;
+    for (const name of await this.at(folder).names(/^[^._].*\.parquet$/)) {
+      const file = this.at(folder, name);
+      rows += (await readParquetFooter(file, (await file.facts())?.bytes ?? 0)).rows;
     }
     return { folder, rows, fields };
   }

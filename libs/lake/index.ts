@@ -4,5 +4,5 @@ export type { JobRecord } from "./jobs.ts";
 export { Lake } from "./lake.ts";
 export { layout } from "./layout.ts";
 export type { PublicationLog } from "./publications.ts";
-export { ifMissing, readRecord, writeRecord } from "./records.ts";
+export { readRecord, writeRecord } from "./records.ts";
 export { UPLOAD_SCHEME, uploadTooLarge } from "./uploads.ts";

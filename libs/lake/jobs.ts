@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
-import { rm } from "node:fs/promises";
 import { validate as isUuid } from "uuid";
 import { type JobFilter, type JobStatus, type Page, Refusal } from "#contract";
+import type { Place } from "#storage";
 import type { LakeFiles, StoredRows, StoredTable } from "./files.ts";
 import { layout } from "./layout.ts";
-import { createRecord, namesIn, readRecord, writeRecord } from "./records.ts";
+import { createRecord, readRecord, writeRecord } from "./records.ts";
 
 export interface JobRecord {
   status: Omit<JobStatus, "tables">;
@@ -26,19 +26,19 @@ export class JobStore {
   constructor(private readonly files: LakeFiles) {}
 
   create(job: JobRecord): Promise<boolean> {
-    return createRecord(this.pathOf(job.status.id), job);
+    return createRecord(this.placeOf(job.status.id), job);
   }
 
   save(job: JobRecord): Promise<void> {
-    return writeRecord(this.pathOf(job.status.id), job);
+    return writeRecord(this.placeOf(job.status.id), job);
   }
 
   remove(id: string): Promise<void> {
-    return rm(this.pathOf(id), { force: true });
+    return this.placeOf(id).remove();
   }
 
   async find(id: string): Promise<JobRecord | undefined> {
-    return isUuid(id) ? readRecord(this.pathOf(id)) : undefined;
+    return isUuid(id) ? readRecord(this.placeOf(id)) : undefined;
   }
 
   async get(id: string): Promise<JobRecord> {
@@ -49,7 +49,7 @@ export class JobStore {
 
   /** Newest first: ids sort by the time of submission. */
   async list({ limit, cursor, ...wanted }: JobFilter): Promise<Page<JobRecord>> {
-    const names = await namesIn(this.files.path(layout.jobs), /^[\da-f-]+\.json$/);
+    const names = await this.files.at(layout.jobs).names(/^[\da-f-]+\.json$/);
     const ids = names.map((name) => name.replace(".json", "")).filter((id) => cursor === undefined || id < cursor);
     const criteria = Object.entries(wanted).filter(([, value]) => value !== undefined);
     const items: JobRecord[] = [];
@@ -63,12 +63,12 @@ export class JobStore {
   }
 
   findKey(key: string): Promise<KeyClaim | undefined> {
-    return readRecord(this.pathOfKey(key));
+    return readRecord(this.placeOfKey(key));
   }
 
   /** Gives the claim that holds the key: this one, or the one that came first. */
   async claimKey(key: string, claim: KeyClaim): Promise<KeyClaim> {
-    await createRecord(this.pathOfKey(key), claim);
+    await createRecord(this.placeOfKey(key), claim);
     return (await this.findKey(key)) ?? claim;
   }
 
@@ -77,16 +77,16 @@ export class JobStore {
     const tableStatuses = Object.entries(tables).map(([name, { rows, folder }]) => {
       const version = deltaVersions[name] ?? null;
       const place = version === null ? folder : layout.deltaTable(status.book, status.type, name);
-      return { name, rows, uri: this.files.path(place), version };
+      return { name, rows, uri: this.files.at(place).location, version };
     });
     return { ...head, tables: tableStatuses, summary, error, manifest };
   }
 
-  private pathOf(id: string): string {
-    return this.files.path(layout.jobs, `${id}.json`);
+  private placeOf(id: string): Place {
+    return this.files.at(layout.jobs, `${id}.json`);
   }
 
-  private pathOfKey(key: string): string {
-    return this.files.path(layout.idempotencyKey(createHash("sha256").update(key).digest("hex")));
+  private placeOfKey(key: string): Place {
+    return this.files.at(layout.idempotencyKey(createHash("sha256").update(key).digest("hex")));
   }
 }

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { Storage } from "#storage";
 import { LakeFiles } from "./files.ts";
 import { JobStore } from "./jobs.ts";
 import { layout } from "./layout.ts";
@@ -7,7 +8,9 @@ import { createRecord, readRecord } from "./records.ts";
 import { UploadStore } from "./uploads.ts";
 
 export interface LakeOptions {
+  /** A folder, or `s3://bucket/folder`. */
   root: string;
+  storage?: Storage;
   /** The same folder under another name, for an engine that cannot take `root` as it is. */
   engineRoot?: string;
   retentionDays: number;
@@ -15,12 +18,15 @@ export interface LakeOptions {
 
 /** The record of everything: jobs, uploads, publications and their Delta tables. */
 export class Lake {
+  readonly storage: Storage;
   readonly files: LakeFiles;
   readonly jobs: JobStore;
   readonly uploads: UploadStore;
 
   constructor(private readonly options: LakeOptions) {
-    this.files = new LakeFiles(options.root, options.engineRoot);
+    const { root, engineRoot = root, storage = new Storage() } = options;
+    this.storage = storage;
+    this.files = new LakeFiles(storage.at(root), storage.at(engineRoot));
     this.jobs = new JobStore(this.files);
     this.uploads = new UploadStore(this.files);
   }
@@ -31,10 +37,10 @@ export class Lake {
 
   /** Made on first use. It names the lake's keys in Redis, so that several lakes can share one. */
   async id(): Promise<string> {
-    const path = this.files.path(layout.identity);
-    const known = await readRecord<{ id: string }>(path);
+    const place = this.files.at(layout.identity);
+    const known = await readRecord<{ id: string }>(place);
     if (known) return known.id;
-    await createRecord(path, { id: randomUUID() });
+    await createRecord(place, { id: randomUUID() });
     return this.id();
   }
 }

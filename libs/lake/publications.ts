@@ -1,15 +1,16 @@
-import { replaceDeltaSlice } from "#engine";
+import { latestDeltaVersion, replaceDeltaSlice } from "#engine";
 import { col, lit, named, type SparkSession } from "#spark-connect";
+import type { Place } from "#storage";
 import type { LakeFiles, StoredTable } from "./files.ts";
 import { History, type Publication } from "./history.ts";
 import { layout } from "./layout.ts";
-import { createRecord, namesIn, readRecord, writeRecord } from "./records.ts";
+import { createRecord, readRecord, writeRecord } from "./records.ts";
 
 type DeltaVersions = Record<string, number>;
 
 /** The numbered records that decide the current figures of one book and job type, and the Delta tables that follow. */
 export class PublicationLog {
-  private readonly folder: string;
+  private readonly folder: Place;
 
   constructor(
     private readonly files: LakeFiles,
@@ -17,13 +18,13 @@ export class PublicationLog {
     private readonly type: string,
     private readonly retentionDays: number,
   ) {
-    this.folder = files.path(layout.publications(book, type));
+    this.folder = files.at(layout.publications(book, type));
   }
 
   async read(): Promise<History> {
     const publications: Publication[] = [];
-    for (const name of await namesIn(this.folder, /^\d+\.json$/)) {
-      const publication = await readRecord<Publication>(`${this.folder}/${name}`);
+    for (const name of await this.folder.names(/^\d+\.json$/)) {
+      const publication = await readRecord<Publication>(this.folder.child(name));
       if (publication) publications.push(publication);
     }
     return new History(publications);
@@ -31,13 +32,13 @@ export class PublicationLog {
 
   /** The moment at which figures become current. False where another publication took the number. */
   append(publication: Publication): Promise<boolean> {
-    return createRecord(this.pathOf(publication, "json"), publication);
+    return createRecord(this.placeOf(publication, "json"), publication);
   }
 
   /** Copies a publication into Delta, unless that was done. A copy that was cut short is safe to repeat. */
   async copyToDelta(spark: SparkSession, publication: Publication, history: History): Promise<DeltaVersions> {
-    const receiptPath = this.pathOf(publication, "delta.json");
-    const receipt = await readRecord<{ versions: DeltaVersions }>(receiptPath);
+    const receiptPlace = this.placeOf(publication, "delta.json");
+    const receipt = await readRecord<{ versions: DeltaVersions }>(receiptPlace);
     if (receipt) return receipt.versions;
 
     // A table that an earlier job of the period wrote and this one did not must not keep the old rows.
@@ -50,7 +51,7 @@ export class PublicationLog {
     // One failed copy must not leave the others running behind a retry.
     await Promise.allSettled(copies);
     const versions: DeltaVersions = Object.fromEntries(await Promise.all(copies));
-    await writeRecord(receiptPath, { versions });
+    await writeRecord(receiptPlace, { versions });
     return versions;
   }
 
@@ -70,23 +71,18 @@ export class PublicationLog {
       { period: [period], ...(isInParts && { [parts.column]: parts.values }) },
       {
         path: this.files.enginePath(folder),
-        exists: (await this.deltaVersion(folder)) !== undefined,
+        exists: (await latestDeltaVersion(this.files.at(folder))) !== undefined,
         partitionBy: ["period", ...table.partitionBy],
         retentionDays: this.retentionDays,
         note: `cuadre job ${jobId}`,
       },
     );
-    const version = await this.deltaVersion(folder);
-    if (version === undefined) throw new Error(`The engine wrote no Delta table at ${this.files.path(folder)}.`);
+    const version = await latestDeltaVersion(this.files.at(folder));
+    if (version === undefined) throw new Error(`The engine wrote no Delta table at ${this.files.at(folder).location}.`);
     return version;
   }
 
-  private async deltaVersion(folder: string): Promise<number | undefined> {
-    const latest = (await namesIn(this.files.path(folder, "_delta_log"), /^\d{20}\.json$/)).at(-1);
-    return latest === undefined ? undefined : Number.parseInt(latest, 10);
-  }
-
-  private pathOf({ number }: Publication, extension: string): string {
-    return `${this.folder}/${String(number).padStart(8, "0")}.${extension}`;
+  private placeOf({ number }: Publication, extension: string): Place {
+    return this.folder.child(`${String(number).padStart(8, "0")}.${extension}`);
   }
 }

@@ -1,8 +1,5 @@
 import { createHash, randomUUID } from "node:crypto";
-import { createWriteStream } from "node:fs";
-import { mkdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { Refusal } from "#contract";
 import type { LakeFiles } from "./files.ts";
 import { layout } from "./layout.ts";
@@ -24,8 +21,6 @@ export class UploadStore {
 
   /** The same name and bytes give the same URI. */
   async add(book: string, name: string, content: AsyncIterable<Uint8Array>, maxBytes: number): Promise<string> {
-    const folder = this.files.path(layout.uploads(book));
-    const draft = join(folder, `.${randomUUID()}.draft`);
     const hash = createHash("sha256");
     let bytes = 0;
     async function* measured(): AsyncGenerator<Uint8Array> {
@@ -37,23 +32,20 @@ export class UploadStore {
       }
     }
 
-    await mkdir(folder, { recursive: true });
-    try {
-      await pipeline(measured, createWriteStream(draft, { flush: true }));
-      const sha256 = hash.digest("hex");
-      const id = createHash("sha256").update(`${sha256} ${name}`).digest("hex").slice(0, 32);
-      const upload: Upload = { name, bytes, sha256, file: join(layout.uploads(book), `${id}.data`) };
-      await rename(draft, this.files.path(upload.file));
-      await writeRecord(join(folder, `${id}.json`), upload);
-      return UPLOAD_SCHEME + id;
-    } finally {
-      await rm(draft, { force: true });
-    }
+    // The id depends on the hash, which is known only once the bytes are stored.
+    const file = join(layout.uploads(book), `${randomUUID()}.data`);
+    await this.files.at(file).write(measured());
+    const sha256 = hash.digest("hex");
+    const id = createHash("sha256").update(`${sha256} ${name}`).digest("hex").slice(0, 32);
+    const known = await this.find(book, UPLOAD_SCHEME + id);
+    if (known && (await this.files.at(known.file).facts())) await this.files.at(file).remove();
+    else await writeRecord(this.files.at(layout.uploads(book), `${id}.json`), { name, bytes, sha256, file });
+    return UPLOAD_SCHEME + id;
   }
 
   async find(book: string, uri: string): Promise<Upload | undefined> {
     const id = uri.slice(UPLOAD_SCHEME.length);
-    return /^[\da-f]{32}$/.test(id) ? readRecord(this.files.path(layout.uploads(book), `${id}.json`)) : undefined;
+    return /^[\da-f]{32}$/.test(id) ? readRecord(this.files.at(layout.uploads(book), `${id}.json`)) : undefined;
   }
 }
 

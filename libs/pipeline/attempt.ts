@@ -1,5 +1,5 @@
-import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { Config } from "#config";
 import { periodOf, VERSION } from "#contract";
 import type { JobDefinition } from "#definition";
 import type { Engine } from "#engine";
@@ -18,7 +18,8 @@ export interface Environment {
   lake: Lake;
   engine: Engine;
   rootsOf(book: string): InputRoots;
-  maxLineBytes: number;
+  connections: Config["connections"];
+  limits: Config["limits"];
   /** Runs `work` while no other worker runs work of the same name. */
   exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
 }
@@ -80,7 +81,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
     } finally {
       failing.abort();
       await computation.settle();
-      await rm(lake.files.path(folder, SCRATCH), { recursive: true, force: true });
+      await lake.files.at(folder, SCRATCH).remove();
     }
   }, signal);
 }

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { type Input, type Node, QUARANTINE_TABLE, type Step, schemaOf, type Table } from "#definition";
-import { requireUnchanged } from "#inputs";
 import type { JobRecord, StoredRows, StoredTable } from "#lake";
 import { col, type DataFrame } from "#spark-connect";
 import { screen } from "./bad-data/screen.ts";
@@ -27,7 +26,7 @@ export class Computation {
   async run(): Promise<Pick<JobRecord, "tables" | "steps">> {
     const { nodes, tables } = this.workspace.graph;
     await Promise.all(nodes.map(this.resolve));
-    for (const { source } of this.reads.values()) await requireUnchanged(source);
+    for (const { source } of this.reads.values()) await source.requireUnchanged();
     const order = [...tables.map(({ name }) => name), QUARANTINE_TABLE];
     const inOrder = [...this.tables].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
     return { tables: Object.fromEntries(inOrder), steps: this.steps };

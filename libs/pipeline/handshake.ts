@@ -14,13 +14,16 @@ export async function handshake(spark: SparkSession, files: LakeFiles, scratch: 
   const path = files.enginePath(probe);
   if (!isReadLiterally(path) || (isSail(version) && !isPlainPath(path))) {
     const remedy = "Move the lake to a path of ASCII letters, digits, dots and hyphens.";
-    throw new JobFailure("lake_not_shared", `${version} would misread the path ${files.path()}. ${remedy}`);
+    throw new JobFailure("lake_not_shared", `${version} would misread the path ${files.at().location}. ${remedy}`);
   }
   const unshared = (detail: string): JobFailure =>
-    new JobFailure("lake_not_shared", `The engine must see the lake at ${files.path()}, as Cuadre does. ${detail}`);
+    new JobFailure(
+      "lake_not_shared",
+      `The engine must see the lake at ${files.at().location}, as Cuadre does. ${detail}`,
+    );
   const { rows } = await files.write(spark.range(1, 1), probe).catch((error: unknown) => {
     throw error instanceof SparkQueryError ? unshared(error.message) : error;
   });
-  if (rows !== 1) throw unshared("Mount the same disk there, on every node.");
+  if (rows !== 1) throw unshared("Mount the same disk there on every node, or put the lake on S3.");
   return version;
 }

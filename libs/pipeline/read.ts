@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Input } from "#definition";
-import { META, openSource, type Source } from "#inputs";
-import { col, count, type DataFrame, lit, named, when } from "#spark-connect";
+import { META, openSource, type RowsPlan, type Source } from "#inputs";
+import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import type { RunningStep } from "./tracker.ts";
 import type { Resolve, Workspace } from "./workspace.ts";
 
@@ -16,6 +16,7 @@ export interface ReadInput {
 }
 
 export const SCRATCH = "scratch";
+const IN_SCOPE = "_in_scope";
 
 export async function readInput(input: Input, workspace: Workspace, resolve: Resolve): Promise<ReadInput> {
   const { request, folder, tracker, signal } = workspace;
@@ -25,21 +26,24 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
 
   return tracker.step(input.name, signal, async (step) => {
     const { manifest } = tracker.status;
-    const source = await openSource(input, spec, {
+    const source = await openSource({
       ...workspace,
+      input,
+      spec,
       book: request.book,
       within,
       engineVersion: String(manifest.versions.engine),
       timeZone: manifest.timeZone,
       scratch: join(folder, SCRATCH, "inputs", input.name),
     });
-    manifest.inputs[input.name] = { files: source.files.map((file) => file.manifest) };
+    manifest.inputs[input.name] = source.manifest;
     tracker.warn(...source.warnings);
 
-    const { rows, allRows, counts } = await scan(input, source, workspace, step);
+    const { rows, allRows, counts } = await scanAsWritten(input, source, workspace, step);
     step.countRows(counts.all);
-    if (counts.all === 0 && input.scope && !within && source.warnings.length === 0) {
-      tracker.warn({ code: "empty_input", message: `${input.name} has no rows for this period.`, count: 1 });
+    if (counts.all === 0 && !within && !source.warnings.some(({ code }) => code === "empty_input")) {
+      const which = [spec.where?.length && " that meet `where`", input.scope && " for this period"].filter(Boolean);
+      tracker.warn({ code: "empty_input", message: `${input.name} has no rows${which.join("")}.`, count: 1 });
     }
     // With no bad row there is no filter, so each later scan reads only the columns that it uses.
     const goodRows = counts.bad === 0 ? rows : rows.filter(col(META.cause).isNull());
@@ -57,44 +61,58 @@ interface Scan {
   /** The input's columns and `META.cause`, in the form that is cheapest to read again. */
   rows: DataFrame;
   allRows: DataFrame;
-  counts: { all: number; bad: number };
+  counts: { all: number; bad: number; untidy: number };
+}
+
+/** Above this, a look at the first rows is worth its query, since it may spare a whole scan. */
+const ROWS_WORTH_A_LOOK = 200_000;
+const ROWS_LOOKED_AT = 1_000;
+
+/** Reads quickly, and only where that leaves doubts again, thoroughly. */
+async function scanAsWritten(input: Input, source: Source, workspace: Workspace, step: RunningStep): Promise<Scan> {
+  const quick = await source.quickPlan();
+  const isWorthALook = quick?.isScannedOnce && !input.within && source.knownRows > ROWS_WORTH_A_LOOK;
+  const look = isWorthALook ? await countRows(quick.rows.limit(ROWS_LOOKED_AT), lit(true), step) : undefined;
+  const isHopeless = look !== undefined && look.bad > ROWS_LOOKED_AT / 2;
+
+  const first = quick && !isHopeless ? await scan(quick, input.name, input, source, workspace, step) : undefined;
+  if (first && first.counts.bad + first.counts.untidy === 0) return first;
+  const thorough = await source.thoroughPlan(first && { hasUntidyRows: first.counts.untidy > 0 });
+  return thorough ? scan(thorough, `${input.name}.thorough`, input, source, workspace, step) : (first as Scan);
 }
 
 async function scan(
-  input: Input,
-  source: Source,
+  plan: RowsPlan,
+  name: string,
+  { columns, within }: Input,
+  { isInScope }: Source,
   { spark, lake, folder }: Workspace,
-  { options }: RunningStep,
+  step: RunningStep,
 ): Promise<Scan> {
   const keep = async (rows: DataFrame): Promise<DataFrame> =>
-    lake.files.read(spark, await lake.files.write(rows, join(folder, input.name), options));
-  const countRows = async (
-    rows: DataFrame,
-    isCounted = lit(true),
-    isPadded = lit(false),
-  ): Promise<Scan["counts"] & { padded: number }> => {
-    const [row] = await rows
-      .agg(
-        ...named({
-          all: count(when(isCounted, 1)),
-          bad: count(when(isCounted, col(META.cause))),
-          padded: count(when(isPadded, 1)),
-        }),
-      )
-      .collect(options);
-    return { all: Number(row?.all), bad: Number(row?.bad), padded: Number(row?.padded) };
-  };
+    lake.files.read(spark, await lake.files.write(rows, join(folder, name), step.options));
+  // Untidy text may be what puts a row out of scope, so it counts on every row.
+  const counted = async (rows: DataFrame): Promise<Omit<Scan, "allRows">> => ({
+    rows: rows.filter(col(IN_SCOPE)),
+    counts: await countRows(rows, col(IN_SCOPE), step),
+  });
+  const all = plan.rows.withColumn(IN_SCOPE, isInScope);
 
-  const { untrimmedRows, isInScope } = source;
-  if (untrimmedRows) {
-    const counts = await countRows(untrimmedRows, isInScope, col(META.isPadded));
-    const rows = untrimmedRows.filter(isInScope);
-    if (counts.padded === 0) return { rows, allRows: rows, counts };
-  }
-  const inScope = source.rows.filter(isInScope);
   // A narrowed source is scanned once, and text is parsed once. Only bad data asks for a text's rows as read.
-  const allRows = input.within ? await keep(inScope) : inScope;
-  const rows =
-    source.isText && !input.within ? await keep(allRows.select(...Object.keys(input.columns), META.cause)) : allRows;
-  return { rows, allRows, counts: await countRows(rows) };
+  if (within) {
+    const scanned = await counted(await keep(all));
+    return { ...scanned, allRows: scanned.rows };
+  }
+  const narrow = all.select(...Object.keys(columns), META.cause, META.isUntidy, IN_SCOPE);
+  return { ...(await counted(plan.isScannedOnce ? await keep(narrow) : all)), allRows: all.filter(col(IN_SCOPE)) };
+}
+
+async function countRows(rows: DataFrame, isInScope: Column, { options }: RunningStep): Promise<Scan["counts"]> {
+  const counts = named({
+    all: count(when(isInScope, 1)),
+    bad: count(when(isInScope, col(META.cause))),
+    untidy: count(when(col(META.isUntidy), 1)),
+  });
+  const [row] = await rows.agg(...counts).collect(options);
+  return { all: Number(row?.all), bad: Number(row?.bad), untidy: Number(row?.untidy) };
 }

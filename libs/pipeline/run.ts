@@ -1,4 +1,4 @@
-import { hasEnded, type JobError, JobFailure, messageOf, Refusal, unknownName } from "#contract";
+import { hasEnded, type JobError, JobFailure, messageOf, Outage, Refusal, unknownName } from "#contract";
 import type { JobDefinition } from "#definition";
 import type { JobRecord } from "#lake";
 import { SparkConnectionError, SparkError } from "#spark-connect";
@@ -70,8 +70,9 @@ function outcomeOf(error: unknown, { signal, mayRetry }: Delivery): Pick<JobReco
   if (error instanceof JobFailure) return { state: "failed", error: error.report };
   if (error instanceof Cancellation) return { state: "cancelled", error: report("cancelled") };
   if (signal.aborted) return { state: "queued", error: null };
-  if (error instanceof Refusal) return { state: "failed", error: report(error.code) };
   const retried = mayRetry ? "queued" : "failed";
+  if (error instanceof Refusal)
+    return { state: error instanceof Outage ? retried : "failed", error: report(error.code) };
   if (error instanceof SparkConnectionError) return { state: retried, error: report("engine_unreachable") };
   if (error instanceof PublicationRace) return { state: retried, error: report("publication_race") };
   return { state: "failed", error: report(error instanceof SparkError ? "engine_error" : "internal_error") };

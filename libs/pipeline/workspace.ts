@@ -1,3 +1,4 @@
+import type { Config } from "#config";
 import type { ResolvedRequest } from "#contract";
 import type { Context, Node, Query } from "#definition";
 import type { InputRoots } from "#inputs";
@@ -18,7 +19,8 @@ export interface Workspace {
   /** The attempt's own folder in the lake. */
   folder: string;
   roots: InputRoots;
-  maxLineBytes: number;
+  connections: Config["connections"];
+  limits: Config["limits"];
   tracker: Tracker;
   signal: AbortSignal;
 }

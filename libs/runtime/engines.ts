@@ -3,6 +3,7 @@ import { availableParallelism, totalmem } from "node:os";
 import { join } from "node:path";
 import { temporaryFolder } from "./child.ts";
 import { DELTA_JAR, installed, SAIL, SPARK } from "./packages.ts";
+import { S3_JARS, s3Environment, sparkS3Settings } from "./s3.ts";
 import { freePort, type Host, LOOPBACK, type Server, startServer } from "./server.ts";
 import { findJava } from "./tools.ts";
 
@@ -20,7 +21,7 @@ export async function startSail(host: Host): Promise<Server> {
     {
       folder,
       logFile: join(host.logs, "sail.log"),
-      env: { SAIL_RUNTIME__STACK_SIZE: String(SAIL_STACK_BYTES), TMPDIR: folder },
+      env: { SAIL_RUNTIME__STACK_SIZE: String(SAIL_STACK_BYTES), TMPDIR: folder, ...s3Environment(host.s3) },
     },
   );
 }
@@ -57,7 +58,8 @@ export async function startSpark(
     "spark.driver.bindAddress": LOOPBACK,
     "spark.driver.host": LOOPBACK,
     "spark.ui.enabled": false,
-    "spark.jars.packages": DELTA_JAR,
+    "spark.jars.packages": [DELTA_JAR, ...(host.s3 ? S3_JARS : [])].join(),
+    ...(host.s3 && sparkS3Settings(host.s3)),
     "spark.jars.ivy": join(host.cache, "ivy"),
     "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
     "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
@@ -77,7 +79,11 @@ export async function startSpark(
   return startServer(
     { name: "Apache Spark", url: `sc://${LOOPBACK}:${port}`, port },
     [join(home, "bin", "spark-submit"), ...flags, ...main],
-    { folder, logFile: join(host.logs, "spark.log"), env: { SPARK_HOME: home, SPARK_LOCAL_IP: LOOPBACK } },
+    {
+      folder,
+      logFile: join(host.logs, "spark.log"),
+      env: { SPARK_HOME: home, SPARK_LOCAL_IP: LOOPBACK, ...s3Environment(host.s3) },
+    },
   );
 }
 

@@ -13,6 +13,8 @@ export interface PythonPackage {
   version: string;
   /** Where only the package's programs are used, and none of its Python. */
   withoutDependencies?: boolean;
+  /** Other requirements, for the same environment. */
+  companions?: string[];
 }
 
 export const SAIL: PythonPackage = { title: "Sail", name: "pysail", version: "0.7.2" };
@@ -46,7 +48,7 @@ export async function installed(pythonPackage: PythonPackage, { cache, notify }:
   const folder = folderOf(pythonPackage, cache);
   if (isInstalled(pythonPackage, cache)) return folder;
 
-  const { title, name, version, withoutDependencies } = pythonPackage;
+  const { title, name, version, withoutDependencies, companions = [] } = pythonPackage;
   const python = await findPython();
   const run = async (...command: string[]): Promise<void> => {
     const child = startChild(command, { logFile: `${folder}.log`, folder: temporaryFolder() });
@@ -62,7 +64,7 @@ export async function installed(pythonPackage: PythonPackage, { cache, notify }:
     await rm(folder, { recursive: true, force: true });
     await run(python.command, "-m", "venv", folder);
     const flags = ["--no-input", "--no-compile", ...(withoutDependencies ? ["--no-deps"] : [])];
-    await run(join(folder, "bin", "python"), "-m", "pip", "install", ...flags, `${name}==${version}`);
+    await run(join(folder, "bin", "python"), "-m", "pip", "install", ...flags, `${name}==${version}`, ...companions);
     await writeFile(join(folder, INSTALLED), "");
   });
   return folder;

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, connect, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "#contract";
+import type { S3Settings } from "#storage";
 import { type Child, type ChildOptions, startChild } from "./child.ts";
 
 export const LOOPBACK = "127.0.0.1";
@@ -15,6 +16,8 @@ export interface Server extends Child {
 export interface Host {
   cache: string;
   logs: string;
+  /** Where given, the engines are set up to read and write S3. */
+  s3?: S3Settings;
   notify(message: string): void;
 }
 

@@ -1,3 +1,3 @@
-export { findJobType, type Intake } from "./resolve.ts";
+export { findJobType, type Intake, resolveInput } from "./resolve.ts";
 export { type PageRequest, Results } from "./results.ts";
 export { draftJob, Submissions } from "./submissions.ts";

@@ -9,14 +9,15 @@ import {
   unknownName,
   urisOf,
 } from "#contract";
-import type { Input, JobDefinition } from "#definition";
-import { type InputRoots, inputsIn, isLocalPath, type Reach, resolveUri } from "#inputs";
+import { type Input, type JobDefinition, QUARANTINE_TABLE } from "#definition";
+import { type InputRoots, inputsAt, isKnownEncoding, type Reach, resolveUri, resultNames } from "#inputs";
 import type { Lake } from "#lake";
 
 export interface Intake {
   definitions: readonly JobDefinition[];
   lake: Lake;
   rootsOf(book: string): InputRoots;
+  connections: Reach["connections"];
   timeZone: string;
   profile: string | null;
 }
@@ -30,11 +31,13 @@ export function findJobType<T extends { type: string }>(known: readonly T[], typ
 export async function resolveRequest(request: JobRequest, intake: Intake, now: Date): Promise<ResolvedRequest> {
   const definition = findJobType(intake.definitions, request.type);
   const params = parseOrRefuse(definition.params, request.params, { at: ["params"] }) as Record<string, unknown>;
-  const reach = { lake: intake.lake, book: request.book, roots: intake.rootsOf(request.book) };
+  const reach = { ...intake, book: request.book, roots: intake.rootsOf(request.book) };
+  const inputs = await resolveInputs(request.inputs, definition, reach);
+  for (const uri of Object.values(inputs).flatMap(urisOf)) requireKnownResult(uri, intake.definitions);
   return {
     ...request,
     period: resolvePeriod(request.period, now, intake.timeZone),
-    inputs: await resolveInputs(request.inputs, definition, reach),
+    inputs,
     params,
   };
 }
@@ -46,14 +49,13 @@ async function resolveInputs(
 ): Promise<ResolvedRequest["inputs"]> {
   const known = definition.inputs.map((input) => ({ aliases: [], ...input }));
   const names = known.map(({ name }) => name);
-  if (typeof given === "string" && !isLocalPath(given)) refuse(`Say which input it is, as in { ${names[0]}: … }.`);
-  const byName = typeof given === "string" ? await inputsIn(await resolveUri(given, reach), known) : given;
+  const byName = typeof given === "string" ? await inputsAt(given, known, reach) : given;
 
   const specs: ResolvedRequest["inputs"] = {};
   for (const [name, spec] of Object.entries(byName)) {
     const input = findNamed(known, name) ?? refuse(unknownName("input", name, names));
     if (specs[input.name]) refuse(`The input ${input.name} is given twice.`);
-    specs[input.name] = await resolveInput(typeof spec === "string" ? { uri: spec } : spec, input, reach);
+    specs[input.name] = await resolveInput(spec, input, reach);
   }
   const missing = known.filter(({ name, optional }) => !optional && !specs[name]).map(({ name }) => name);
   if (missing.length > 0) {
@@ -63,7 +65,8 @@ async function resolveInputs(
   return specs;
 }
 
-async function resolveInput(spec: InputSpec, input: Input, reach: Reach): Promise<InputSpec> {
+export async function resolveInput(given: InputSpec | string, input: Input, reach: Reach): Promise<InputSpec> {
+  const spec = typeof given === "string" ? { uri: given } : given;
   const known = Object.entries(input.columns).map(([name, { aliases = [] }]) => ({ name, aliases }));
   const names = Object.keys(input.columns);
   const ownName = (name: string): string =>
@@ -71,6 +74,9 @@ async function resolveInput(spec: InputSpec, input: Input, reach: Reach): Promis
   const underOwnNames = <T>(byColumn?: Record<string, T>): Record<string, T> | undefined =>
     byColumn && Object.fromEntries(Object.entries(byColumn).map(([name, value]) => [ownName(name), value]));
 
+  if (spec.encoding !== undefined && !isKnownEncoding(spec.encoding)) {
+    refuse(`${input.name}: the encoding "${spec.encoding}" is unknown. Give one such as utf-8, windows-1252 or cp850.`);
+  }
   const uris = await Promise.all(urisOf(spec).map((uri) => resolveUri(uri, reach)));
   return {
     ...spec,
@@ -78,6 +84,13 @@ async function resolveInput(spec: InputSpec, input: Input, reach: Reach): Promis
     columns: underOwnNames(spec.columns),
     constants: underOwnNames(spec.constants),
   };
+}
+
+function requireKnownResult(uri: string, definitions: readonly JobDefinition[]): void {
+  if (!uri.startsWith("result:")) return;
+  const { type, table } = resultNames(uri);
+  const names = [...findJobType(definitions, type).tables.map(({ name }) => name), QUARANTINE_TABLE];
+  if (!names.includes(table)) refuse(unknownName(`table of ${type}`, table, names));
 }
 
 function refuse(message: string): never {

@@ -1,5 +1,5 @@
-import { stringify } from "csv-stringify/sync";
 import {
+  type DownloadOptions,
   type JobFilter,
   type JobStatus,
   type JsonRow,
@@ -19,8 +19,11 @@ export interface PageRequest {
   cursor?: number;
 }
 
-/** Spreadsheets run a cell that starts with one of these as a formula. */
-const FORMULA_START = /^[=+\-@\t\r]/;
+const FORMATS = {
+  csv: () => import("./downloads/csv.ts"),
+  xlsx: () => import("./downloads/xlsx.ts"),
+  parquet: () => import("./downloads/parquet.ts"),
+};
 
 /** Reads jobs and their tables, always from a job's own files. */
 export class Results {
@@ -57,29 +60,25 @@ export class Results {
     return { items: rows.map(toJsonRow), next: cursor + limit < table.rows ? String(cursor + limit) : null };
   }
 
-  /** The table as CSV, in pieces. A missing table or an engine that is down is reported before the first. */
-  async csv(jobId: string, tableName: string, { raw }: { raw: boolean }): Promise<AsyncIterable<string>> {
-    const table = await this.table(jobId, tableName);
+  /** The table as a file, in pieces. A missing table or an engine that is down is reported before the first. */
+  async download(jobId: string, name: string, options: DownloadOptions): Promise<AsyncIterable<string | Uint8Array>> {
+    const table = await this.table(jobId, name);
+    const { format } = await FORMATS[options.format]();
+    const fields = table.columns.flatMap((column) => table.fields.filter((field) => field.name === column));
+    const download = { name, fields, rows: table.rows, raw: options.raw };
     const engine = await this.engine();
     await engine.ping();
-    return this.csvPieces(engine, table, raw);
+    const { check } = format;
+    if (check) await engine.withSession((spark) => check(download, this.lake.files.read(spark, table)));
+    return format.encode(download, this.batches(engine, table));
   }
 
-  private async *csvPieces(engine: Engine, table: StoredTable, raw: boolean): AsyncGenerator<string> {
-    const guarded = new Set(table.fields.filter(({ type }) => type === "string" && !raw).map(({ name }) => name));
-    const cellsOf = (row: Row): string[] =>
-      table.columns.map((name) => {
-        const text = String(row[name] ?? "");
-        return guarded.has(name) && FORMULA_START.test(text) ? `'${text}` : text;
-      });
+  private async *batches(engine: Engine, table: StoredTable): AsyncGenerator<Row[]> {
     const spark = await engine.open();
     try {
-      yield stringify([table.columns]);
-      for await (const rows of this.sorted(spark, table)
+      yield* this.sorted(spark, table)
         .select(...table.columns)
-        .batches()) {
-        yield stringify(rows.map(cellsOf), { quoted_match: /\r/ });
-      }
+        .batches();
     } finally {
       await spark.stop();
     }

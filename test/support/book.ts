@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
+import { loadConfig } from "#config";
 import { jobRequest } from "#contract";
 import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
@@ -7,18 +8,29 @@ import { Lake } from "#lake";
 import { runJob } from "#pipeline";
 import { JobConsumer } from "#queue";
 import { draftJob, Results } from "#service";
+import { Storage } from "#storage";
 import { folderWith, parts, toCsv } from "./parts.ts";
 
+const defaults = await loadConfig({}, {});
+
 /** A new lake on a real engine, whose jobs go through the whole pipeline without waiting in a queue. */
-export function openBook({ url }, { definitions = jobTypes, timeZone = "UTC", maxLineBytes = 2 ** 20 } = {}) {
-  const root = folderWith();
-  const lake = new Lake({ root, retentionDays: 3653 });
+export function openBook(
+  { url },
+  { definitions = jobTypes, timeZone = "UTC", root = folderWith(), limits, connections = {}, roots = "anywhere" } = {},
+) {
+  const lake = new Lake({ root, retentionDays: 3653, storage: new Storage(parts.s3) });
   const engine = new Engine(url);
   const results = new Results(lake, async () => engine);
   const locks = new JobConsumer({ redisUrl: parts.redis, prefix: root, queueName: "unused" });
   onTestFinished(() => locks.close());
-  const intake = { definitions, lake, timeZone, profile: null, rootsOf: () => "anywhere" };
-  const pipeline = { ...intake, engine, maxLineBytes, onChange() {}, exclusively: locks.exclusively.bind(locks) };
+  const intake = { definitions, lake, timeZone, connections, profile: null, rootsOf: () => roots };
+  const pipeline = {
+    ...intake,
+    engine,
+    limits: { ...defaults.limits, ...limits },
+    onChange() {},
+    exclusively: locks.exclusively.bind(locks),
+  };
 
   /** An input may be given as rows, which are saved as a CSV file. */
   async function draft({ inputs, ...request }) {

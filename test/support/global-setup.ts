@@ -3,29 +3,46 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadConfig } from "#config";
 import { installed, sparkHome, startRedis, startSail, startSpark } from "#runtime";
+import { startS3 } from "./s3.ts";
 
-const DELTA_READER = { title: "deltalake", name: "deltalake[pyarrow]", version: "1.7.0" };
+/** Other tools' readers and writers, which our files are tried against. */
+const PYTHON_TOOLS = {
+  title: "deltalake, PyArrow and two workbook libraries",
+  name: "deltalake",
+  version: "1.7.0",
+  companions: ["pyarrow", "openpyxl==3.1.5", "xlsxwriter==3.3.6"],
+};
 
 const SMALL_SPARK = { memory: "3g", overrides: { "spark.sql.shuffle.partitions": 2 } };
 
-/** One Redis, one Sail and one Spark for all tests. TEST_ENGINES=sail leaves Spark out, for a quick run. */
+/** One Redis, one S3 server, one Sail and one Spark for all tests. TEST_ENGINES=sail leaves Spark out, for a quick run. */
 export default async function setup(project) {
   const scratch = mkdtempSync(join(tmpdir(), "cuadre-test-"));
   const { cache } = await loadConfig({});
-  const host = { cache, logs: scratch, notify: console.error };
+  const tools = { cache, logs: scratch, notify: console.error };
+  const s3 = await startS3(tools);
+  const host = { ...tools, s3: s3.settings };
   const withSpark = process.env.TEST_ENGINES !== "sail";
-  const [deltaReader, ...servers] = await Promise.all([
-    installed(DELTA_READER, host),
+  const [pythonTools, ...servers] = await Promise.all([
+    installed(PYTHON_TOOLS, host),
     startRedis(host),
     startSail(host),
     ...(withSpark ? [startSpark(host, SMALL_SPARK)] : []),
   ]);
   const [redis, sail, spark] = servers.map(({ url }) => url);
-  const python = join(deltaReader, "bin", "python");
-  project.provide("parts", { scratch, python, redis, sail, spark, sparkHome: spark && (await sparkHome(host)) });
+  const python = join(pythonTools, "bin", "python");
+  project.provide("parts", {
+    scratch,
+    s3: s3.settings,
+    python,
+    redis,
+    sail,
+    spark,
+    sparkHome: spark && (await sparkHome(host)),
+  });
 
   return async () => {
-    await Promise.all(servers.map((server) => server.stop()));
+    await Promise.all([s3, ...servers].map((server) => server.stop()));
     rmSync(scratch, { recursive: true, force: true });
   };
 }

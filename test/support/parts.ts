@@ -1,8 +1,10 @@
 import { execFileSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { stringify } from "csv-stringify/sync";
 import { inject } from "vitest";
+import { BUCKET } from "./s3.ts";
 
 export const parts = inject("parts");
 export const sail = { name: "Sail", url: parts.sail };
@@ -20,6 +22,9 @@ export function folderWith(files = {}) {
   }
   return folder;
 }
+
+/** A new prefix in the tests' bucket. */
+export const bucketFolder = () => `s3://${BUCKET}/${randomUUID()}`;
 
 export function toCsv(rows) {
   const names = [...new Set(rows.flatMap(Object.keys))];
@@ -46,4 +51,19 @@ os._exit(0)`;
       maxBuffer: 2 ** 28,
     }),
   );
+}
+
+export function python(script, cwd, ...args) {
+  return execFileSync(parts.python, ["-W", "ignore", "-c", script, ...args], {
+    cwd,
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
+}
+
+/** A new folder, with what the script writes into it. */
+export function writtenByPython(script) {
+  const folder = folderWith();
+  python(script, folder);
+  return folder;
 }

@@ -1,7 +1,16 @@
 import { Readable } from "node:stream";
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { bookName, closedObject, jobTypeDescription, jsonRow, monthName, periodStatus } from "#contract";
+import {
+  bookName,
+  closedObject,
+  downloadFormat,
+  jobTypeDescription,
+  jsonRow,
+  MEDIA_TYPES,
+  monthName,
+  periodStatus,
+} from "#contract";
 import { describeJob, type JobDefinition } from "#definition";
 import { findJobType, type Results } from "#service";
 import { problems } from "../problems.ts";
@@ -10,7 +19,10 @@ const MAX_PAGE_ROWS = 10_000;
 const MAX_CURSOR = 2 ** 31 - 1 - MAX_PAGE_ROWS;
 
 const tableQuery = closedObject("query parameter", {
-  format: z.enum(["json", "csv"]).default("json").describe("`csv` streams the whole table"),
+  format: z
+    .enum(["json", ...downloadFormat.options])
+    .default("json")
+    .describe("Any but `json` streams the whole table"),
   raw: z
     .stringbool({ truthy: ["", "true", "1"], falsy: ["false", "0"] })
     .default(false)
@@ -19,11 +31,14 @@ const tableQuery = closedObject("query parameter", {
   cursor: z.coerce.number().int().min(0).max(MAX_CURSOR).optional().describe("The `next` of the page before"),
 });
 
+const anyFile = { schema: z.unknown() };
 const tableContent = {
   description: "A page of rows, or the whole table",
   content: {
     "application/json": { schema: z.object({ items: z.array(jsonRow), next: z.string().nullable() }) },
-    "text/csv": { schema: z.unknown() },
+    [MEDIA_TYPES.csv]: anyFile,
+    [MEDIA_TYPES.xlsx]: anyFile,
+    [MEDIA_TYPES.parquet]: anyFile,
   },
 };
 
@@ -43,12 +58,13 @@ export const resultRoutes: FastifyPluginAsyncZod<{ results: Results; definitions
       },
     },
     async ({ params: { id, name }, query }, reply) => {
-      if (query.format === "json") return results.page(id, name, query);
-      const csv = Readable.from(await results.csv(id, name, query), { objectMode: false });
+      const { format, raw } = query;
+      if (format === "json") return results.page(id, name, query);
+      const file = Readable.from(await results.download(id, name, { format, raw }), { objectMode: false });
       return reply
-        .type("text/csv; charset=utf-8")
-        .header("content-disposition", `attachment; filename="${name}.csv"`)
-        .send(csv);
+        .type(MEDIA_TYPES[format] + (format === "csv" ? "; charset=utf-8" : ""))
+        .header("content-disposition", `attachment; filename="${name}.${format}"`)
+        .send(file);
     },
   );
 

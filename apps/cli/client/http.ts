@@ -3,6 +3,7 @@ import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
+  type DownloadOptions,
   hasEnded,
   type JobFilter,
   type JobRequest,
@@ -70,8 +71,8 @@ export class HttpClient implements JobReader {
     return this.json(["jobs", jobId, "tables", table], { ...request });
   }
 
-  async csv(jobId: string, table: string, { raw }: { raw: boolean }): Promise<AsyncIterable<Uint8Array>> {
-    return (await this.send(["jobs", jobId, "tables", table], { format: "csv", raw })).body ?? Readable.from([]);
+  async download(jobId: string, table: string, options: DownloadOptions): Promise<AsyncIterable<Uint8Array>> {
+    return (await this.send(["jobs", jobId, "tables", table], { ...options })).body ?? Readable.from([]);
   }
 
   /** Follows a job to its end, also across a restart of the service. */

@@ -1,5 +1,8 @@
-import { type InputSpec, type JobRequest, type JobTypeDescription, Refusal, urisOf } from "#contract";
-import { inputsIn, isLocalPath, listFiles } from "#inputs";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { type InputSpec, isLocalPath, type JobRequest, type JobTypeDescription, Refusal, urisOf } from "#contract";
+import { DELTA_LOG } from "#engine";
+import { inputsIn, listFiles } from "#inputs";
 import type { HttpClient } from "./http.ts";
 
 /** Uploads the request's local files, and gives the request with their URIs in place of the paths. */
@@ -15,12 +18,17 @@ export async function withUploads(
   const uploaded: Record<string, InputSpec> = {};
   for (const [name, given] of Object.entries(byName)) {
     const spec = typeof given === "string" ? { uri: given } : given;
-    const uris = urisOf(spec).filter((uri) => !isLocalPath(uri));
-    for (const file of await filesOf(urisOf(spec).filter(isLocalPath)))
+    const uris = urisOf(spec).filter((uri) => !isUploaded(uri));
+    for (const file of await filesOf(urisOf(spec).filter(isUploaded)))
       uris.push(await client.upload(book, file.name, file.path));
     uploaded[name] = { ...spec, uri: uris };
   }
   return { ...request, inputs: uploaded };
+}
+
+/** A Delta table is read where it lies, since its log could name any file of the service's. */
+function isUploaded(uri: string): boolean {
+  return isLocalPath(uri) && !existsSync(join(uri, DELTA_LOG));
 }
 
 /** Each file once, as a lone run reads them. Names are kept apart, since two equal uploads would count as one. */

@@ -1,10 +1,11 @@
 import { rm } from "node:fs/promises";
+import { join } from "node:path";
 import { type ConfigFlags, loadConfig } from "#config";
 import { jobTypes } from "#jobs";
-import { layout } from "#lake";
+import { temporaryFolder } from "#runtime";
 import type { Lifetime } from "../lifetime.ts";
 import { Home } from "../local/home.ts";
-import { openEngine, openLake } from "../local/parts.ts";
+import { openEngine, openLake, pathForEngine } from "../local/parts.ts";
 import { startService } from "../local/service.ts";
 import { writeSamples } from "../samples.ts";
 import { note, print } from "../terminal/output.ts";
@@ -18,16 +19,16 @@ export async function demo(lifetime: Lifetime, flags: ConfigFlags): Promise<numb
   const config = { ...(await loadConfig({ port: 0, ...flags })), logLevel: "warn" as const };
   const home = new Home(config.home, lifetime);
   const running = await home.takeOrFindService();
-  const { url, engine } = running
-    ? { url: running, engine: await openEngine(config, lifetime) }
-    : await startService(config, { api: true, worker: true }, home, lifetime);
+  const url = running ?? (await startService(config, { api: true, worker: true }, home, lifetime));
 
-  const { files } = openLake(config, lifetime);
+  // The samples are uploaded from this machine, whose disk a cluster may not see.
+  const local = { ...config, engine: "sail", home: temporaryFolder() };
+  lifetime.defer(() => rm(local.home, { recursive: true, force: true }));
+  const engine = await openEngine(local, lifetime);
   for (const definition of jobTypes) {
     const { type, sample } = definition;
-    const scratch = layout.scratch();
-    const target = { folder: files.path(scratch), engineFolder: files.enginePath(scratch), format: "csv" as const };
-    lifetime.defer(() => rm(target.folder, { recursive: true, force: true }));
+    const folder = join(local.home, type);
+    const target = { folder, engineFolder: pathForEngine(folder, local, lifetime), format: "csv" as const };
     await writeSamples(engine, definition, { scale: 1, seed: 1 }, target, lifetime.signal);
 
     note(`\nSubmitting a sample ${type} job to ${url}/v1/jobs…`);
@@ -40,6 +41,6 @@ export async function demo(lifetime: Lifetime, flags: ConfigFlags): Promise<numb
     });
     if (code !== 0) return code;
   }
-  print(`\nThe Delta tables are in ${files.path(DEMO_BOOK)}.`);
+  print(`\nThe Delta tables are in ${openLake(config, lifetime).files.at(DEMO_BOOK).location}.`);
   return process.stdout.isTTY && !running ? stayUp(lifetime, url) : 0;
 }

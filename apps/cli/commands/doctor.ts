@@ -1,6 +1,5 @@
-import { mkdir, rm } from "node:fs/promises";
 import { type Config, type ConfigFlags, loadConfig } from "#config";
-import { messageOf } from "#contract";
+import { messageOf, Refusal } from "#contract";
 import { layout } from "#lake";
 import { handshake } from "#pipeline";
 import { findJava, findPython, findRedis, isInstalled, type PythonPackage, REDIS, SAIL, SPARK } from "#runtime";
@@ -33,15 +32,22 @@ export async function doctor(lifetime: Lifetime, flags: ConfigFlags): Promise<nu
 function examinations(config: Config, lifetime: Lifetime): Examination[] {
   const { files } = openLake(config, lifetime);
   const scratch = layout.scratch();
-  lifetime.defer(() => rm(files.path(scratch), { recursive: true, force: true }));
+  lifetime.defer(() => files.at(scratch).remove());
   const enginePackage = config.engine === "spark" ? SPARK : SAIL;
   const describe = (part: PythonPackage): string =>
     `${part.name} ${part.version}, ${isInstalled(part, config.cache) ? "in" : "to be installed on first use into"} ${config.cache}`;
 
   async function examineLake(): Promise<string> {
-    await mkdir(files.path(scratch), { recursive: true }).catch((error: unknown) => {
+    const probe = files.at(scratch, "claim");
+    await probe.create(Buffer.from("first")).catch((error: unknown) => {
+      if (error instanceof Refusal) throw error;
       throw new Error(`${messageOf(error)}. Choose a folder that you can write to, with --home.`);
     });
+    if (await probe.create(Buffer.from("second"))) {
+      throw new Error(
+        `${config.lake} ignores If-None-Match, which publication relies on. Use a store that honours it.`,
+      );
+    }
     return `${config.lake} can be written`;
   }
 

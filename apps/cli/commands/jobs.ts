@@ -5,7 +5,7 @@ import type { Engine } from "#engine";
 import { Results } from "#service";
 import { HttpClient } from "../client/http.ts";
 import type { JobReader } from "../client/reader.ts";
-import { downloadTables, makeOutputFolder } from "../download.ts";
+import { type DownloadFlags, downloadOptions, downloadTables, makeOutputFolder } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { Home } from "../local/home.ts";
 import { openEngine, openLake } from "../local/parts.ts";
@@ -55,23 +55,24 @@ export async function show(lifetime: Lifetime, jobId: string, flags: ReadFlags):
   return 0;
 }
 
-/** One table goes to standard output unless `--out` is given; all of them go to `--out` or the current folder. */
+/** Tables go to `--out` or the current folder. Without `--out`, one goes to standard output, if that can show it. */
 export async function download(
   lifetime: Lifetime,
   jobId: string,
   table: string | undefined,
-  flags: ReadFlags & { out?: string; raw?: boolean },
+  flags: ReadFlags & DownloadFlags,
 ): Promise<number> {
-  const { out = ".", raw = false } = flags;
+  const { out = "." } = flags;
+  const options = downloadOptions(flags);
   const reader = await openReader(lifetime, flags);
-  if (table !== undefined && flags.out === undefined) {
-    await pipeline(await reader.csv(jobId, table, { raw }), process.stdout, { end: false });
+  if (table !== undefined && flags.out === undefined && (options.format === "csv" || !process.stdout.isTTY)) {
+    await pipeline(await reader.download(jobId, table, options), process.stdout, { end: false });
     return 0;
   }
   const { state, tables } = await reader.status(jobId);
   if (tables.length === 0) throw new Refusal("conflict", `The job has no tables: its state is ${state}.`);
   await makeOutputFolder(out);
-  await downloadTables(reader, jobId, table === undefined ? tables.map(({ name }) => name) : [table], { out, raw });
+  await downloadTables(reader, jobId, table === undefined ? tables.map(({ name }) => name) : [table], out, options);
   return 0;
 }
 

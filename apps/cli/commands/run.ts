@@ -1,7 +1,7 @@
 import { type ConfigFlags, loadConfig } from "#config";
 import { describeJob } from "#definition";
 import { jobTypes } from "#jobs";
-import { makeOutputFolder } from "../download.ts";
+import { prepareDownloads } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { Home } from "../local/home.ts";
 import { runAlone } from "../local/lone-run.ts";
@@ -16,7 +16,7 @@ export async function run(
 ): Promise<number> {
   const config = await loadConfig(flags);
   const { request } = await buildRequest(type, flags, jobTypes.map(describeJob));
-  if (flags.out) await makeOutputFolder(flags.out);
+  await prepareDownloads(flags);
 
   const home = new Home(config.home, lifetime);
   const url = await home.takeOrFindService();

@@ -10,7 +10,7 @@ export async function up(lifetime: Lifetime, flags: ConfigFlags): Promise<number
   const home = new Home(config.home, lifetime);
   const other = await home.takeOrFindService();
   if (other) throw new Refusal("conflict", `Cuadre is already up in this home, at ${other}. Use it, or give --home.`);
-  const { url } = await startService(config, { api: true, worker: true }, home, lifetime);
+  const url = await startService(config, { api: true, worker: true }, home, lifetime);
   return stayUp(lifetime, url);
 }
 
@@ -21,7 +21,7 @@ export async function serveRole(lifetime: Lifetime, role: "api" | "worker", flag
   }
   const home = new Home(config.home, lifetime);
   await home.share();
-  const { url } = await startService(config, { api: role === "api", worker: role === "worker" }, home, lifetime);
+  const url = await startService(config, { api: role === "api", worker: role === "worker" }, home, lifetime);
   return stayUp(lifetime, url, role === "api" ? "/docs" : "/readyz");
 }
 

@@ -2,16 +2,14 @@ import { hasEnded, type JobStatus } from "#contract";
 import { HttpClient } from "../client/http.ts";
 import type { JobReader } from "../client/reader.ts";
 import { withUploads } from "../client/uploads.ts";
-import { downloadTables, makeOutputFolder } from "../download.ts";
+import { type DownloadFlags, downloadOptions, downloadTables, prepareDownloads } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { buildRequest, type RequestFlags } from "../request.ts";
 import { printJson } from "../terminal/output.ts";
 import { followJob } from "../terminal/progress.ts";
 import { printHeadline, printOutcome } from "../terminal/report.ts";
 
-export interface JobFlags extends RequestFlags {
-  out?: string;
-  raw?: boolean;
+export interface JobFlags extends RequestFlags, DownloadFlags {
   json?: boolean;
 }
 
@@ -24,25 +22,21 @@ export interface SubmitFlags extends JobFlags {
 export async function submit(lifetime: Lifetime, type: string | undefined, flags: SubmitFlags): Promise<number> {
   const client = new HttpClient(flags.url, lifetime.signal);
   const { request, jobType } = await buildRequest(type, flags, await client.jobTypes());
-  if (flags.out) await makeOutputFolder(flags.out);
+  await prepareDownloads(flags);
   const accepted = await client.submit(await withUploads(request, jobType, client), flags.idempotencyKey);
   const status = flags.wait || flags.out ? await followJob(client.watch(accepted.id)) : accepted;
   return conclude(status, client, flags);
 }
 
 /** Shows and saves a job's results, and gives the command's exit code. */
-export async function conclude(status: JobStatus, reader: JobReader, { json, out, raw }: JobFlags): Promise<number> {
+export async function conclude(status: JobStatus, reader: JobReader, flags: JobFlags): Promise<number> {
+  const { json, out } = flags;
   if (json) printJson(status);
   else printOutcome(status);
   if (status.state !== "succeeded") return hasEnded(status) ? 1 : 0;
 
   if (!json) await printHeadline(status, reader);
-  if (out)
-    await downloadTables(
-      reader,
-      status.id,
-      status.tables.map(({ name }) => name),
-      { out, raw },
-    );
+  const tables = status.tables.map(({ name }) => name);
+  if (out) await downloadTables(reader, status.id, tables, out, downloadOptions(flags));
   return 0;
 }

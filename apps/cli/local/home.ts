@@ -1,10 +1,9 @@
-import { existsSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { hasEnded, JobFailure } from "#contract";
 import { type Lake, readRecord, writeRecord } from "#lake";
 import { LOCK_POLL_MS, tryFileLock } from "#runtime";
+import { DiskPlace } from "#storage";
 import type { Lifetime } from "../lifetime.ts";
 import { note } from "../terminal/output.ts";
 
@@ -14,8 +13,8 @@ const PROBE_TIMEOUT_MS = 2_000;
 export class Home {
   readonly redisData: string;
   private readonly lockFile: string;
-  private readonly serviceFile: string;
-  private readonly runFile: string;
+  private readonly serviceFile: DiskPlace;
+  private readonly runFile: DiskPlace;
 
   constructor(
     private readonly folder: string,
@@ -23,15 +22,15 @@ export class Home {
   ) {
     this.redisData = join(folder, "redis");
     this.lockFile = join(folder, "lock");
-    this.serviceFile = join(folder, "service.json");
-    this.runFile = join(folder, "run.json");
+    this.serviceFile = new DiskPlace(join(folder, "service.json"));
+    this.runFile = new DiskPlace(join(folder, "run.json"));
   }
 
   /** Waits until this command has the home to itself, or until a service answers there, whose URL it then gives. */
   takeOrFindService(): Promise<string | undefined> {
     return this.waitFor(async () => {
       if (!this.hold({ shared: false })) return (await this.serviceUrl()) ?? false;
-      await rm(this.serviceFile, { force: true });
+      await this.serviceFile.remove();
       return undefined;
     });
   }
@@ -43,7 +42,7 @@ export class Home {
 
   async advertise(url: string): Promise<void> {
     await writeRecord(this.serviceFile, { url });
-    this.lifetime.defer(() => rm(this.serviceFile, { force: true }));
+    this.lifetime.defer(() => this.serviceFile.remove());
   }
 
   /** Notes the job that a lone `run` is in charge of, in case the command is killed. */
@@ -67,13 +66,13 @@ export class Home {
       Object.assign(job.status, { state: "cancelled", error: report, finishedAt: new Date().toISOString() });
       await lake.jobs.save(job);
     }
-    await rm(this.runFile, { force: true });
+    await this.runFile.remove();
     return undefined;
   }
 
   /** For commands that only read: settles a killed `run` if no command is at work, and never waits. */
   async tidyIfFree(lake: Lake): Promise<void> {
-    const release = existsSync(this.runFile) && tryFileLock(this.lockFile);
+    const release = (await this.runFile.facts()) && tryFileLock(this.lockFile);
     if (release) await this.settleRun(lake).finally(release);
   }
 

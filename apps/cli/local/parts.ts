@@ -6,11 +6,12 @@ import { Refusal } from "#contract";
 import { Engine, isPlainPath } from "#engine";
 import { Lake } from "#lake";
 import { type Host, type Server, startRedis, startSail, startSpark, temporaryFolder } from "#runtime";
+import { isInBucket, Storage } from "#storage";
 import type { Lifetime } from "../lifetime.ts";
 import { note } from "../terminal/output.ts";
 
-function hostOf({ cache, home }: Config): Host {
-  return { cache, logs: join(home, "logs"), notify: note };
+function hostOf({ cache, home, s3 }: Config): Host {
+  return { cache, s3, logs: join(home, "logs"), notify: note };
 }
 
 export function isEmbedded({ engine }: Config): boolean {
@@ -19,7 +20,8 @@ export function isEmbedded({ engine }: Config): boolean {
 
 export function openLake(config: Config, lifetime: Lifetime): Lake {
   const { lake: root, retentionDays } = config;
-  return new Lake({ root, retentionDays, engineRoot: pathForEngine(root, config, lifetime) });
+  const engineRoot = isInBucket(root) ? root : pathForEngine(root, config, lifetime);
+  return new Lake({ root, engineRoot, retentionDays, storage: new Storage(config.s3) });
 }
 
 /** An embedded engine reaches a folder with spaces, accents or brackets in its path through a link. */

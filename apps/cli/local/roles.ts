@@ -18,8 +18,8 @@ export function configuredRoots({ books }: Config): (book: string) => InputRoots
   return (book) => (Object.hasOwn(books, book) ? books[book]?.inputRoots : undefined) ?? [];
 }
 
-export function intakeOf({ timeZone, profile }: Config, lake: Lake, rootsOf: Intake["rootsOf"]): Intake {
-  return { definitions: jobTypes, lake, rootsOf, timeZone, profile };
+export function intakeOf({ timeZone, profile, connections }: Config, lake: Lake, rootsOf: Intake["rootsOf"]): Intake {
+  return { definitions: jobTypes, lake, rootsOf, connections, timeZone, profile };
 }
 
 export async function queuePlace(redisUrl: string, lake: Lake, queueName = "jobs"): Promise<QueuePlace> {
@@ -40,5 +40,5 @@ export function workerOptions(
   log: Logger,
 ): WorkerOptions {
   const { concurrency, limits } = config;
-  return { ...intake, engine, place, log, concurrency, jobMinutes: limits.jobMinutes, maxLineBytes: limits.lineBytes };
+  return { ...intake, engine, place, log, concurrency, limits };
 }

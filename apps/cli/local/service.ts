@@ -2,7 +2,6 @@ import type { FastifyInstance } from "fastify";
 import { buildApi, buildHealthServer, Metrics } from "#api";
 import type { Config } from "#config";
 import { hasCode, Refusal } from "#contract";
-import type { Engine } from "#engine";
 import { LOOPBACK } from "#runtime";
 import { Results, Submissions } from "#service";
 import { startWorker } from "#worker";
@@ -17,12 +16,7 @@ export interface Roles {
 }
 
 /** Starts the API, a worker or both in a home that is already held. Gives the URL that it listens on. */
-export async function startService(
-  config: Config,
-  roles: Roles,
-  home: Home,
-  lifetime: Lifetime,
-): Promise<{ url: string; engine: Engine }> {
+export async function startService(config: Config, roles: Roles, home: Home, lifetime: Lifetime): Promise<string> {
   const log = createLog(config.logLevel);
   const lake = openLake(config, lifetime);
   const [engine, redisUrl] = await Promise.all([
@@ -51,7 +45,7 @@ export async function startService(
   }
   lifetime.defer(() => app.close());
   if (roles.api) await home.advertise(url);
-  return { url, engine };
+  return url;
 }
 
 async function listen(app: FastifyInstance, port: number): Promise<string> {

@@ -1,4 +1,4 @@
-import { counted, type Example, type JobStatus } from "#contract";
+import { counted, type Example, type JobError, type JobStatus } from "#contract";
 import { jobTypes } from "#jobs";
 import type { JobReader } from "../client/reader.ts";
 import { note, print, printable, seconds } from "./output.ts";
@@ -24,8 +24,11 @@ export function printOutcome(status: JobStatus): void {
   const width = Math.max(...facts.map(([name = ""]) => name.length));
   for (const [name = "", value] of facts) print(`  ${name.padEnd(width)}  ${value}`);
 
-  if (error)
-    note(["", error.message, ...error.examples.map((example) => printable(describeExample(example)))].join("\n"));
+  if (error) printError(error);
+}
+
+export function printError({ message, examples }: JobError): void {
+  note(["", message, ...examples.map((example) => printable(describeExample(example)))].join("\n"));
 }
 
 /** The job type's headline tables, or their start. */
@@ -47,6 +50,6 @@ function describeExample({ reason, file, line, value, key = {} }: Example): stri
       ? Object.entries(key)
           .map((pair) => pair.join(" "))
           .join(", ")
-      : `${file}, line ${line}`;
+      : `${file}${line === undefined ? "" : `, line ${line}`}`;
   return `  ${place}: ${reason}${value ? `: ${value}` : ""}`;
 }

@@ -17,7 +17,7 @@ export const personKey = {
   ),
   person: field.text({ aliases: ["cod_pers", "codpers"] }),
 };
-export const PERCENT = { precision: 7, scale: 4, range: { min: "0", max: "100" } };
+export const PERCENT = { precision: 7, scale: 4, range: { min: "0", max: "100" }, isPercent: true };
 
 const snapshot = {
   column: "data_date_part",

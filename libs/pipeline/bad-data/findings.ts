@@ -47,7 +47,7 @@ export class Findings {
   /** `trace` adds the units' keys, where the input lacks them. */
   ofBadRows(read: ReadInput, trace?: (badRows: DataFrame) => DataFrame): DataFrame {
     const { input, source, allRows } = read;
-    const files = source.files.map(({ manifest }) => manifest.name);
+    const files = source.names;
     const offset = this.register(source.causes.map((cause) => ({ ...cause, input: input.name, files })));
     const key = this.hasUnitKey(read) ? this.unit.key : input.key;
 

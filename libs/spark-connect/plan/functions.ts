@@ -49,6 +49,11 @@ export function regexpReplace(column: ColumnOrName, pattern: string, replacement
   return callFunction("regexp_replace", toColumn(column), pattern, replacement);
 }
 
+/** Empty where the pattern or its group does not match. */
+export function regexpExtract(column: ColumnOrName, pattern: string, group: number): Column {
+  return callFunction("regexp_extract", toColumn(column), pattern, group);
+}
+
 export const year: Unary = ofColumns("year");
 export const month: Unary = ofColumns("month");
 export const hour: Unary = ofColumns("hour");

@@ -1,6 +1,6 @@
 import type { Executor } from "../transport/executor.ts";
 import { DataFrame } from "./dataframe.ts";
-import { type Field, toDdl } from "./schema.ts";
+import { type Field, quoteName, toDdl } from "./schema.ts";
 import { type SourceOptions, withOptions } from "./writer.ts";
 
 interface Source {
@@ -35,6 +35,12 @@ export class DataFrameReader {
   load(...paths: string[]): DataFrame {
     const readType = { case: "dataSource" as const, value: { ...this.source, paths } };
     return new DataFrame(this.executor, { case: "read", value: { readType } });
+  }
+
+  /** A table or view of the engine's catalog, as in `table("sales", "invoices")`. */
+  table(...nameParts: string[]): DataFrame {
+    const value = { unparsedIdentifier: nameParts.map(quoteName).join("."), options: this.source.options };
+    return new DataFrame(this.executor, { case: "read", value: { readType: { case: "namedTable", value } } });
   }
 
   csv(...paths: string[]): DataFrame {

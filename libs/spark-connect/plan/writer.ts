@@ -1,7 +1,13 @@
-import { WriteOperation_SaveMode } from "../gen/spark/connect/commands_pb.ts";
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import {
+  WriteOperation_SaveTable_TableSaveMethod as SaveMethod,
+  WriteOperation_SaveMode,
+  type WriteOperationSchema,
+} from "../gen/spark/connect/commands_pb.ts";
 import type { Relation } from "../gen/spark/connect/relations_pb.ts";
 import type { ExecuteOptions } from "../transport/execute.ts";
 import type { Executor } from "../transport/executor.ts";
+import { quoteName } from "./schema.ts";
 
 const SAVE_MODES = {
   append: WriteOperation_SaveMode.APPEND,
@@ -11,6 +17,8 @@ const SAVE_MODES = {
 };
 export type SaveMode = keyof typeof SAVE_MODES;
 export type SourceOptions = Readonly<Record<string, string | number | boolean>>;
+
+type SaveType = MessageInitShape<typeof WriteOperationSchema>["saveType"];
 
 interface Target {
   input: Relation;
@@ -46,12 +54,14 @@ export class DataFrameWriter {
     return new DataFrameWriter(this.executor, withOptions(this.target, options));
   }
 
-  async save(path: string, options: ExecuteOptions = {}): Promise<void> {
-    const value = { mode: SAVE_MODES.error, ...this.target, saveType: { case: "path" as const, value: path } };
-    const command = { commandType: { case: "writeOperation" as const, value } };
-    for await (const _batch of this.executor.execute({ opType: { case: "command", value: command } }, options)) {
-      // A write has no rows to give, but is only done when its stream ends.
-    }
+  save(path: string, options?: ExecuteOptions): Promise<void> {
+    return this.writeTo({ case: "path", value: path }, options);
+  }
+
+  /** Into the engine's catalog, as in `saveAsTable(["sales", "invoices"])`. */
+  saveAsTable(nameParts: readonly string[], options?: ExecuteOptions): Promise<void> {
+    const value = { tableName: nameParts.map(quoteName).join("."), saveMethod: SaveMethod.SAVE_AS_TABLE };
+    return this.writeTo({ case: "table", value }, options);
   }
 
   csv(path: string, options?: ExecuteOptions): Promise<void> {
@@ -60,6 +70,14 @@ export class DataFrameWriter {
 
   parquet(path: string, options?: ExecuteOptions): Promise<void> {
     return this.format("parquet").save(path, options);
+  }
+
+  private async writeTo(saveType: SaveType, options: ExecuteOptions = {}): Promise<void> {
+    const value = { mode: SAVE_MODES.error, ...this.target, saveType };
+    const command = { commandType: { case: "writeOperation" as const, value } };
+    for await (const _batch of this.executor.execute({ opType: { case: "command", value: command } }, options)) {
+      // A write has no rows to give, but is only done when its stream ends.
+    }
   }
 }
 

@@ -1,3 +1,4 @@
+// Values in their plain spelling, as typed columns. respell.ts brings other spellings to that one.
 import type { CodeSpec, FieldSpec, NumberSpec } from "#definition";
 import {
   abs,
@@ -13,14 +14,21 @@ import {
   regexpReplace,
   when,
 } from "#spark-connect";
-import type { SourceColumn } from "./layout.ts";
+import type { Reading, SourceColumn } from "../layout.ts";
+import { styleOf } from "./numbers.ts";
 
 export interface Conventions {
   minorUnits: boolean;
   timeZone: string;
 }
 
-const BOOLEANS = {
+export function conventionsOf({ spec, timeZone }: Reading): Conventions {
+  return { minorUnits: spec.minorUnits ?? false, timeZone };
+}
+
+type Value = Pick<SourceColumn, "type" | "value">;
+
+export const BOOLEANS = {
   true: ["1", "y", "yes", "s", "si", "sí", "verdadero"],
   false: ["0", "n", "no", "falso"],
 };
@@ -33,10 +41,30 @@ const ZONED_TIME = `^${DAY}${MINUTE}(${SECOND})?(Z|[+-][0-9]{2}:?[0-9]{2})$`;
 
 const isWhole = (type: string): boolean => /^(tiny|small|big)?int$/.test(type);
 const isFloat = (type: string): boolean => type === "double" || type === "float";
-const isNumeric = (type: string): boolean => isWhole(type) || isFloat(type) || type.startsWith("decimal");
+export const isNumeric = (type: string): boolean => isWhole(type) || isFloat(type) || type.startsWith("decimal");
 
 /** The source's value in the column's type, or null where it does not fit exactly. Nothing is rounded. */
 export function typed(source: SourceColumn, field: FieldSpec, conventions: Conventions): Column {
+  const { respelt, forms = [] } = source;
+  const isDate = field.kind === "date" || field.kind === "timestamp";
+  const hasOwnReading = ({ type }: Value): boolean => type === "string" || (!isDate && (!respelt || type !== "digits"));
+  const branches = forms.filter(hasOwnReading).flatMap((form) => [form.when, convert(form, field, conventions)]);
+  const otherwise = convert(respelt ?? source, field, conventions);
+  return branches.length === 0 ? otherwise : callFunction("when", ...branches, otherwise);
+}
+
+export function typedOrDefault(source: SourceColumn | undefined, field: FieldSpec, conventions: Conventions): Column {
+  const fallback = lit(field.default ?? null).cast(field.sqlType);
+  if (!source) return fallback;
+  const read = typed(source, field, conventions);
+  return field.default === undefined ? read : when(isBlank(source), fallback).otherwise(read);
+}
+
+export function isBlank({ type, value }: SourceColumn): Column {
+  return type === "string" ? value.isNull().or(value.eq("")) : value.isNull();
+}
+
+function convert(source: Value, field: FieldSpec, conventions: Conventions): Column {
   switch (field.kind) {
     case "text":
       return readText(source);
@@ -49,9 +77,9 @@ export function typed(source: SourceColumn, field: FieldSpec, conventions: Conve
     case "timestamp":
       return readTimestamp(source, conventions);
     case "money":
-      return conventions.minorUnits ? readCents(source, field) : readNumber(source, field.sqlType, field.scale);
+      return conventions.minorUnits ? readCents(source, field) : readNumber(source, field);
     default:
-      return readNumber(source, field.sqlType, field.scale);
+      return readNumber(source, field);
   }
 }
 
@@ -72,11 +100,11 @@ export function expectation(field: FieldSpec, { minorUnits }: Conventions): stri
       return "a whole number";
     default:
       if (minorUnits && field.kind === "money") return "a whole number of cents";
-      return `a plain number such as 1234.50, with at most ${field.scale} decimals`;
+      return `a number such as 1234.50, with at most ${field.scale} decimals`;
   }
 }
 
-function readText({ type, value }: SourceColumn): Column {
+function readText({ type, value }: Value): Column {
   if (type === "string") return when(value.neq(""), value);
   // A float past 15 digits has already lost the end of the identifier.
   if (isFloat(type))
@@ -86,10 +114,10 @@ function readText({ type, value }: SourceColumn): Column {
         .and(value.eq(value.tryCast("bigint"))),
       value.tryCast("bigint").cast("string"),
     );
-  return type.startsWith("decimal") ? regexpReplace(value.cast("string"), "\\.0+$", "") : value.cast("string");
+  return /^(decimal|digits)/.test(type) ? regexpReplace(value.cast("string"), "\\.0+$", "") : value.cast("string");
 }
 
-function readCode(source: SourceColumn, codes: CodeSpec["codes"]): Column {
+function readCode(source: Value, codes: CodeSpec["codes"]): Column {
   const spelling = lower(source.type === "string" ? source.value : readText(source));
   const branches = Object.entries(codes).flatMap(([code, others]) => [
     spelling.isin([code, ...others].map((text) => text.toLowerCase())),
@@ -100,13 +128,19 @@ function readCode(source: SourceColumn, codes: CodeSpec["codes"]): Column {
   return callFunction("when", ...asWritten, ...branches);
 }
 
-function readCents(source: SourceColumn, { sqlType }: NumberSpec): Column {
-  return readNumber(source, "decimal(18,0)", 0).times(decimal("0.01")).tryCast(sqlType);
+function readCents(source: Value, field: NumberSpec): Column {
+  const cents = readNumber(source, { ...field, sqlType: "decimal(18,0)", scale: 0, range: {} });
+  return cents.times(decimal("0.01")).tryCast(field.sqlType);
 }
 
-function readNumber({ type, value }: SourceColumn, sqlType: string, scale: number): Column {
+function readNumber({ type, value }: Value, field: NumberSpec): Column {
+  const { sqlType, scale } = field;
   if (type === sqlType) return value;
-  if (type === "string") return when(isPlainNumber(value, scale), withoutFraction(value, scale).tryCast(sqlType));
+  if (type === "string" || type === "digits") {
+    // `1.500` may mean 1500, which only the rest of its file can tell.
+    const isOpen = type === "string" && styleOf(field, false).hasThousands;
+    return when(value.rlike(plainNumber(scale, isOpen)), withoutFraction(value, scale).tryCast(sqlType));
+  }
   if (!isNumeric(type)) return lit(null).cast(sqlType);
   const converted = value.tryCast(sqlType);
   if (isWhole(type)) return converted;
@@ -119,10 +153,14 @@ function readNumber({ type, value }: SourceColumn, sqlType: string, scale: numbe
   return when(abs(nearest.cast("double").minus(float)).lte(halfOfDigit15), nearest.tryCast(sqlType));
 }
 
-/** Tested before the cast, which would round. Zeros past the scale are harmless, but `1.500` may mean 1500. */
-function isPlainNumber(text: Column, scale: number): Column {
-  const fits = text.rlike(`^[+-]?([0-9]+|[0-9]*\\.([0-9]{0,${scale}}0+${scale > 0 ? `|[0-9]{1,${scale}}` : ""}))$`);
-  return scale >= 3 ? fits : fits.and(text.rlike("^[+-]?[1-9][0-9]{0,2}\\.[0-9]{3}$").not());
+/** Tested before the cast, which would round. Zeros past the scale are harmless. */
+function plainNumber(scale: number, withoutThreeDecimals: boolean): string {
+  const fraction = (length: number): string => `[0-9]{${Math.min(length, scale)}}0{${Math.max(length - scale, 0)}}`;
+  const any = `(?:${scale > 0 ? `[0-9]{1,${scale}}0*` : "0+"})`;
+  if (!withoutThreeDecimals) return `^[+-]?(?:[0-9]+|[0-9]*\\.${any})$`;
+  const longer = scale >= 4 ? `[0-9]{4,${scale}}0*` : `${fraction(4)}0*`;
+  const notThree = `(?:${fraction(1)}|${fraction(2)}|${longer})`;
+  return `^[+-]?(?:[0-9]+|[0-9]*\\.${notThree}|(?:0[0-9]*|[0-9]{4,}|)\\.${any})$`;
 }
 
 /** Neither engine casts `2.0` straight to an integer. */
@@ -130,15 +168,15 @@ function withoutFraction(text: Column, scale: number): Column {
   return scale === 0 ? text.tryCast("decimal(19,0)") : text;
 }
 
-function readDate(source: SourceColumn, conventions: Conventions): Column {
+function readDate(source: Value, conventions: Conventions): Column {
   const { type, value } = source;
   if (type === "date") return value;
   if (type !== "string" && !isWhole(type)) return readTimestamp(source, conventions).cast("date");
   const iso = regexpReplace(value.cast("string"), "^([129][0-9]{3})([0-9]{2})([0-9]{2})$", "$1-$2-$3");
-  return readTimestamp({ ...source, type: "string", value: iso }, conventions).cast("date");
+  return readTimestamp({ type: "string", value: iso }, conventions).cast("date");
 }
 
-function readTimestamp({ type, value }: SourceColumn, { timeZone }: Conventions): Column {
+function readTimestamp({ type, value }: Value, { timeZone }: Conventions): Column {
   const inZone = (instant: Column): Column =>
     callFunction("convert_timezone", "UTC", timeZone, instant.cast("timestamp_ntz"));
   if (type === "timestamp") return inZone(value);

@@ -1,0 +1,44 @@
+import { messageOf, Refusal } from "#contract";
+import { isSail, type ParquetFooter, readForeignParquet, readParquetFooter } from "#engine";
+import { col, type Field, lit } from "#spark-connect";
+import type { Bytes } from "#storage";
+import { groupBy, type Layout, mapGroup, type Part, type Reading, type SourceColumn } from "../layout.ts";
+import { FileFault } from "./unreadable.ts";
+
+export interface ParquetPart extends ParquetFooter {
+  part: Part;
+  partitions: Record<string, string>;
+  enginePath: string;
+}
+
+export function readFooter(file: Bytes, bytes: number): Promise<ParquetFooter> {
+  return readParquetFooter(file, bytes).catch((error: unknown) => {
+    if (error instanceof Refusal) throw error;
+    throw new FileFault(`it is damaged or was cut short (${messageOf(error)}). Copy it again.`);
+  });
+}
+
+/** Files are grouped by their columns, because an engine would take one file's for all and fill the gaps with nulls. */
+export function parquetLayouts(files: ParquetPart[], { spark, engineVersion }: Reading): Layout[] {
+  return groupBy(files, ({ layout, partitions }) => [layout, partitions]).map((group) => {
+    const [{ columns, partitions }] = group;
+    const readable = columns.filter(({ type }) => type !== "void" && type !== "unsupported");
+    const paths = group.map(({ enginePath }) => enginePath);
+    return {
+      parts: mapGroup(group, ({ part }) => part),
+      frame: readForeignParquet(spark, isSail(engineVersion), paths, readable),
+      columns: columns.map(typedColumn),
+      partitions,
+      keeping: "in place",
+    };
+  });
+}
+
+const SIMPLE_TYPE = /^(string|boolean|(tiny|small|big)?int|float|double|decimal\(.*\)|date|timestamp(_ntz)?)$/;
+
+/** A column of a source that declares its types. */
+export function typedColumn({ name, type }: Field): SourceColumn {
+  if (type === "void") return { name, type: "string", value: lit(null).cast("string") };
+  if (/^(var)?char$/i.test(type)) return { name, type: "string", value: col(name).cast("string") };
+  return { name, type: SIMPLE_TYPE.test(type) ? type : "unsupported", value: col(name) };
+}

@@ -1,0 +1,122 @@
+import { type JobError, JobFailure, type Warning } from "#contract";
+import { col, count, named, type Row } from "#spark-connect";
+import { gather } from "./gather.ts";
+import type { Detected, Reading } from "./layout.ts";
+import { type Mapped, mapColumns, unusedColumns } from "./mapping.ts";
+import { Planner, type RowsPlan } from "./planner.ts";
+import { causesOf, META } from "./rows.ts";
+import { warningsOfNames } from "./source.ts";
+import type { Spelling } from "./values/settle.ts";
+
+/** What is known up to an error is given beside it. */
+export interface Inspection {
+  files: ({ name: string } & Detected & Spelling)[];
+  /** One for each set of files with the same header. */
+  mappings: { files: string[]; columns: ColumnMapping[]; unused: string[] }[];
+  /** The first rows, as the job's rules would see them. */
+  rows: InspectedRow[];
+  rowCount?: number;
+  badRows: { reason: string; count: number; first: InspectedRow }[];
+  warnings: Warning[];
+  error: JobError | null;
+}
+
+interface ColumnMapping {
+  name: string;
+  type: string;
+  /** The source's name for it. */
+  from: string | null;
+  /** What stands in, where the source's rows lack it. */
+  otherwise?: string;
+}
+
+interface InspectedRow {
+  file?: string;
+  line?: number;
+  values: Row;
+  problem?: { reason: string; value: string };
+}
+
+/** Reads a source as its job would, but with no period: every row counts, not only the job's. */
+export async function inspectSource(whole: Reading, rowsShown: number): Promise<Inspection> {
+  const reading = { ...whole, input: { ...whole.input, snapshot: undefined, within: undefined } };
+  const inspection: Inspection = { files: [], mappings: [], rows: [], badRows: [], warnings: [], error: null };
+  try {
+    const { found, layouts } = await gather(reading);
+    const parts = layouts.flatMap((layout) => layout.parts).sort((a, b) => a.number - b.number);
+    inspection.files = parts.map(({ name, detected }) => ({ name, ...detected }));
+
+    const mapped = layouts.map((layout) => mapColumns(reading.input, reading.spec, layout));
+    inspection.mappings = mapped.map((layout) => describeMapping(layout, reading));
+    inspection.warnings = warningsOfNames(reading.input, mapped);
+
+    const plan = (await new Planner(layouts, reading).thorough()) as RowsPlan;
+    inspection.files = parts.map(({ name, number, detected }) => ({
+      name,
+      ...detected,
+      ...plan.spellings?.get(number),
+    }));
+    const names = found.map(({ manifest }) => manifest.name);
+    return { ...inspection, ...(await describeRows(plan, names, reading, rowsShown)) };
+  } catch (error) {
+    if (error instanceof JobFailure) return { ...inspection, error: error.report };
+    throw error;
+  }
+}
+
+function describeMapping(mapped: Mapped, { input, spec }: Reading): Inspection["mappings"][number] {
+  const columns = Object.entries(input.columns).map(([name, field]): ColumnMapping => {
+    const source = mapped.sources.get(name);
+    const isConstant = source?.isFixed && !(source.name in mapped.layout.partitions);
+    if (source && !isConstant) return { name, type: field.kind, from: source.name };
+    const otherwise = isConstant
+      ? `the constant ${spec.constants?.[name]}`
+      : field.default && `the default ${field.default}`;
+    return { name, type: field.kind, from: null, otherwise: otherwise ?? "empty" };
+  });
+  return { files: mapped.layout.parts.map(({ name }) => name), columns, unused: unusedColumns(mapped).filter(Boolean) };
+}
+
+async function describeRows(
+  { rows }: RowsPlan,
+  names: string[],
+  reading: Reading,
+  rowsShown: number,
+): Promise<Pick<Inspection, "rows" | "rowCount" | "badRows">> {
+  const causes = causesOf(reading);
+  const own = Object.keys(reading.input.columns);
+  const reasonOf = (cause: unknown): string => String(causes[Number(cause)]?.reason);
+  const shown = rows.select(...own, META.file, META.line, META.cause, META.value);
+  const inOrder = [META.file, META.line, ...reading.input.key];
+  const described = (row: Row): InspectedRow => ({
+    ...(row[META.file] !== null && { file: names[Number(row[META.file])], line: Number(row[META.line]) }),
+    values: Object.fromEntries(own.map((name) => [name, row[name] ?? null])),
+    ...(row[META.cause] !== null && {
+      problem: { reason: reasonOf(row[META.cause]), value: String(row[META.value] ?? "") },
+    }),
+  });
+
+  const counts = await rows
+    .groupBy(META.cause)
+    .agg(...named({ rows: count() }))
+    .orderBy(META.cause)
+    .collect();
+  const badRows: Inspection["badRows"] = [];
+  for (const { [META.cause]: cause, rows: total } of counts.filter((row) => row[META.cause] !== null)) {
+    const first = await shown
+      .filter(col(META.cause).eq(Number(cause)))
+      .orderBy(...inOrder)
+      .first();
+    badRows.push({ reason: reasonOf(cause), count: Number(total), first: described(first ?? {}) });
+  }
+  return {
+    rows: (
+      await shown
+        .orderBy(...inOrder)
+        .limit(rowsShown)
+        .collect()
+    ).map(described),
+    rowCount: counts.reduce((total, row) => total + Number(row.rows), 0),
+    badRows,
+  };
+}

@@ -1,0 +1,98 @@
+import { createHash } from "node:crypto";
+import type { Knex } from "knex";
+import type { DatabaseConnection } from "#config";
+import { JobFailure, loadOptional, type ManifestTable, messageOf, Outage, Refusal } from "#contract";
+import { stagedLayouts, stageTypedRows, stagingFor, type TypedRow } from "../formats/staging.ts";
+import { unreadable } from "../formats/unreadable.ts";
+import type { Layout, Reach, Reading } from "../layout.ts";
+import { connectionOf } from "./connections.ts";
+import { type DatabaseColumn, dialectOf } from "./dialects.ts";
+import type { SourceTable } from "./kinds.ts";
+import { tableNameParts } from "./tables.ts";
+
+const ROWS_PER_BATCH = 1_000;
+/** The network's codes, and PostgreSQL's and Oracle's for a connection that was lost or is refused for now. */
+const PASSING = /^(E[A-Z_]{4,}|08...|53300|57P0.|NJS-5\d\d|ORA-(0311[34]|125\d\d))$|connection terminated|timeout/i;
+const SILENT = { warn() {}, error() {}, deprecate() {}, debug() {} };
+
+export function databaseOf(uri: string, { connections }: Reach): { connection: DatabaseConnection; table: string } {
+  const { connection, path } = connectionOf(uri, connections, "postgres", "oracle");
+  return { connection, table: tableNameParts(path).join(".") };
+}
+
+/** A table or a view, streamed into the lake by one query. */
+export function databaseTable(uri: string, reading: Reading): SourceTable {
+  const { connection, table } = databaseOf(uri, reading);
+  const manifest: ManifestTable = { name: uri };
+
+  async function copy(transaction: Knex, columns: DatabaseColumn[], number: number): Promise<Layout> {
+    if (columns.length === 0) throw unreadable(uri, "there is no such table. Check its name, in the case that it has.");
+    const { staging, enginePath } = stagingFor({ number, name: uri }, reading);
+    const hash = createHash("sha256");
+    async function* batches(): AsyncGenerator<TypedRow[]> {
+      for await (const rows of rowsOf(transaction, table, columns)) {
+        hash.update(rows.map(({ cells }) => JSON.stringify(cells)).join(""));
+        yield rows;
+      }
+    }
+    const { rows, ...staged } = await stageTypedRows(
+      columns.map(({ name }) => name),
+      batches(),
+      staging,
+    );
+    Object.assign(manifest, { rows, sha256: hash.digest("hex") });
+    const part = { number, name: uri, detected: { format: connection.type, rows } };
+    const [layout] = stagedLayouts([{ ...staged, part, enginePath, partitions: {} }], reading.spark) as [Layout];
+    // A table's rows have no lines, so errors name them by their key.
+    return { ...layout, origin: undefined };
+  }
+
+  async function open(number: number): Promise<Layout> {
+    const { config, settings, columnsOf } = await dialectOf(connection);
+    const { default: knex } = await loadOptional("knex", () => import("knex"));
+    const database = knex({
+      ...config,
+      pool: { min: 0, max: 1 },
+      log: SILENT,
+      compileSqlOnError: false,
+    } as Knex.Config);
+    try {
+      return await database.transaction(async (transaction) => {
+        for (const setting of settings) await transaction.raw(setting);
+        return copy(transaction, await columnsOf(transaction, table), number);
+      });
+    } catch (error) {
+      throw error instanceof JobFailure || error instanceof Refusal ? error : explained(error, uri);
+    } finally {
+      await database.destroy();
+    }
+  }
+  return { identity: uri, partitions: {}, manifest, open };
+}
+
+async function* rowsOf(transaction: Knex, table: string, columns: DatabaseColumn[]): AsyncGenerator<TypedRow[]> {
+  // Quoted here, because Knex would take a dot or an " as " in a column's name for syntax.
+  const quoted = (name: string): string => `"${name.replaceAll('"', '""').replaceAll("?", "\\?")}"`;
+  const texts = columns.map(({ name, asText }, index) =>
+    transaction.raw(`${asText.replace("??", () => quoted(name))} as "${index}"`),
+  );
+  let batch: TypedRow[] = [];
+  let line = 0;
+  for await (const row of transaction(table).select(texts).stream({ batchSize: ROWS_PER_BATCH })) {
+    const cells = columns.map(({ kind }, index) => (row[index] === null ? undefined : { kind, text: row[index] }));
+    if (batch.push({ line: ++line, cells }) < ROWS_PER_BATCH) continue;
+    yield batch;
+    batch = [];
+  }
+  yield batch;
+}
+
+function explained(error: unknown, uri: string): Error {
+  const { code = "" } = error as { code?: string };
+  // Knex puts the query before the database's own words.
+  const reason = messageOf(error).replace(/^.* - /s, "") || code;
+  if (PASSING.test(code) || PASSING.test(reason)) {
+    return new Outage(`Cannot reach ${uri}: ${reason}. Check that the database is up, and the connection's address.`);
+  }
+  return unreadable(uri, `${reason}. Check the table's name and case, and the connection's user.`);
+}

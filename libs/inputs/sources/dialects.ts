@@ -1,0 +1,87 @@
+// Each database spells its own values as text, since the drivers would turn decimals into floats, and times into the
+// machine's zone.
+import type { Knex } from "knex";
+import type { DatabaseConnection } from "#config";
+import { loadOptional } from "#contract";
+import { KIND, type Kind } from "../formats/staging.ts";
+
+export interface DatabaseColumn {
+  name: string;
+  kind: Kind;
+  /** SQL that gives it as text, with `??` for its name. */
+  asText: string;
+}
+
+export interface Dialect {
+  config: Knex.Config;
+  /** Run first in the transaction. */
+  settings: string[];
+  /** Those that hold raw bytes are left out. */
+  columnsOf(transaction: Knex, table: string): Promise<DatabaseColumn[]>;
+}
+
+const CONNECT_TIMEOUT_MS = 20_000;
+
+export async function dialectOf(connection: DatabaseConnection): Promise<Dialect> {
+  if (connection.type === "oracle") {
+    await loadOptional("oracledb", () => import("oracledb" as string));
+    const { connectString, user, password } = connection;
+    return { ...ORACLE, config: { client: "oracledb", connection: { connectString, user, password } } };
+  }
+  await loadOptional("pg", () => import("pg" as string));
+  await loadOptional("pg-query-stream", () => import("pg-query-stream" as string));
+  const url = new URL(connection.url);
+  if (connection.password !== undefined) url.password = encodeURIComponent(connection.password);
+  const settings = { connectionString: url.href, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true };
+  return { ...POSTGRES, config: { client: "pg", connection: settings } };
+}
+
+const POSTGRES_TYPES: Record<string, Omit<DatabaseColumn, "name">> = {
+  int2: { kind: KIND.exactNumber, asText: "??::text" },
+  int4: { kind: KIND.exactNumber, asText: "??::text" },
+  int8: { kind: KIND.exactNumber, asText: "??::text" },
+  numeric: { kind: KIND.exactNumber, asText: "??::text" },
+  money: { kind: KIND.exactNumber, asText: "??::numeric::text" },
+  float4: { kind: KIND.float, asText: "??::text" },
+  float8: { kind: KIND.float, asText: "??::text" },
+  timestamptz: { kind: KIND.text, asText: "(?? at time zone 'UTC')::text || 'Z'" },
+};
+
+const POSTGRES: Omit<Dialect, "config"> = {
+  settings: ["set transaction read only", "set local datestyle = 'ISO'", "set local extra_float_digits = 1"],
+  async columnsOf(transaction, table) {
+    // Unlike the information schema, an empty query knows materialised views, and gives a domain's base type.
+    const { fields } = await transaction.raw("select * from ?? limit 0", [table]);
+    const columns: { name: string; dataTypeID: number }[] = fields;
+    const ids = columns.map(({ dataTypeID }) => dataTypeID);
+    const types: { oid: number; typname: string }[] = await transaction("pg_catalog.pg_type").whereIn("oid", ids);
+    return columns.flatMap(({ name, dataTypeID }) => {
+      const type = types.find(({ oid }) => oid === dataTypeID)?.typname ?? "text";
+      return type === "bytea" ? [] : { name, ...(POSTGRES_TYPES[type] ?? { kind: KIND.text, asText: "??::text" }) };
+    });
+  },
+};
+
+const ORACLE_TYPES: [type: RegExp, kind: Kind, asText: string][] = [
+  [/^NUMBER/, KIND.exactNumber, "to_char(??, 'TM9')"],
+  [/FLOAT|DOUBLE/, KIND.float, "to_char(??)"],
+  [/^DATE/, KIND.text, "to_char(??, 'YYYY-MM-DD HH24:MI:SS')"],
+  [/TIME ZONE/, KIND.text, `to_char(sys_extract_utc(??), 'YYYY-MM-DD HH24:MI:SS.FF6"Z"')`],
+  [/^TIMESTAMP/, KIND.text, "to_char(??, 'YYYY-MM-DD HH24:MI:SS.FF6')"],
+  [/CHAR|BOOLEAN/, KIND.text, "to_char(??)"],
+];
+
+const ORACLE: Omit<Dialect, "config"> = {
+  settings: ["set transaction read only", "alter session set nls_numeric_characters = '.,'"],
+  async columnsOf(transaction, table) {
+    const [tableName, owner = transaction.raw("sys_context('userenv', 'current_schema')")] = table.split(".").reverse();
+    const columns: { COLUMN_NAME: string; DATA_TYPE: string }[] = await transaction("ALL_TAB_COLUMNS")
+      .select("COLUMN_NAME", "DATA_TYPE")
+      .where({ OWNER: owner, TABLE_NAME: tableName })
+      .orderBy("COLUMN_ID");
+    return columns.flatMap(({ COLUMN_NAME: name, DATA_TYPE }) => {
+      const [, kind, asText] = ORACLE_TYPES.find(([type]) => type.test(DATA_TYPE)) ?? [];
+      return kind && asText ? { name, kind, asText } : [];
+    });
+  },
+};

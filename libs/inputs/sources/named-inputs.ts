@@ -1,0 +1,57 @@
+// A folder whose files and folders are named after a job's inputs.
+import { join } from "node:path";
+import { findNamed, isLocalPath, type Named, nameKey, Refusal } from "#contract";
+import { isInBucket } from "#storage";
+import type { Reach } from "../layout.ts";
+import { folderEntries, statInput } from "./disk.ts";
+import { isLitter } from "./kinds.ts";
+import { resolveUri } from "./locate.ts";
+import { SharePointPath } from "./sharepoint.ts";
+
+/** Each input's path, by the input's own name. */
+export async function inputsIn(folder: string, inputs: readonly Named[]): Promise<Record<string, string>> {
+  if (!(await statInput(folder)).isDirectory()) throw notAFolder(folder, "is a file", inputs);
+  return byInput(folder, await folderEntries(folder), inputs);
+}
+
+/** The same for a folder on a disk, in a bucket or in SharePoint, within the book's roots. */
+export async function inputsAt(given: string, inputs: readonly Named[], reach: Reach): Promise<Record<string, string>> {
+  const uri = await resolveUri(given, reach);
+  if (isLocalPath(uri)) return inputsIn(uri, inputs);
+  if (uri.startsWith("sharepoint://")) return byInput(uri, await new SharePointPath(uri, reach).entries(), inputs);
+  if (!isInBucket(uri)) throw notAFolder(uri, "cannot be listed", inputs);
+  const entries = await reach.lake.storage.inBucket(uri).entries();
+  return byInput(
+    uri,
+    entries.filter((entry) => !isLitter(entry)),
+    inputs,
+  );
+}
+
+function byInput(folder: string, entries: string[], inputs: readonly Named[]): Record<string, string> {
+  const pathOf = (entry: string): string =>
+    isLocalPath(folder) ? join(folder, entry) : `${folder.replace(/\/+$/, "")}/${entry}`;
+  const inputOf = (entry: string): Named | undefined => findNamed(inputs, entry.replace(/(\.[^.]*)?(\.gz)?$/i, ""));
+  const found: Record<string, string> = {};
+  for (const entry of entries) {
+    const input = inputOf(entry);
+    if (input && found[input.name]) refuse(`${folder} holds ${input.name} twice. Remove one, or name the one to read.`);
+    if (input) found[input.name] = pathOf(entry);
+  }
+  // An optional input that went unread would give a job that succeeds without it.
+  for (const { name, aliases } of inputs.filter((input) => !found[input.name])) {
+    const startsAlike = (entry: string): boolean =>
+      [name, ...aliases].some((own) => nameKey(entry).startsWith(nameKey(own)));
+    const alike = entries.find((entry) => startsAlike(entry) && !inputOf(entry));
+    if (alike) refuse(`Is ${pathOf(alike)} the input ${name}? If so, name it ${name}; if not, move it out.`);
+  }
+  return found;
+}
+
+function notAFolder(uri: string, why: string, inputs: readonly Named[]): Refusal {
+  return new Refusal("invalid_request", `${uri} ${why}, so say which input it is: ${inputs[0]?.name}=${uri}`);
+}
+
+function refuse(message: string): never {
+  throw new Refusal("invalid_request", message);
+}

@@ -1,0 +1,115 @@
+// A request's own conditions on an input's rows.
+import { type Condition, Refusal } from "#contract";
+import { type FieldSpec, field } from "#definition";
+import { allOf, type Column, coalesce, decimal, lit } from "#spark-connect";
+import type { SourceColumn } from "./layout.ts";
+import type { Mapped } from "./mapping.ts";
+import { tidy } from "./values/text.ts";
+import { BOOLEANS, type Conventions, isBlank, isNumeric, typedOrDefault } from "./values/typing.ts";
+
+const NUMBER = /^-?\d{1,26}(\.\d{1,12})?$/;
+const DAY = /^\d{4}-\d\d-\d\d$/;
+const TIME = /^\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?$/;
+const ANY_NUMBER = { precision: 38, scale: 12, range: {} };
+
+export const conditionColumn = (index: number): string => `_where_${index}`;
+
+/** A column is compared in the type of the input's column that it feeds, else in its own, else in that of the value. */
+export function comparedAs(condition: Condition, source: SourceColumn, fed?: FieldSpec): FieldSpec {
+  const values = [condition.value ?? []].flat();
+  const all = (test: (value: unknown) => boolean): boolean => values.length > 0 && values.every(test);
+  const spelt = (pattern: RegExp): boolean => all((value) => pattern.test(String(value)));
+  // A day is compared with the day of a time, so that `<= 2026-03-31` keeps that day's afternoon.
+  const moment = spelt(DAY) ? field.date() : field.timestamp();
+
+  if (values.length === 0) return field.text();
+  if (fed?.kind === "date" || fed?.kind === "timestamp") return { ...moment, default: fed.default };
+  // Cents are compared as they are written.
+  if (fed && "scale" in fed) return { ...fed, sqlType: "decimal(38,12)", scale: ANY_NUMBER.scale };
+  if (fed) return fed;
+  if (/^(date|timestamp)/.test(source.type) || spelt(TIME)) return moment;
+  if (source.type === "boolean" || all((value) => typeof value === "boolean")) return field.boolean();
+  const isOrdered = /[<>]/.test(condition.operator);
+  const isNumber = all((value) => typeof value === "number") || (spelt(NUMBER) && (isOrdered || spelt(/\./)));
+  return isNumeric(source.type) || isNumber ? field.money(ANY_NUMBER) : field.text();
+}
+
+export interface Filtered extends Mapped {
+  /** For each condition: true where the cell holds something that cannot be compared. */
+  undecided: Column[];
+}
+
+/** A row that a condition cannot decide on stays, to be reported as a bad row. So does a ragged one. */
+export function applyWhere(mapped: Mapped, conditions: readonly Condition[], conventions: Conventions): Filtered {
+  const { layout, sources, fields } = mapped;
+  const judged = conditions.map((condition, index) => {
+    const source = sources.get(conditionColumn(index)) as SourceColumn;
+    const as = fields[conditionColumn(index)] as FieldSpec;
+    const isNative = "scale" in as && isNumeric(source.type);
+    const value = isNative ? source.value : typedOrDefault(source, as, { ...conventions, minorUnits: false });
+    const undecided =
+      condition.value === undefined || isNative ? lit(false) : isBlank(source).not().and(value.isNull());
+    return { keeps: holds(condition, source, value, as).or(undecided), undecided };
+  });
+  const keeps = allOf(judged.map((condition) => condition.keeps));
+  const frame = layout.frame.filter(
+    layout.origin?.hasRaggedRows ? keeps.or(layout.origin.raggedText.isNotNull()) : keeps,
+  );
+  const undecided = judged.map((condition) => condition.undecided);
+  return { ...mapped, layout: conditions.length === 0 ? layout : { ...layout, frame }, undecided };
+}
+
+function holds(
+  { column, operator, value: given }: Condition,
+  source: SourceColumn,
+  value: Column,
+  as: FieldSpec,
+): Column {
+  const literals = [given ?? []].flat().map((item) => literalOf(String(item), as, column));
+  const [first = lit(null)] = literals;
+  // Text that is read in place may not be in NFC yet.
+  const separate = as.kind === "text" ? [given ?? []].flat().map((item) => tidy(String(item)).normalize("NFD")) : [];
+  const isAmong = value.isin([...literals, ...separate.filter((text) => text !== text.normalize("NFC"))]);
+  const comparisons: Record<Condition["operator"], () => Column> = {
+    "=": () => isAmong,
+    in: () => isAmong,
+    // An empty cell differs from any value.
+    "!=": () => coalesce(isAmong.not(), lit(true)),
+    notIn: () => coalesce(isAmong.not(), lit(true)),
+    "<": () => value.lt(first),
+    "<=": () => value.lte(first),
+    ">": () => value.gt(first),
+    ">=": () => value.gte(first),
+    isNull: () => isBlank(source),
+    notNull: () => isBlank(source).not(),
+  };
+  return comparisons[operator]();
+}
+
+function literalOf(given: string, as: FieldSpec, column: string): Column {
+  const text = tidy(given);
+  const refuse = (expected: string): never => {
+    throw new Refusal("invalid_request", `where compares ${column} with "${given}". Give ${expected}.`);
+  };
+  const codeIn = (codes: Readonly<Record<string, readonly string[]>>): string =>
+    Object.entries(codes).find((entry) =>
+      entry.flat().some((code) => code.toLowerCase() === text.toLowerCase()),
+    )?.[0] ?? refuse(`one of ${Object.keys(codes).join(", ")}`);
+  switch (as.kind) {
+    case "text":
+      return text === "" ? refuse("a value, or the operator isNull or notNull") : lit(text);
+    case "code":
+      return lit(codeIn(as.codes));
+    case "boolean":
+      return lit(codeIn(BOOLEANS) === "true");
+    case "date":
+    case "timestamp": {
+      const time = Date.parse(DAY.test(text) ? text : `${text.replace(" ", "T")}Z`);
+      const exists =
+        TIME.test(text) && !Number.isNaN(time) && new Date(time).toISOString().startsWith(text.slice(0, 10));
+      return exists ? lit(text).cast(as.sqlType) : refuse("a date such as 2026-03-01, with or without 08:00:00");
+    }
+    default:
+      return NUMBER.test(text) ? decimal(text) : refuse("a plain number such as 1234.50");
+  }
+}

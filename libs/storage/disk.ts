@@ -1,0 +1,77 @@
+import { randomUUID } from "node:crypto";
+import { createReadStream, createWriteStream } from "node:fs";
+import { link, mkdir, readdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { hasCode } from "#contract";
+import type { ByteRange, FileFacts, Place } from "./place.ts";
+
+const CHUNK_BYTES = 1024 * 1024;
+
+export class DiskPlace implements Place {
+  constructor(readonly location: string) {}
+
+  child(...parts: string[]): DiskPlace {
+    return new DiskPlace(join(this.location, ...parts));
+  }
+
+  async facts(): Promise<FileFacts | undefined> {
+    const stats = await stat(this.location).catch(ifMissing(undefined));
+    return stats?.isFile() ? { bytes: stats.size, modifiedAt: stats.mtime.toISOString() } : undefined;
+  }
+
+  async *stream(range?: ByteRange): AsyncGenerator<Buffer> {
+    const bounds = range && { start: range.start, end: range.end - 1 };
+    yield* createReadStream(this.location, { highWaterMark: CHUNK_BYTES, ...bounds });
+  }
+
+  read(): Promise<Buffer | undefined> {
+    return readFile(this.location).catch(ifMissing(undefined));
+  }
+
+  write(content: Buffer | AsyncIterable<Uint8Array>, { durable } = { durable: true }): Promise<void> {
+    return this.viaDraft(content, durable, rename);
+  }
+
+  async create(content: Buffer): Promise<boolean> {
+    try {
+      await this.viaDraft(content, true, link);
+      return true;
+    } catch (error) {
+      if (hasCode(error, "EEXIST")) return false;
+      throw error;
+    }
+  }
+
+  async names(pattern: RegExp): Promise<string[]> {
+    const names = await readdir(this.location).catch(ifMissing([]));
+    return names.filter((name) => pattern.test(name)).sort();
+  }
+
+  remove(): Promise<void> {
+    return rm(this.location, { recursive: true, force: true });
+  }
+
+  private async viaDraft(
+    content: Buffer | AsyncIterable<Uint8Array>,
+    flush: boolean,
+    commit: typeof rename,
+  ): Promise<void> {
+    const draft = join(dirname(this.location), `.${randomUUID()}.draft`);
+    await mkdir(dirname(draft), { recursive: true });
+    try {
+      const out = createWriteStream(draft, { flush, highWaterMark: 4 * CHUNK_BYTES });
+      await pipeline(Buffer.isBuffer(content) ? [content] : content, out);
+      await commit(draft, this.location);
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+}
+
+function ifMissing<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (hasCode(error, "ENOENT", "ENOTDIR")) return fallback;
+    throw error;
+  };
+}

@@ -1,0 +1,5 @@
+export { isInBucket } from "./bucket.ts";
+export { DiskPlace } from "./disk.ts";
+export * from "./place.ts";
+export type { S3Settings } from "./s3.ts";
+export { Storage } from "./storage.ts";
