@@ -1,19 +1,21 @@
-import { col, type DataFrame, unionAll } from "#spark-connect";
+import { type Column, col, type DataFrame, lit, unionAll } from "#spark-connect";
 import type { Layout, Reading } from "./layout.ts";
 import { type Mapped, mapColumns } from "./mapping.ts";
-import { judged, typedRows } from "./rows.ts";
+import { judged, META, typedRows } from "./rows.ts";
 import { ofSnapshotColumn } from "./snapshot.ts";
 import { respelt } from "./values/respell.ts";
 import { type Spelling, settle } from "./values/settle.ts";
 import { type Clue, speltColumns, survey } from "./values/survey.ts";
 import { type Accent, accentsIn, textsOf, withTidyText } from "./values/text.ts";
-import { type Conventions, conventionsOf } from "./values/typing.ts";
+import { type Conventions, conventionsOf, typedOrDefault } from "./values/typing.ts";
 import { applyWhere } from "./where.ts";
 import { narrowed } from "./within.ts";
 
 export interface RowsPlan {
   /** Every row that is chosen, good or bad: the input's columns and those of `META`. */
   rows: DataFrame;
+  /** Those of its columns that are the same on every row, and so need not be kept. */
+  constants: Record<string, Column>;
   /** Whether each scan parses text, or may find other rows. */
   isScannedOnce: boolean;
   /** By part, where they had to be settled. */
@@ -43,7 +45,7 @@ export class Planner {
     const hasNumbers = mapped.some((layout) => speltColumns(layout).some(({ field }) => "scale" in field));
     if (spec.decimal === "," && hasNumbers) return undefined;
     const rows = await this.rowsOf(mapped, "give up");
-    return rows && { rows, isScannedOnce: this.isCostlyToScan };
+    return rows && { rows, constants: this.constantsIn(mapped), isScannedOnce: this.isCostlyToScan };
   }
 
   async thorough(quick?: { hasUntidyRows: boolean }): Promise<RowsPlan | undefined> {
@@ -64,11 +66,19 @@ export class Planner {
       respelt(layout, toRespell(clues[index] ?? []), spellings, this.conventions),
     );
     const rows = (await this.rowsOf(plain, "fail")) as DataFrame;
-    return { rows, isScannedOnce: this.isCostlyToScan || !isPlain, spellings };
+    return { rows, constants: this.constantsIn(mapped), isScannedOnce: this.isCostlyToScan || !isPlain, spellings };
   }
 
   private get isCostlyToScan(): boolean {
     return this.layouts.some(({ keeping }) => keeping !== "in place");
+  }
+
+  private constantsIn(mapped: Mapped[]): RowsPlan["constants"] {
+    const absent = Object.entries(this.reading.input.columns)
+      .filter(([name]) => !mapped.some(({ sources }) => sources.has(name)))
+      .map(([name, field]) => [name, typedOrDefault(undefined, field, this.conventions)]);
+    const isTidy = this.layouts.every(({ keeping }) => keeping === "staged");
+    return { ...Object.fromEntries(absent), ...(isTidy && { [META.isUntidy]: lit(false) }) };
   }
 
   /** With `accents`, even none, text is tidied. */

@@ -17,6 +17,14 @@ export interface StoredTable extends StoredRows {
   partitionBy: string[];
 }
 
+interface WriteOptions extends ExecuteOptions {
+  /** It is read only by its own job, so time matters more than size. */
+  isWorkingCopy?: boolean;
+}
+
+/** Spark's default. Sail's, zstd, makes files half the size in a fifth more time. */
+const QUICK_TO_WRITE = { compression: "snappy" };
+
 /** The lake's folder, as this process and as the engine reach it. */
 export class LakeFiles {
   constructor(
@@ -32,8 +40,9 @@ export class LakeFiles {
     return this.engineRoot.child(...parts).location;
   }
 
-  async write(frame: DataFrame, folder: string, options?: ExecuteOptions): Promise<StoredRows> {
-    const [fields] = await Promise.all([frame.schema(), frame.write.parquet(this.enginePath(folder), options)]);
+  async write(frame: DataFrame, folder: string, { isWorkingCopy, ...options }: WriteOptions = {}): Promise<StoredRows> {
+    const writer = frame.write.options(isWorkingCopy ? QUICK_TO_WRITE : {});
+    const [fields] = await Promise.all([frame.schema(), writer.parquet(this.enginePath(folder), options)]);
     let rows = 0;
     for (const name of await this.at(folder).names(/^[^._].*\.parquet$/)) {
       const file = this.at(folder, name);

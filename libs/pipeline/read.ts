@@ -75,7 +75,8 @@ async function scanAsWritten(input: Input, source: Source, workspace: Workspace,
   const look = isWorthALook ? await countRows(quick.rows.limit(ROWS_LOOKED_AT), lit(true), step) : undefined;
   const isHopeless = look !== undefined && look.bad > ROWS_LOOKED_AT / 2;
 
-  const first = quick && !isHopeless ? await scan(quick, input.name, input, source, workspace, step) : undefined;
+  const first =
+    quick && !isHopeless ? await scan(quick, `${input.name}.quick`, input, source, workspace, step) : undefined;
   if (first && first.counts.bad + first.counts.untidy === 0) return first;
   const thorough = await source.thoroughPlan(first && { hasUntidyRows: first.counts.untidy > 0 });
   return thorough ? scan(thorough, `${input.name}.thorough`, input, source, workspace, step) : (first as Scan);
@@ -89,8 +90,11 @@ async function scan(
   { spark, lake, folder }: Workspace,
   step: RunningStep,
 ): Promise<Scan> {
-  const keep = async (rows: DataFrame): Promise<DataFrame> =>
-    lake.files.read(spark, await lake.files.write(rows, join(folder, name), step.options));
+  const keep = async (rows: DataFrame): Promise<DataFrame> => {
+    const varying = rows.drop(...Object.keys(plan.constants));
+    const kept = await lake.files.write(varying, join(folder, SCRATCH, name), { ...step.options, isWorkingCopy: true });
+    return lake.files.read(spark, kept).withColumns(plan.constants);
+  };
   // Untidy text may be what puts a row out of scope, so it counts on every row.
   const counted = async (rows: DataFrame): Promise<Omit<Scan, "allRows">> => ({
     rows: rows.filter(col(IN_SCOPE)),

@@ -4,9 +4,9 @@ import { link, mkdir, readdir, readFile, rename, rm, stat } from "node:fs/promis
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { hasCode } from "#contract";
-import type { ByteRange, FileFacts, Place } from "./place.ts";
+import { type ByteRange, CHUNK_BYTES, type FileFacts, type Place } from "./place.ts";
 
-const CHUNK_BYTES = 1024 * 1024;
+const WRITE_AHEAD_BYTES = 2 * 1024 * 1024;
 
 export class DiskPlace implements Place {
   constructor(readonly location: string) {}
@@ -60,7 +60,7 @@ export class DiskPlace implements Place {
     const draft = join(dirname(this.location), `.${randomUUID()}.draft`);
     await mkdir(dirname(draft), { recursive: true });
     try {
-      const out = createWriteStream(draft, { flush, highWaterMark: 4 * CHUNK_BYTES });
+      const out = createWriteStream(draft, { flush, highWaterMark: WRITE_AHEAD_BYTES });
       await pipeline(Buffer.isBuffer(content) ? [content] : content, out);
       await commit(draft, this.location);
     } finally {

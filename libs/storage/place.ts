@@ -1,3 +1,6 @@
+/** From 128 KiB, V8 and malloc take memory straight from the system, and streaming is a third slower. */
+export const CHUNK_BYTES = 112 * 1024;
+
 export interface ByteRange {
   start: number;
   /** The first byte that is not wanted. */

@@ -139,7 +139,11 @@ function readNumber({ type, value }: Value, field: NumberSpec): Column {
   if (type === "string" || type === "digits") {
     // `1.500` may mean 1500, which only the rest of its file can tell.
     const isOpen = type === "string" && styleOf(field, false).hasThousands;
-    return when(value.rlike(plainNumber(scale, isOpen)), withoutFraction(value, scale).tryCast(sqlType));
+    const fits = value.rlike(plainNumber(scale, isOpen));
+    if (scale > 0) return when(fits, value.tryCast(sqlType));
+    // Neither engine casts `2.0` straight to an integer, and the way through a decimal is four times as slow.
+    const throughDecimal = value.tryCast("decimal(19,0)").tryCast(sqlType);
+    return when(value.rlike("^-?[0-9]+$"), value.tryCast(sqlType)).when(fits, throughDecimal);
   }
   if (!isNumeric(type)) return lit(null).cast(sqlType);
   const converted = value.tryCast(sqlType);
@@ -161,11 +165,6 @@ function plainNumber(scale: number, withoutThreeDecimals: boolean): string {
   const longer = scale >= 4 ? `[0-9]{4,${scale}}0*` : `${fraction(4)}0*`;
   const notThree = `(?:${fraction(1)}|${fraction(2)}|${longer})`;
   return `^[+-]?(?:[0-9]+|[0-9]*\\.${notThree}|(?:0[0-9]*|[0-9]{4,}|)\\.${any})$`;
-}
-
-/** Neither engine casts `2.0` straight to an integer. */
-function withoutFraction(text: Column, scale: number): Column {
-  return scale === 0 ? text.tryCast("decimal(19,0)") : text;
 }
 
 function readDate(source: Value, conventions: Conventions): Column {

@@ -62,7 +62,9 @@ export class DataFrame {
   }
 
   drop(...columnNames: string[]): DataFrame {
-    return this.derive({ case: "drop", value: { input: this.relation, columnNames } });
+    return columnNames.length === 0
+      ? this
+      : this.derive({ case: "drop", value: { input: this.relation, columnNames } });
   }
 
   filter(condition: Column): DataFrame {

@@ -14,12 +14,7 @@ export async function* wholeLines(chunks: AsyncIterable<Buffer>, maxLineBytes: n
   for await (const chunk of chunks) {
     // A carriage return at the very end may be the first half of a line end.
     const end = chunk.lastIndexOf(LF) + 1 || chunk.subarray(0, -1).lastIndexOf(CR) + 1;
-    if (end > 0) {
-      // Only the line that spans two chunks is copied.
-      const joint = rest.length === 0 ? 0 : chunk.indexOf(LF) + 1 || end;
-      if (joint > 0) yield Buffer.concat([rest, chunk.subarray(0, joint)]);
-      if (end > joint) yield chunk.subarray(joint, end);
-    }
+    if (end > 0) yield Buffer.concat([rest, chunk.subarray(0, end)]);
     rest = end > 0 ? chunk.subarray(end) : Buffer.concat([rest, chunk]);
     if (rest.length > maxLineBytes + 1) throw lineTooLong(maxLineBytes);
   }

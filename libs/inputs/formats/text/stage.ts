@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { messageOf } from "#contract";
-import type { Bytes } from "#storage";
+import { type Bytes, CHUNK_BYTES } from "#storage";
 import type { Staged, Staging } from "../staging.ts";
 import { FileFault } from "../unreadable.ts";
 import { stageDelimited } from "./delimited.ts";
@@ -14,7 +14,6 @@ const JSON_START = /^\s*(\{\s*(["}]|$)|\[\s*(\{|$))/;
 /** In hexadecimal: zip, Parquet, gzip again, and tar. */
 const ARCHIVE_START = /^(504b0304|50415231|1f8b|.{514}7573746172)/;
 const SIGNATURE_BYTES = 512;
-const CHUNK_BYTES = 256 * 1024;
 
 /** Stages delimited text or JSON Lines, and gives the hash of the file's own bytes. */
 export async function stageText(
