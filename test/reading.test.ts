@@ -21,6 +21,10 @@ test("inspect shows what was detected, the mapping and the rows, and as much as 
   const mapped = ["inspect", "taps.csv", ...AS, "--read", "columns.pass_id=Tarjeta"];
   expect((await json(cwd, mapped)).error.message).toMatch(/--read validations.dateOrder=dmy/);
   const { stdout } = await cuadre(cwd, [...mapped, "--read", "validations.dateOrder=dmy"]);
+  expect((await json(cwd, [...mapped, "--read", "dateOrder=mdy"])).rows[0]).toMatchObject({
+    line: 4,
+    values: { price: "1234.50", validated_at: "2026-02-03 08:00:00", passengers: 1 },
+  });
   expect(stdout).toMatch(/decimal comma, day first/);
   expect(stdout).toMatch(/price +money +VENT_IMPORTE\n.*passengers +integer +\(the default 1\).*Not read: Andén/s);
   expect(stdout).toMatch(/4 +P1 +1234.50 +1 +2026-03-02 08:00:00 +Güímar/);

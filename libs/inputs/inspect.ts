@@ -1,4 +1,5 @@
-import { type JobError, JobFailure, type Warning } from "#contract";
+import { type JobError, JobFailure, type JsonRow, type Warning } from "#contract";
+import { toJsonRow } from "#engine";
 import { col, count, named, type Row } from "#spark-connect";
 import { gather } from "./gather.ts";
 import type { Detected, Reading } from "./layout.ts";
@@ -33,7 +34,7 @@ interface ColumnMapping {
 interface InspectedRow {
   file?: string;
   line?: number;
-  values: Row;
+  values: JsonRow;
   problem?: { reason: string; value: string };
 }
 
@@ -90,7 +91,7 @@ async function describeRows(
   const inOrder = [META.file, META.line, ...reading.input.key];
   const described = (row: Row): InspectedRow => ({
     ...(row[META.file] !== null && { file: names[Number(row[META.file])], line: Number(row[META.line]) }),
-    values: Object.fromEntries(own.map((name) => [name, row[name] ?? null])),
+    values: toJsonRow(Object.fromEntries(own.map((name) => [name, row[name] ?? null]))),
     ...(row[META.cause] !== null && {
       problem: { reason: reasonOf(row[META.cause]), value: String(row[META.value] ?? "") },
     }),

@@ -44,6 +44,8 @@ export interface SourceColumn {
   respelt?: { type: string; value: Column };
   /** From a workbook that counts its days from 1904. */
   isFrom1904?: boolean;
+  /** From a file with cells such as `1.23457E+11`, which is what a spreadsheet leaves of a long identifier. */
+  hasLargeExponents?: boolean;
 }
 
 /** What was found out about a file, under the names of the options that would give it. */

@@ -9,7 +9,8 @@ export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conv
   const valueIn = (name: string): Column => {
     const [source, field] = [sources.get(name), input.columns[name]];
     if (!source || !field) return lit(null);
-    const isAsItStands = source.type === "string" && field.kind === "text" && !source.forms?.length;
+    const isAsItStands =
+      source.type === "string" && field.kind === "text" && !source.forms?.length && !source.hasLargeExponents;
     return isAsItStands ? source.value : typed(source, field, conventions);
   };
   const on = input.within?.on ?? [];

@@ -1,7 +1,7 @@
 import { JobFailure } from "#contract";
 import type { Query } from "#definition";
+import { toJsonRow } from "#engine";
 import type { DataFrame } from "#spark-connect";
-import { toJsonRow } from "./json.ts";
 import { buildQuery, type Resolve, type Workspace } from "./workspace.ts";
 
 export const CHECKING = "checks";

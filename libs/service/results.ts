@@ -8,9 +8,8 @@ import {
   Refusal,
   unknownName,
 } from "#contract";
-import type { Engine } from "#engine";
+import { type Engine, toJsonRow } from "#engine";
 import type { Lake, Publication, StoredTable } from "#lake";
-import { toJsonRow } from "#pipeline";
 import type { DataFrame, Row, SparkSession } from "#spark-connect";
 
 export interface PageRequest {

@@ -1,6 +1,5 @@
 import { counted } from "#contract";
 import type { Inspection } from "#inputs";
-import { toJsonRow } from "#pipeline";
 import { print, printable } from "./output.ts";
 import { printError } from "./report.ts";
 import { formatTable } from "./table.ts";
@@ -30,7 +29,7 @@ export function printInspection({ files, mappings, rows, rowCount, badRows, warn
     const given = mappings.flatMap(({ columns }) => columns).filter(({ from }) => from !== null);
     const table = rows.map(({ line, values, problem }) => ({
       ...(line !== undefined && { line }),
-      ...toJsonRow(Object.fromEntries(given.map(({ name }) => [name, values[name] ?? null]))),
+      ...Object.fromEntries(given.map(({ name }) => [name, values[name] ?? null])),
       ...(rows.some((row) => row.problem) && { problem: problem?.reason ?? "" }),
     }));
     print(

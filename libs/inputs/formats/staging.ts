@@ -30,6 +30,7 @@ export interface Staged {
   /** A line break within a cell keeps the engine from splitting the file. */
   hasLineBreaks: boolean;
   hasRaggedRows: boolean;
+  hasLargeExponents?: boolean;
   /** For a source with types: the kinds, other than text, that each column holds. */
   kinds?: string[];
   isFrom1904?: boolean;
@@ -108,7 +109,7 @@ export async function stageTypedRows(
 export function stagedLayouts(staged: readonly StagedPart[], spark: SparkSession): Layout[] {
   const shapeOf = ({ part: _part, enginePath: _path, hasRaggedRows: _ragged, ...shape }: StagedPart): unknown => shape;
   return groupBy(staged, shapeOf).map((group) => {
-    const [{ header, delimiter, hasLineBreaks, kinds, partitions, isFrom1904 }] = group;
+    const [{ header, delimiter, hasLineBreaks, kinds, partitions, isFrom1904, hasLargeExponents }] = group;
     const fields = [...ORIGIN_FIELDS, ...header.map((_, index) => ({ name: `cell_${index}`, type: "string" }))];
     const paths = group.filter(({ part }) => part.detected.rows !== 0).map(({ enginePath }) => enginePath);
     const options = { delimiter, escape: '"', lineSep: "\n", multiLine: hasLineBreaks };
@@ -116,7 +117,11 @@ export function stagedLayouts(staged: readonly StagedPart[], spark: SparkSession
     return {
       parts: mapGroup(group, ({ part }) => part),
       frame: paths.length === 0 ? spark.createDataFrame([], fields) : reader.csv(...paths),
-      columns: header.map((name, index) => ({ ...stagedColumn(name, index, kinds?.[index]), isFrom1904 })),
+      columns: header.map((name, index) => ({
+        ...stagedColumn(name, index, kinds?.[index]),
+        isFrom1904,
+        hasLargeExponents,
+      })),
       partitions,
       keeping: "staged",
       origin: {

@@ -33,6 +33,7 @@ export const BOOLEANS = {
   false: ["0", "n", "no", "falso"],
 };
 // [0-9], because Sail's \d also takes other scripts' digits.
+const CUT_IDENTIFIER = "^[1-9]([.,][0-9]+)?E\\+[1-9][0-9]$";
 const DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}";
 const MINUTE = "[ T][0-9]{2}:[0-9]{2}";
 const SECOND = ":[0-5][0-9](\\.[0-9]{1,9})?";
@@ -45,7 +46,8 @@ export const isNumeric = (type: string): boolean => isWhole(type) || isFloat(typ
 
 /** The source's value in the column's type, or null where it does not fit exactly. Nothing is rounded. */
 export function typed(source: SourceColumn, field: FieldSpec, conventions: Conventions): Column {
-  const { respelt, forms = [] } = source;
+  const { respelt, forms = [], hasLargeExponents, value } = source;
+  if (hasLargeExponents && field.kind === "text") return when(value.rlike(CUT_IDENTIFIER).not(), readText(source));
   const isDate = field.kind === "date" || field.kind === "timestamp";
   const hasOwnReading = ({ type }: Value): boolean => type === "string" || (!isDate && (!respelt || type !== "digits"));
   const branches = forms.filter(hasOwnReading).flatMap((form) => [form.when, convert(form, field, conventions)]);
@@ -87,7 +89,7 @@ function convert(source: Value, field: FieldSpec, conventions: Conventions): Col
 export function expectation(field: FieldSpec, { minorUnits }: Conventions): string {
   switch (field.kind) {
     case "text":
-      return "text or a whole number";
+      return "text, or a whole number with all its digits";
     case "code":
       return `one of ${Object.keys(field.codes).join(", ")}`;
     case "boolean":

@@ -21,6 +21,7 @@ export class Copier {
   rows = 0;
   hasLineBreaks = false;
   hasRaggedRows = false;
+  hasLargeExponents = false;
   private line: number;
   /** A record that the last block ended in the middle of. */
   private unfinished = "";
@@ -45,6 +46,7 @@ export class Copier {
     const block = this.unfinished ? Buffer.concat([Buffer.from(this.unfinished, "latin1"), next]) : next;
     const text = block.toString("latin1");
     this.unfinished = "";
+    this.hasLargeExponents ||= text.includes("+") && /E\+[1-9]/.test(text);
     this.makeRoom(0, block.length);
     let written = block.copy(this.bench);
 

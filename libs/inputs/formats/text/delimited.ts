@@ -48,9 +48,9 @@ export async function stageDelimited(blocks: AsyncIterable<Buffer>, staging: Sta
   }
   await target.write(rows(), { durable: false });
   const { delimiter } = dialect;
-  const { hasLineBreaks, hasRaggedRows } = copier;
+  const { hasLineBreaks, hasRaggedRows, hasLargeExponents } = copier;
   const detected = { format: "csv", delimiter, headerLine: line, rows: copier.rows };
-  return { header: cells, delimiter, hasLineBreaks, hasRaggedRows, detected };
+  return { header: cells, delimiter, hasLineBreaks, hasRaggedRows, hasLargeExponents, detected };
 }
 
 const NO_HEADER = new FileFault("it has no header near its start. Remove the empty lines above the table.");

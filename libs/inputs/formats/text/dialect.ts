@@ -15,6 +15,8 @@ const NO_BREAK_SPACE = "\xc2\xa0";
 const BLANK = `(?:[ \\t\\r\\n\\0\\x1a]|${NO_BREAK_SPACE})`;
 const BLANK_AT_START = new RegExp(`^${BLANK}+`);
 const BLANK_AT_END = new RegExp(`(?<!${BLANK})${BLANK}+$`);
+/** How exports keep Excel from dropping the zeros of 007. */
+const KEPT_AS_TEXT = /^="([^"]*)"$/;
 const IN_QUOTES = '[^"]*(?:""[^"]*)*';
 export const QUOTE_REMEDY = 'Put a cell that holds a quote between quotes, and double the one inside: "5"" disk".';
 
@@ -50,7 +52,7 @@ export class Dialect {
       const breaks = opened ? countLineEnds(opened[0]) : 0;
       if (breaks > 0 && !quoted) throw new FileFault(`has a quote that is never closed. ${QUOTE_REMEDY}`, 0);
       const [written = ""] = quoted ?? matchAt(this.bare, text, at) ?? [];
-      cells.push(trimmed(quoted?.[1]?.replaceAll('""', '"') ?? written));
+      cells.push(trimmed(quoted?.[1]?.replaceAll('""', '"') ?? written.replace(KEPT_AS_TEXT, "$1")));
       lines += breaks;
       at += written.length;
       if (text[at] !== this.delimiter) return { cells, lines, end: at + (text.startsWith("\r\n", at) ? 2 : 1) };

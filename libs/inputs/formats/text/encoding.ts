@@ -22,9 +22,17 @@ const UNMARKED: [encoding: string, start: RegExp][] = [
 
 /** UTF-8's Western accents and punctuation. As Windows-1252 they would spell such things as `Ã±`. */
 const WESTERN_UTF_8 = /[\xc2\xc3][\xa0-\xbf]|\xc3[\x80-\x9f]|\xe2[\x80\x82][\x80-\xbf]/;
-/** A sign within a word, as DOS and Mac code pages give, or a run of letters that no Western language has. */
-const NOT_WESTERN =
-  /[a-z][\x82-\x89\xa1-\xa8][a-z]|(?=[\xa1-\xff]{4})(?!(.)\1\1)[\xa1-\xff]{0,3}[¢-©¬-¯±-¹ÅÆÐ×ØÝÞåæð÷øýþÿ]/;
+const NOT_WESTERN = new RegExp(
+  [
+    // A sign within a word, as DOS and Mac code pages give.
+    /[a-z][\x82-\x89\xa1-\xa8][a-z]/,
+    // Runs of letters that no Western language has.
+    /(?=[\xa1-\xff]{4})(?!(.)\1\1)[\xa1-\xff]{0,3}[¢-©¬-¯±-¹ÅÆÐ×ØÝÞåæð÷øýþÿ]/,
+    /[ÀÂÃÄÇÈÊËÌÎÏÒÔÕÖÙÛ][à-ÿ]{3}/,
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+);
 /** Another code page shows in a file's first accents, so the rest are not searched. */
 const BYTES_SEARCHED = 4 * 1024 * 1024;
 const ONLY_IN_WINDOWS_1252 = /[\x80-\x9f]/;

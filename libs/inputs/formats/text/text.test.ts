@@ -129,6 +129,12 @@ test("a quote within a cell is an ordinary character", async () => {
   expect(await cells(job, "remark")).toEqual([['5" disk'], ['"Big" Joe'], ['7" disk']]);
 });
 
+test("an identifier that an export shielded from Excel is read, and one that Excel cut short is a bad row", async () => {
+  expect(await cells(await reader(sail)({ a: 'id,amount\n="007",1.5E+11\n' }), "id")).toEqual([["007"]]);
+  const { error } = await reader(sail)({ a: "id;amount\n1,23457E+11;1\n" });
+  expect(error.examples).toMatchObject([{ column: "id", reason: expect.stringContaining("with all its digits") }]);
+});
+
 test("JSON's numbers are exact and owe nothing to conventions, and its last line may bring a column", async () => {
   const lines = [
     '{"id": 12345678901234567890, "amount": 0.30000000000000004, "paid": true}',

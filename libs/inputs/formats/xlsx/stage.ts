@@ -5,7 +5,7 @@ import { findHeader, HEAD_ROWS, type Header, type HeadRow, requireOnlyTitles } f
 import { type Staged, type Staging, stageTypedRows, type TypedRow } from "../staging.ts";
 import { FileFault } from "../unreadable.ts";
 import { Archive } from "./archive.ts";
-import { type Sheet, Workbook } from "./workbook.ts";
+import { type MergedRange, type Sheet, Workbook } from "./workbook.ts";
 
 interface SheetTable {
   sheet: Sheet;
@@ -71,8 +71,13 @@ function choose(tables: SheetTable[], { input, holdsInput }: Staging): SheetTabl
 async function stageTable(workbook: Workbook, { sheet, header }: SheetTable, staging: Staging): Promise<Staged> {
   requireOnlyTitles(header);
   const headerLine = header.row.line;
+  // Only the first of merged cells holds the value that they all seem to have.
+  function refuseMerged({ name, column, firstLine, lastLine }: MergedRange): void {
+    if (firstLine <= headerLine || lastLine === firstLine || !staging.recognise(header.row.cells[column] ?? "")) return;
+    throw new FileFault(`the cells ${name} of ${sheet.name} are merged. Unmerge them, and fill in each row.`);
+  }
   async function* below(): AsyncGenerator<TypedRow[]> {
-    for await (const rows of workbook.rows(sheet)) yield rows.filter(({ line }) => line > headerLine);
+    for await (const rows of workbook.rows(sheet, refuseMerged)) yield rows.filter(({ line }) => line > headerLine);
   }
   const { rows, ...staged } = await stageTypedRows(header.row.cells, below(), staging);
   const { isFrom1904 } = workbook;

@@ -11,6 +11,13 @@ export interface Sheet {
   isHidden: boolean;
 }
 
+export interface MergedRange {
+  name: string;
+  column: number;
+  firstLine: number;
+  lastLine: number;
+}
+
 type Attributes = Record<string, string>;
 
 const MAX_SHEET_COLUMNS = 16_384;
@@ -51,7 +58,7 @@ export class Workbook {
   }
 
   /** The rows that have something in them, some at a time. */
-  async *rows({ path }: Sheet): AsyncGenerator<TypedRow[]> {
+  async *rows({ path }: Sheet, onMerged?: (range: MergedRange) => void): AsyncGenerator<TypedRow[]> {
     const content = new RichText(this.maxRowBytes);
     const rows: TypedRow[] = [];
     let row: TypedRow = { line: 0, cells: [] };
@@ -63,6 +70,7 @@ export class Workbook {
       if (tag === "row") [row, column, rowLength] = [{ line: Number(attributes.r ?? row.line + 1), cells: [] }, -1, 0];
       else if (tag === "c") [cell, column] = [attributes, attributes.r ? columnOf(attributes.r) : column + 1];
       else if (tag === "f") cell.formula = "yes";
+      else if (tag === "mergeCell") onMerged?.(rangeOf(attributes.ref ?? ""));
     };
     const close = (tag: string): void => {
       content.close(tag);
@@ -148,6 +156,11 @@ function columnOf(reference: string): number {
   let column = 0;
   for (let at = 0; reference.charCodeAt(at) > 64; at++) column = 26 * column + (reference.charCodeAt(at) & 31);
   return column - 1;
+}
+
+function rangeOf(name: string): MergedRange {
+  const [firstLine = 0, lastLine = firstLine] = name.match(/\d+/g)?.map(Number) ?? [];
+  return { name, column: columnOf(name), firstLine, lastLine };
 }
 
 function addTo<T>(list: T[], item: T): void {
