@@ -62,3 +62,18 @@ test("numbers that YAML would respell stay text", async () => {
     trips: 10,
   });
 });
+
+test("outside systems take their secrets from the environment, and their URIs are not taken for paths", async () => {
+  const config = file(`
+lake: s3://bank/lake
+connections: { my-erp: { type: postgres, url: "postgres://reader@db/erp" } }
+books: { north: { inputRoots: [db://my-erp] } }
+`);
+  const env = { CUADRE_CONNECTIONS_MY_ERP_PASSWORD: "one", CUADRE_S3_SECRET_ACCESS_KEY: "two", AWS_REGION: "eu-west-1" };
+  expect(await loadConfig({ config }, env)).toMatchObject({
+    lake: "s3://bank/lake",
+    s3: { region: "eu-west-1", secretAccessKey: "two" },
+    connections: { "my-erp": { password: "one" } },
+    books: { north: { inputRoots: ["db://my-erp"] } },
+  });
+});
