@@ -10,9 +10,10 @@ import { startSail, startSpark, temporaryFolder } from "#runtime";
 import { compensation } from "./compensation.ts";
 import { type Benchmark, type JobRun, median, runCuadre, secondsOf, type Variant } from "./harness.ts";
 import { inputs } from "./inputs.ts";
+import { reconciliation } from "./reconciliation.ts";
 import { settlement } from "./settlement.ts";
 
-const BENCHMARKS: Record<string, Benchmark> = { compensation, settlement, inputs };
+const BENCHMARKS: Record<string, Benchmark> = { compensation, settlement, reconciliation, inputs };
 const WARM_UP_SHARE = 0.02;
 const MEMORY_TARGET_MEGABYTES = 300;
 

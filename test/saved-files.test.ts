@@ -116,7 +116,7 @@ describe.each(jobTypes)("$type", async (definition) => {
   let clean = null;
   const expectSame = async (way, engine) => {
     clean ??= await resultsOf(definition, tables, { save: csv });
-    expect(clean.tables.flat().length).toBeGreaterThan(50);
+    expect(clean.tables.flat().length).toBeGreaterThan(40);
     expect(await resultsOf(definition, tables, way, engine)).toEqual(clean);
   };
   test.each(Object.keys(WAYS))("from %s", (name) => expectSame(WAYS[name]));

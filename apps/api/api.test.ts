@@ -151,7 +151,7 @@ test("a wrong request is refused with the nearest valid name", async () => {
     /Did you mean "pass_id"/,
   );
   expectProblem(await submit({ period: undefined }), 400, /period: is required/);
-  expectProblem(await submit({ checks: [{ rule: "notNull" }] }), 400, /not supported yet/);
+  expectProblem(await submit({ checks: [{ rule: "notNull" }] }), 400, /checks.0.table: is required/);
   expectProblem(await post("/v1/jobs", "{", { "content-type": "application/json" }), 400, /JSON/);
   expectProblem(await get("/v1/jobs/..%2Flake"), 404, /no job/);
   expectProblem(await get("/v1/nothing"), 404, /no route/);

@@ -2,7 +2,7 @@ import { createWriteStream } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { type DownloadOptions, downloadFormat, messageOf, parseOrRefuse, Refusal } from "#contract";
+import { type DownloadOptions, downloadFormat, type JobStatus, messageOf, parseOrRefuse, Refusal } from "#contract";
 import type { JobReader } from "./client/reader.ts";
 import { note } from "./terminal/output.ts";
 
@@ -26,6 +26,12 @@ export async function makeOutputFolder(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true }).catch((error: unknown) => {
     throw new Refusal("invalid_request", `Cannot write to ${folder}: ${messageOf(error)}`);
   });
+}
+
+/** A job's tables if it succeeded, and in any case the rows that broke the request's checks. */
+export function downloadableTables({ state, published, tables, checks }: JobStatus): string[] {
+  const results = state === "succeeded" || published ? tables.map(({ name }) => name) : [];
+  return [...results, ...checks.flatMap(({ table }) => table ?? [])];
 }
 
 /** Writes `<table>.<format>` for each table. A file gets its name only once it is whole. */

@@ -16,6 +16,7 @@ const load = {
   submit: () => import("./commands/submit.ts"),
   jobs: () => import("./commands/jobs.ts"),
   inspect: () => import("./commands/inspect.ts"),
+  describe: () => import("./commands/describe.ts"),
   generate: () => import("./commands/generate.ts"),
   doctor: () => import("./commands/doctor.ts"),
 };
@@ -115,6 +116,12 @@ export function createProgram(lifetime: Lifetime, exitWith: (code: Promise<numbe
     .option("--period <month>", "for a result: (default: previous)")
     .option("--json", "print JSON")
     .action(async (source, flags) => exitWith((await load.inspect()).inspect(lifetime, source, flags)));
+
+  withSettings(command("describe <type>", "list a job type's inputs, params, steps, checks and tables"))
+    .option("--format <format>", "md or xlsx", "md")
+    .option("--out <file>", "where to save it (default: standard output)")
+    .option("--url <url>", "ask a running service")
+    .action(async (type, flags) => exitWith((await load.describe()).describe(lifetime, type, flags)));
 
   withSettings(command("generate <type>", "write sample inputs"))
     .requiredOption("--out <dir>", "where to write them")

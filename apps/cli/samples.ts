@@ -14,13 +14,13 @@ export interface SampleTarget {
 /** Writes each of a job type's sample inputs as a folder of files, named after the input. */
 export async function writeSamples(
   engine: Engine,
-  definition: JobDefinition,
+  sample: NonNullable<JobDefinition["sample"]>,
   options: SampleOptions,
   { folder, engineFolder, format }: SampleTarget,
   signal: AbortSignal,
 ): Promise<void> {
   await engine.withSession(async (spark) => {
-    for (const [name, rows] of Object.entries(definition.sample.generate(spark, options))) {
+    for (const [name, rows] of Object.entries(sample.generate(spark, options))) {
       const path = join(engineFolder, name);
       if (format === "parquet") await rows.write.parquet(path);
       else await (await asText(rows)).write.options({ header: true, escape: '"' }).csv(path);

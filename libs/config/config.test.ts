@@ -69,7 +69,11 @@ lake: s3://bank/lake
 connections: { my-erp: { type: postgres, url: "postgres://reader@db/erp" } }
 books: { north: { inputRoots: [db://my-erp] } }
 `);
-  const env = { CUADRE_CONNECTIONS_MY_ERP_PASSWORD: "one", CUADRE_S3_SECRET_ACCESS_KEY: "two", AWS_REGION: "eu-west-1" };
+  const env = {
+    CUADRE_CONNECTIONS_MY_ERP_PASSWORD: "one",
+    CUADRE_S3_SECRET_ACCESS_KEY: "two",
+    AWS_REGION: "eu-west-1",
+  };
   expect(await loadConfig({ config }, env)).toMatchObject({
     lake: "s3://bank/lake",
     s3: { region: "eu-west-1", secretAccessKey: "two" },

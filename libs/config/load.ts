@@ -41,6 +41,7 @@ export async function loadConfig(flags: ConfigFlags, env: NodeJS.ProcessEnv = pr
     ...settings,
     s3: withAwsVariables(settings.s3 ?? (bucket ? {} : undefined), env),
     profile,
+    jobTypesFolder: resolve("jobTypes" in overrides ? "." : fileFolder),
     home: folder("home", "."),
     lake: bucket ?? folder("lake", join(folder("home", "."), "lake")),
     cache: folder("cache", join(env.XDG_CACHE_HOME || join(homedir(), ".cache"), "cuadre")),

@@ -6,6 +6,19 @@ const MIB = 1024 * 1024;
 const positive = z.coerce.number().int().positive();
 const port = z.coerce.number().int().min(0).max(65535);
 
+const aesKey = z
+  .string("give it as text")
+  .transform((text) => Buffer.from(text, /^([\da-f]{32}|[\da-f]{48}|[\da-f]{64})$/i.test(text) ? "hex" : "base64"))
+  .refine((key) => [16, 24, 32].includes(key.length), "give 32 bytes in base64, as from `openssl rand -base64 32`");
+
+/** In the environment, a list is written with commas. */
+function listOf<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
+  return z.preprocess(
+    (value) => (typeof value === "string" ? value.split(/\s*,\s*/) : value),
+    z.array(item).default([]),
+  );
+}
+
 export const limitsSchema = closedObject("limit", {
   requestBytes: positive.default(MIB),
   uploadBytes: positive.default(10 * 1024 * MIB),
@@ -41,6 +54,9 @@ export const settingsSchema = closedObject("setting", {
   retentionDays: positive.default(3653),
   logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
   limits: limitsSchema.prefault({}),
+  encryptionKey: aesKey.optional(),
+  oldEncryptionKeys: listOf(aesKey),
+  jobTypes: listOf(z.string().min(1)),
   s3: s3Schema.optional(),
   connections: z.record(connectionName, connectionSchema).default({}),
   books: z.record(bookName, closedObject("book setting", { inputRoots: z.array(z.string()).default([]) })).default({}),
@@ -50,6 +66,8 @@ export type Config = Omit<z.output<typeof settingsSchema>, "lake" | "cache"> & {
   lake: string;
   cache: string;
   profile: string | null;
+  /** Where the modules of `jobTypes` are looked for. */
+  jobTypesFolder: string;
 };
 
 /** The engines know `Europe/Madrid` but not `europe/madrid`. */

@@ -7,6 +7,7 @@ export * from "./names.ts";
 export * from "./period.ts";
 export * from "./request.ts";
 export * from "./status.ts";
+export type { UserCheck } from "./user-check.ts";
 export * from "./validation.ts";
 
 export const VERSION: string = createRequire(import.meta.url)("#package").version;

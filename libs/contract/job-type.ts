@@ -1,8 +1,8 @@
 import { z } from "zod";
 
 const described = { name: z.string(), description: z.string() };
-const column = z.object({ ...described, type: z.string() });
-const aliases = z.array(z.string());
+const column = z.object({ ...described, type: z.string(), sqlType: z.string() });
+const texts = z.array(z.string());
 
 export const jobTypeDescription = z.object({
   type: z.string(),
@@ -10,13 +10,19 @@ export const jobTypeDescription = z.object({
   inputs: z.array(
     z.object({
       ...described,
-      aliases,
+      aliases: texts,
       required: z.boolean(),
-      columns: z.array(column.extend({ aliases, required: z.boolean(), default: z.string().optional() })),
+      columns: z.array(
+        column.extend({ aliases: texts, required: z.boolean(), default: z.string().optional(), rules: texts }),
+      ),
     }),
   ),
   params: z.record(z.string(), z.unknown()).describe("JSON Schema"),
-  tables: z.array(z.object({ ...described, key: z.array(z.string()), columns: z.array(column) })),
-  checks: z.array(z.string()),
+  steps: z.array(z.object({ ...described, from: texts })).describe("Tables included, each after those that it needs"),
+  tables: z.array(z.object({ ...described, key: texts, columns: z.array(column) })),
+  headline: texts.describe("The small tables that answer the job's question"),
+  checks: texts,
+  unit: z.string().nullable().describe("What quarantine leaves out whole"),
+  badData: z.array(z.object({ input: z.string(), reason: z.string(), remedy: z.string() })).describe("That spans rows"),
 });
 export type JobTypeDescription = z.output<typeof jobTypeDescription>;

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { MONTH_PATTERN } from "./period.ts";
+import { scalar, userCheck } from "./user-check.ts";
 import { closedObject } from "./validation.ts";
 
 export const DEFAULT_BOOK = "default";
@@ -13,7 +14,6 @@ const uri = z
   .refine((text) => !text.includes("\0"), "a path cannot hold a NUL character");
 
 const DETECTED = "Detected unless given";
-const scalar = z.union([z.string(), z.number(), z.boolean()], "give a text, a number, true or false");
 
 const condition = closedObject("part of a condition", {
   column: z.string().describe("The source's name for it, or the input's"),
@@ -69,7 +69,7 @@ export const jobRequest = closedObject("field", {
   onBadRows: z.enum(["fail", "quarantine"]).default("fail"),
   dryRun: z.boolean().default(false).describe("Do everything but publish"),
   correction: z.literal(false, "periods cannot be closed yet, so run the period again instead").default(false),
-  checks: z.array(z.unknown()).max(0, "checks of your own are not supported yet").default([]),
+  checks: z.array(userCheck).max(100).default([]).describe("Run beside the job type's own"),
 });
 export type JobRequest = z.output<typeof jobRequest>;
 

@@ -15,6 +15,15 @@ const stepStatus = z.object({
 });
 export type StepStatus = z.output<typeof stepStatus>;
 
+const checkStatus = z.object({
+  name: z.string(),
+  passed: z.boolean(),
+  severity: z.enum(["error", "warning"]).optional().describe("Of a request's own check"),
+  rows: z.number().optional().describe("How many rows break it"),
+  table: z.string().optional().describe("The name under which those rows can be read, as a table of the job"),
+});
+export type CheckStatus = z.output<typeof checkStatus>;
+
 const warning = z.object({ code: z.string(), message: z.string(), count: z.number() });
 export type Warning = z.output<typeof warning>;
 
@@ -54,11 +63,19 @@ const manifestTable = z.object({
 });
 export type ManifestTable = z.output<typeof manifestTable>;
 
+const manifestInput = z.object({
+  files: z.array(manifestFile),
+  tables: z.array(manifestTable).optional(),
+  skipped: z.array(z.object({ name: z.string(), reason: z.string() })).optional(),
+});
+export type ManifestInput = z.output<typeof manifestInput>;
+
 const manifest = z.object({
   request: resolvedRequest,
   profile: z.string().nullable(),
   timeZone: z.string(),
-  inputs: z.record(z.string(), z.object({ files: z.array(manifestFile), tables: z.array(manifestTable).optional() })),
+  inputs: z.record(z.string(), manifestInput),
+  encryption: z.object({ keyId: z.string(), columns: z.array(z.string()) }).optional(),
   earlierJobs: z.array(z.string()).describe("The published jobs whose figures this one read"),
   versions: z.object({ cuadre: z.string(), engine: z.string().nullable() }),
 });
@@ -84,7 +101,7 @@ export const jobStatus = z.object({
   startedAt: z.string().nullable(),
   finishedAt: z.string().nullable(),
   steps: z.array(stepStatus),
-  checks: z.array(z.object({ name: z.string(), passed: z.boolean() })),
+  checks: z.array(checkStatus),
   warnings: z.array(warning),
   tables: z.array(tableStatus),
   summary: jsonRow,
@@ -124,7 +141,8 @@ export const periodStatus = z.object({
   type: z.string(),
   period: z.string(),
   stale: z.boolean().describe("An earlier period was published again, and changed what this one opens with"),
-  current: publishedJob,
+  current: publishedJob.describe("The latest"),
+  inForce: z.array(publishedJob).describe("The same, or for a period that is published in parts, the job of each"),
   previous: z.array(publishedJob).describe("Newest first"),
 });
 export type PeriodStatus = z.output<typeof periodStatus>;

@@ -1,13 +1,19 @@
 import { z } from "zod";
 import type { JobTypeDescription } from "#contract";
-import { type FieldSpec, mustBePresent } from "./fields.ts";
+import { type FieldSpec, mustBeFilled, mustBePresent, type Range } from "./fields.ts";
+import { needsOf, nodesBehind } from "./graph.ts";
 import type { JobDefinition } from "./job.ts";
+import type { Node } from "./nodes.ts";
+
+const BOUNDS: Record<keyof Range, string> = { min: "at least", above: "above", max: "at most", below: "below" };
 
 export function describeJob(definition: JobDefinition): JobTypeDescription {
+  const { type, description, inputs, tables, checks, quarantine, headline } = definition;
+  const written = nodesBehind([...tables, ...checks]).filter((node) => node.kind === "step" || node.kind === "table");
   return {
-    type: definition.type,
-    description: definition.description,
-    inputs: definition.inputs.map(({ name, description, aliases = [], optional = false, columns }) => ({
+    type,
+    description,
+    inputs: inputs.map(({ name, description = "", aliases = [], optional = false, columns }) => ({
       name,
       description,
       aliases: [...aliases],
@@ -17,19 +23,51 @@ export function describeJob(definition: JobDefinition): JobTypeDescription {
         aliases: [...(spec.aliases ?? [])],
         required: mustBePresent(spec),
         default: spec.default,
+        rules: rulesOf(spec),
       })),
     })),
-    params: z.toJSONSchema(definition.params, { io: "input" }),
-    tables: definition.tables.map(({ name, description, key, columns }) => ({
+    params: z.toJSONSchema(definition.params, { io: "input", unrepresentable: "any" }),
+    steps: written.map((node) => ({ name: node.name, description: node.description ?? "", from: sourcesOf(node) })),
+    tables: tables.map(({ name, description = "", key, columns }) => ({
       name,
       description,
       key: [...key],
       columns: Object.entries(columns).map(([column, spec]) => describeColumn(column, spec)),
     })),
-    checks: definition.checks.map(({ name }) => name),
+    headline: headline.map(({ name }) => name),
+    checks: checks.map(({ name }) => name),
+    unit: quarantine?.unit.name ?? null,
+    badData: (quarantine?.faults ?? []).flatMap(({ input, causes }) =>
+      Object.values(causes).map((cause) => ({ input: input.name, ...cause })),
+    ),
   };
 }
 
-function describeColumn(name: string, spec: FieldSpec): { name: string; type: string; description: string } {
-  return { name, type: spec.kind, description: spec.description ?? "" };
+function describeColumn(name: string, spec: FieldSpec): JobTypeDescription["tables"][number]["columns"][number] {
+  return { name, type: spec.kind, sqlType: spec.sqlType, description: spec.description ?? "" };
+}
+
+function rulesOf(spec: FieldSpec): string[] {
+  const codes = spec.kind === "code" ? Object.entries(spec.codes) : [];
+  const spelt = codes.map(([code, others]) => (others.length === 0 ? code : `${code} (${others.join(", ")})`));
+  const bounds = "range" in spec ? Object.entries(spec.range) : [];
+  const powerOfTen = (bound: string): string =>
+    bound.replace(/^(-?)1(0{6,})$/, (_, sign, zeros) => `${sign}10^${zeros.length}`);
+  return [
+    spec.optional && "optional",
+    mustBePresent(spec) && !mustBeFilled(spec) && "may be empty",
+    spec.default !== undefined && `default ${spec.default}`,
+    spec.neededOn && `needed ${spec.neededOn.label}`,
+    spelt.length > 0 && `one of ${spelt.join(", ")}`,
+    bounds.map(([bound, value]) => `${BOUNDS[bound as keyof Range]} ${powerOfTen(value)}`).join(" and "),
+  ].filter((rule): rule is string => Boolean(rule));
+}
+
+/** The nearest inputs, steps and tables behind a node. */
+function sourcesOf(node: Node): string[] {
+  const names = needsOf(node).flatMap((need): string[] => {
+    if (need.kind === "published") return [`${need.name} of earlier periods`];
+    return "name" in need ? [need.name] : sourcesOf(need);
+  });
+  return [...new Set(names)];
 }

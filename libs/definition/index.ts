@@ -1,5 +1,7 @@
-export { closedObject, counted, type Period } from "#contract";
+export { counted, JobFailure, monthName as month, type Period } from "#contract";
 export * from "./describe.ts";
 export * from "./fields.ts";
+export * from "./graph.ts";
+export * from "./in-period.ts";
 export * from "./job.ts";
 export * from "./nodes.ts";

@@ -1,5 +1,7 @@
 import type { z } from "zod";
+import { closedObject } from "#contract";
 import type { DataFrame, SparkSession } from "#spark-connect";
+import { nodesBehind } from "./graph.ts";
 import type { Check, Input, Quarantine, Table, View, WarningRule } from "./nodes.ts";
 
 export interface SampleOptions {
@@ -8,18 +10,28 @@ export interface SampleOptions {
   seed: number;
 }
 
-export interface JobDefinition<Params = unknown> {
+export interface JobSpec<Params = unknown> {
   type: string;
-  description: string;
-  inputs: readonly Input[];
-  params: z.ZodType<Params>;
+  description?: string;
+  /** The results. The inputs and steps that they need are found from them. */
   tables: readonly Table[];
-  checks: readonly Check[];
+  /** From `params`. None unless given. */
+  params?: z.ZodType<Params>;
+  checks?: readonly Check[];
   warnings?: readonly WarningRule[];
-  /** Without it, any bad row fails the job. */
-  quarantine?: Quarantine;
   /** Each gives one row, whose columns become the status's `summary`. */
   summary?: readonly View[];
+  /** Only to give their order. */
+  inputs?: readonly Input[];
+  /** The small tables that answer the job's question, which the command line prints. The last unless given. */
+  headline?: readonly Table[];
+  /** For `cuadre generate`: each input's rows, by its name. */
+  sample?: { period: string; generate(spark: SparkSession, options: SampleOptions): Record<string, DataFrame> };
+  /**
+   * The text columns to encrypt, in every step and table that has one of that name. Without a key, the job fails if that
+   * `isRequired`, and otherwise warns.
+   */
+  encrypts?(params: Params): { columns: readonly string[]; isRequired?: boolean };
   /** Where a run replaces only some of its period: the column, in every table, and the values that it replaces. */
   publishedInParts?: { column: string; parts(params: Params): readonly string[] };
   /**
@@ -27,29 +39,56 @@ export interface JobDefinition<Params = unknown> {
    * published that has later ones, and its `published` nodes then hold every period.
    */
   stalePeriods?: View;
-  sample: {
-    period: string;
-    generate(spark: SparkSession, options: SampleOptions): Record<string, DataFrame>;
-  };
-  /** The small tables that answer the job's question, which the command line prints. */
-  headline: readonly Table[];
 }
+
+type Completed = "description" | "params" | "checks" | "warnings" | "summary" | "inputs" | "headline";
+export type JobDefinition<Params = unknown> = JobSpec<Params> &
+  Required<Pick<JobSpec<Params>, Completed>> & {
+    /** Without one, any bad row fails the job. */
+    quarantine?: Quarantine;
+  };
 
 export const QUARANTINE_TABLE = "quarantine";
 
 /** Names become folders in the lake, and may not clash with the pipeline's own. */
 const SAFE_NAME = /^[a-z][a-z0-9_]*$/;
+const RESERVED_NAME = /^(quarantine|scratch|bad_data|checks|publish|check_\d+)$/;
+const RESERVED_COLUMN = /^(period$|job_id$|_)/i;
 
-export function defineJob<Params>(definition: JobDefinition<Params>): JobDefinition<Params> {
-  const { type, inputs, tables } = definition;
-  for (const name of [type, ...[...inputs, ...tables].map((node) => node.name)]) {
-    if (!SAFE_NAME.test(name)) throw new TypeError(`"${name}" must be lower-case letters, digits and underscores.`);
+/** A job type's params, each with its zod schema. An unknown one is refused with the nearest valid name. */
+export function params<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>>> {
+  return closedObject("param", shape) as z.ZodType<z.output<z.ZodObject<Shape>>>;
+}
+
+/** Completes a job type, and throws a TypeError where it could not run, or could publish part of a unit's data. */
+export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> {
+  const { type, tables, checks = [], warnings = [], summary = [] } = spec;
+  const nodes = nodesBehind([...(spec.inputs ?? []), ...tables, ...checks, ...warnings, ...summary]);
+  const inputs = nodes.filter((node) => node.kind === "input");
+  const [quarantine, another] = nodes.filter((node) => node.kind === "quarantine");
+  const refuse = (problem: string): never => {
+    throw new TypeError(`The job type ${type}: ${problem}.`);
+  };
+
+  for (const name of [type, ...nodes.flatMap((node) => ("name" in node ? [node.name] : []))]) {
+    if (!SAFE_NAME.test(name ?? "")) refuse(`"${name}" must be lower-case letters, digits and underscores`);
+    if (RESERVED_NAME.test(name)) refuse(`the name "${name}" is reserved`);
   }
-  if (tables.some(({ name }) => name === QUARANTINE_TABLE)) throw new TypeError(`"${QUARANTINE_TABLE}" is reserved.`);
+  if (tables.length === 0 || inputs.length === 0) refuse("it needs a table, and an input behind that");
+  if (another) refuse("it can have only one quarantine");
   for (const { name, key, columns } of [...inputs, ...tables]) {
+    if (!key?.length) refuse(`${name} needs a key: the columns that name one of its rows`);
     const stranger = key.find((column) => !(column in columns));
-    if (stranger)
-      throw new TypeError(`The key of ${type}.${name} names "${stranger}", which is not one of its columns.`);
+    if (stranger) refuse(`the key of ${name} names "${stranger}", which is not one of its columns`);
   }
-  return definition;
+  for (const table of nodes.filter((node) => node.kind === "table")) {
+    if (!tables.includes(table)) refuse(`${table.name} is missing from \`tables\`. List it, or make it a step`);
+    const reserved = Object.keys(table.columns).find((column) => RESERVED_COLUMN.test(column));
+    if (reserved) refuse(`${table.name} cannot have a column named "${reserved}"`);
+    if (quarantine && !nodesBehind([table]).includes(quarantine)) {
+      refuse(`${table.name} would hold quarantined units. Build it from \`sound(input, quarantine)\``);
+    }
+  }
+  const defaults = { description: "", params: params({}) as z.ZodType<Params>, headline: tables.slice(-1) };
+  return { ...defaults, ...spec, checks, warnings, summary, inputs, quarantine };
 }

@@ -21,14 +21,14 @@ export interface Query<Name extends string = string, Params = unknown> {
 }
 
 /** Anything that a query can need. Each stands for a DataFrame. */
-export type Node = Input | View | Step | Table | Published | Quarantine;
+export type Node = Input | View | Step | Table | Published | Quarantine | Aspect;
 
-interface Described {
+export interface Described {
   name: string;
-  description: string;
+  description?: string;
 }
 
-interface InputSpec<Params = unknown> extends Described {
+export interface InputSpec<Params = unknown> extends Described {
   aliases?: readonly string[];
   optional?: boolean;
   columns: FieldSpecs;
@@ -43,12 +43,34 @@ interface InputSpec<Params = unknown> extends Described {
   within?: { input: Input; on: readonly string[] };
   /** Where the source has this column or partition, only the rows of its latest day up to the given one are read. */
   snapshot?: { column: string; onOrBefore(context: Context<Params>): string };
+  /**
+   * For a folder that another system delivers into. A file whose name starts with one of `kinds` may have no header and
+   * no quoting; it then has those columns, and that value in `kindColumn`. Any other file is skipped, unless it has a
+   * header with `kindColumn`. Two files with the same bytes count once. Each row also has a `file_number`: see `filesOf`.
+   */
+  feed?: { kindColumn: string; delimiter: string; kinds: Readonly<Record<string, readonly string[]>> };
 }
 export type Input = InputSpec & { kind: "input" };
 
 /** The rows of a source that fit their columns. */
 export function input<Params>(spec: InputSpec<Params>): Input {
   return { ...spec, kind: "input" };
+}
+
+export interface Aspect {
+  kind: "aspect";
+  input: Input;
+  aspect: "files" | "outOfScope";
+}
+
+/** One row for each file that was read: `file_number`, `file` (its name within its folder) and `is_raw`. */
+export function filesOf(source: Input): Aspect {
+  return { kind: "aspect", input: source, aspect: "files" };
+}
+
+/** The rows that an input's `scope` leaves out. They are not checked, so a value that did not read is null. */
+export function outOfScope(source: Input): Aspect {
+  return { kind: "aspect", input: source, aspect: "outOfScope" };
 }
 
 export type View = Query & { kind: "view" };
@@ -97,9 +119,11 @@ export interface Cause {
   remedy: string;
 }
 
-interface FaultSpec {
+export interface FaultSpec {
   input: Input;
   causes: Readonly<Record<string, Cause>>;
+  /** The columns that name it in errors, where they are not the unit's key. */
+  key?: readonly string[];
 }
 export type Fault = Query & FaultSpec;
 
@@ -118,10 +142,10 @@ export function link<Name extends string, Params>(spec: Link<Name, Params>): Lin
   return spec;
 }
 
-interface QuarantineSpec {
+export interface QuarantineSpec {
   /** What is left out whole when any of its data is bad. */
   unit: { name: string; plural: string; key: readonly string[] };
-  faults: readonly Fault[];
+  faults?: readonly Fault[];
   /** For each input that lacks the unit's key, by name. */
   links?: Readonly<Record<string, Link>>;
   /** Where this input is given, a unit with no row in it is quarantined whatever `onBadRows` says. */
@@ -129,11 +153,19 @@ interface QuarantineSpec {
   /** From the quarantined units' rows of `input`, bad ones too: a column `amount` that adds up to the money held back. */
   heldBack?: { input: Input; amounts(rows: DataFrame, context: Context): DataFrame };
 }
-export type Quarantine = QuarantineSpec & { kind: "quarantine" };
+export type Quarantine = QuarantineSpec & { kind: "quarantine"; faults: readonly Fault[] };
 
 /** The keys of the units to leave out. Where bad data must fail the job, nothing that needs this runs. */
 export function quarantine(spec: QuarantineSpec): Quarantine {
-  return { ...spec, kind: "quarantine" };
+  return { faults: [], ...spec, kind: "quarantine" };
+}
+
+/** The rows of an input, or of any node with the unit's key, without the quarantined units. */
+export function sound(node: Node, quarantined: Quarantine): View {
+  return view({
+    needs: { rows: node, units: quarantined },
+    build: ({ rows, units }) => rows.join(units, quarantined.unit.key, "anti"),
+  });
 }
 
 export type Check = Query & { name: string };
@@ -143,7 +175,7 @@ export function check<Name extends string, Params>(spec: Query<Name, Params> & {
   return spec;
 }
 
-interface WarningSpec {
+export interface WarningSpec {
   code: string;
   message(count: number): string;
 }

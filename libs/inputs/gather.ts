@@ -21,6 +21,11 @@ export async function gather(reading: Reading): Promise<{ found: FileOrTable[]; 
   const layouts = await fileLayouts(files, reading);
   for (const [number, source] of found.entries()) if (isTable(source)) layouts.push(await source.open(number));
   if (layouts.length > 0) return { found, layouts };
-  const problem = found.length === 0 ? "has no file" : "is empty, without even a header";
+  const hasNone = found.every(({ skipped }) => skipped);
+  const kinds =
+    found.length > 0 && input.feed
+      ? ` whose name starts with ${Object.keys(input.feed.kinds).join(", ")}, or whose header has ${input.feed.kindColumn} and its other columns`
+      : "";
+  const problem = hasNone ? `has no file${kinds}` : "is empty, without even a header";
   throw new JobFailure("missing_input", `${input.name} ${problem}: ${urisOf(spec).join(", ")}. Check the path.`);
 }

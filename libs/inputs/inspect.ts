@@ -6,8 +6,8 @@ import type { Detected, Reading } from "./layout.ts";
 import { type Mapped, mapColumns, unusedColumns } from "./mapping.ts";
 import { Planner, type RowsPlan } from "./planner.ts";
 import { causesOf, META } from "./rows.ts";
-import { warningsOfNames } from "./source.ts";
 import type { Spelling } from "./values/settle.ts";
+import { warningsOfNames, warningsOfSkipped } from "./warnings.ts";
 
 /** What is known up to an error is given beside it. */
 export interface Inspection {
@@ -47,9 +47,9 @@ export async function inspectSource(whole: Reading, rowsShown: number): Promise<
     const parts = layouts.flatMap((layout) => layout.parts).sort((a, b) => a.number - b.number);
     inspection.files = parts.map(({ name, detected }) => ({ name, ...detected }));
 
-    const mapped = layouts.map((layout) => mapColumns(reading.input, reading.spec, layout));
+    const mapped = layouts.map((layout) => mapColumns(layout, reading));
     inspection.mappings = mapped.map((layout) => describeMapping(layout, reading));
-    inspection.warnings = warningsOfNames(reading.input, mapped);
+    inspection.warnings = [...warningsOfSkipped(reading.input, found), ...warningsOfNames(reading.input, mapped)];
 
     const plan = (await new Planner(layouts, reading).thorough()) as RowsPlan;
     inspection.files = parts.map(({ name, number, detected }) => ({

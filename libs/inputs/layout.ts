@@ -2,7 +2,7 @@ import type { Config } from "#config";
 import type { InputSpec } from "#contract";
 import type { Context, Input } from "#definition";
 import type { Lake } from "#lake";
-import type { Column, DataFrame, SparkSession } from "#spark-connect";
+import { type Column, type DataFrame, lit, type SparkSession } from "#spark-connect";
 
 /** The folders, buckets, sites and tables that a request may read. `cuadre run` alone reads whatever its user can. */
 export type InputRoots = readonly string[] | "anywhere";
@@ -26,6 +26,8 @@ export interface Reading extends Reach {
   within?: DataFrame;
   /** A folder of the lake for copies and links, which the job deletes when it ends. */
   scratch: string;
+  /** Columns that no error may quote. */
+  encrypted?: readonly string[];
   timeZone: string;
   limits: Config["limits"];
   signal: AbortSignal;
@@ -62,6 +64,8 @@ export interface Part {
   number: number;
   name: string;
   detected: Detected;
+  /** Of a feed: whether only its name tells its kind. */
+  isRaw?: boolean;
 }
 
 /** Parts that have the same format and columns, and so are read in one scan. */
@@ -76,8 +80,14 @@ export interface Layout {
    * whose version cannot be held; those two are scanned once.
    */
   keeping: "in place" | "staged" | "changing";
+  partColumn?: Column;
   /** Where each row tells its part's number and its line. `raggedText` is null unless it has a wrong number of cells. */
   origin?: { file: Column; line: Column; raggedText: Column; hasRaggedRows: boolean };
+}
+
+/** Files that are read in place are told apart only on request, and otherwise count as their first. */
+export function partNumber({ origin, partColumn, parts }: Layout): Column {
+  return origin?.file ?? partColumn ?? lit(parts[0].number);
 }
 
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {

@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 import { type InputSpec, JobFailure, nameKey } from "#contract";
 import { type FieldSpec, type FieldSpecs, field, type Input, mustBePresent } from "#definition";
 import { lit } from "#spark-connect";
-import type { Layout, SourceColumn } from "./layout.ts";
+import type { Layout, Reading, SourceColumn } from "./layout.ts";
 import { tidy } from "./values/text.ts";
 import { comparedAs, conditionColumn } from "./where.ts";
 
@@ -19,8 +19,8 @@ export interface Mapped {
 export interface Names {
   /** Which of the columns that are sought a name stands for, if any. */
   recognise(name: string): string | undefined;
-  /** Whether a header has every column that the input needs. */
-  holdsInput(header: readonly string[]): boolean;
+  /** The columns that the input needs and a header lacks. */
+  missingFrom(header: readonly string[]): string[];
 }
 
 export const SNAPSHOT_COLUMN = "_snapshot";
@@ -41,13 +41,15 @@ export function namesOf(input: Input, spec: InputSpec): Names {
   ]);
   return {
     recognise: (name) => byKey.get(nameKey(name)),
-    holdsInput: (header) =>
-      columns.every(({ keys, isNeeded }) => !isNeeded || header.some((name) => keys.includes(nameKey(name)))),
+    missingFrom: (header) =>
+      columns
+        .filter(({ keys, isNeeded }) => isNeeded && !header.some((name) => keys.includes(nameKey(name))))
+        .map(({ name }) => name),
   };
 }
 
 /** A column comes from the one that `columns` names, else from its own name, its other names, then `constants`. */
-export function mapColumns(input: Input, spec: InputSpec, layout: Layout): Mapped {
+export function mapColumns(layout: Layout, { input, spec, encrypted = [] }: Reading): Mapped {
   const find = finderIn(layout);
   const fields = { ...input.columns };
   const sources = new Map<string, SourceColumn>();
@@ -72,7 +74,11 @@ export function mapColumns(input: Input, spec: InputSpec, layout: Layout): Mappe
       sources.set(conditionColumn(index), source);
     }
   }
-  if (missing.length > 0) throw missingColumns(input, layout, missing);
+  if (missing.length > 0) {
+    // A first row that names no column may be data.
+    const mayBeData = encrypted.length > 0 && ![...sources.values()].some(({ isFixed }) => !isFixed);
+    throw missingColumns(input, layout, missing, mayBeData);
+  }
 
   const snapshot = input.snapshot && find(input.snapshot.column);
   if (snapshot && !snapshot.isFixed) {
@@ -116,8 +122,13 @@ function fixed(name: string, text: string): SourceColumn {
   return { name, type: "string", value: lit(tidy(text)), isFixed: true };
 }
 
-function missingColumns(input: Input, { parts: [part], columns }: Layout, missing: string[]): JobFailure {
-  const found = columns.map(({ name }) => name).join(", ");
+function missingColumns(
+  input: Input,
+  { parts: [part], columns }: Layout,
+  missing: string[],
+  areMasked: boolean,
+): JobFailure {
+  const found = columns.map(({ name }) => (areMasked ? "***" : name)).join(", ");
   const isUnsplit = columns.length === 1 && part.detected.delimiter !== undefined;
   const remedy = `Name the source's column under \`columns\`, or give a value under \`constants\`.${isUnsplit ? " If its cells were not told apart, set `delimiter`." : ""}`;
   return new JobFailure(

@@ -83,8 +83,7 @@ export class Planner {
 
   /** With `accents`, even none, text is tidied. */
   private mapped(accents?: Accent[]): Mapped[] {
-    const { input, spec } = this.reading;
-    return this.layouts.map((layout) => mapColumns(input, spec, accents ? withTidyText(layout, accents) : layout));
+    return this.layouts.map((layout) => mapColumns(accents ? withTidyText(layout, accents) : layout, this.reading));
   }
 
   private async rowsOf(mapped: Mapped[], onUnreadSnapshot: "give up" | "fail"): Promise<DataFrame | undefined> {

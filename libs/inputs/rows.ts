@@ -14,7 +14,7 @@ import {
   when,
 } from "#spark-connect";
 import { unreadable } from "./formats/unreadable.ts";
-import type { Reading, SourceColumn } from "./layout.ts";
+import { partNumber, type Reading, type SourceColumn } from "./layout.ts";
 import type { Mapped } from "./mapping.ts";
 import { mayBeUntidy } from "./values/text.ts";
 import { type Conventions, conventionsOf, expectation, isBlank, typed, typedOrDefault } from "./values/typing.ts";
@@ -34,6 +34,13 @@ export const META = {
   /** Whether a text that is read has a blank at either end, or an accent as a character of its own. */
   isUntidy: "_is_untidy",
 } as const;
+
+const FILE_NUMBER = "file_number";
+
+/** What the job's rules see. */
+export function columnsOf({ columns, feed }: Input): string[] {
+  return [...Object.keys(columns), ...(feed ? [FILE_NUMBER] : [])];
+}
 
 export interface RowCause extends Cause {
   column?: string;
@@ -77,6 +84,7 @@ export function typedRows(input: Input, filtered: Filtered, conventions: Convent
   return layout.frame.select(
     ...cells,
     ...conditions,
+    ...(input.feed ? [partNumber(layout).alias(FILE_NUMBER)] : []),
     ...named({
       [META.isRagged]: isRagged,
       [META.isUntidy]: layout.keeping === "staged" ? lit(false) : mayBeUntidy([...sources.values()]),
@@ -93,7 +101,7 @@ export function judged(rows: DataFrame, reading: Reading): DataFrame {
   const firstBroken = (outcome: (rule: RowRule, position: number) => Column): Column =>
     callFunction("when", ...rowRules(reading).flatMap((rule, position) => [rule.broken, outcome(rule, position)]));
   return rows.select(
-    ...Object.keys(reading.input.columns),
+    ...columnsOf(reading.input),
     ...[META.file, META.line, META.asRead, META.keyInDoubt, META.isRagged, META.isUntidy],
     firstBroken((_, position) => lit(position)).alias(META.cause),
     firstBroken(({ shown }) => col(shown)).alias(META.value),

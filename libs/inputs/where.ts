@@ -1,15 +1,13 @@
 // A request's own conditions on an input's rows.
-import { type Condition, Refusal } from "#contract";
+import type { Condition } from "#contract";
 import { type FieldSpec, field } from "#definition";
-import { allOf, type Column, coalesce, decimal, lit } from "#spark-connect";
+import { allOf, type Column, coalesce, lit } from "#spark-connect";
 import type { SourceColumn } from "./layout.ts";
 import type { Mapped } from "./mapping.ts";
+import { DAY, literalOf, NUMBER, TIME } from "./values/literals.ts";
 import { tidy } from "./values/text.ts";
-import { BOOLEANS, type Conventions, isBlank, isNumeric, typedOrDefault } from "./values/typing.ts";
+import { type Conventions, isBlank, isNumeric, typedOrDefault } from "./values/typing.ts";
 
-const NUMBER = /^-?\d{1,26}(\.\d{1,12})?$/;
-const DAY = /^\d{4}-\d\d-\d\d$/;
-const TIME = /^\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?$/;
 const ANY_NUMBER = { precision: 38, scale: 12, range: {} };
 
 export const conditionColumn = (index: number): string => `_where_${index}`;
@@ -65,7 +63,7 @@ function holds(
   value: Column,
   as: FieldSpec,
 ): Column {
-  const literals = [given ?? []].flat().map((item) => literalOf(String(item), as, column));
+  const literals = [given ?? []].flat().map((item) => literalOf(String(item), as, `where compares ${column}`));
   const [first = lit(null)] = literals;
   // Text that is read in place may not be in NFC yet.
   const separate = as.kind === "text" ? [given ?? []].flat().map((item) => tidy(String(item)).normalize("NFD")) : [];
@@ -84,32 +82,4 @@ function holds(
     notNull: () => isBlank(source).not(),
   };
   return comparisons[operator]();
-}
-
-function literalOf(given: string, as: FieldSpec, column: string): Column {
-  const text = tidy(given);
-  const refuse = (expected: string): never => {
-    throw new Refusal("invalid_request", `where compares ${column} with "${given}". Give ${expected}.`);
-  };
-  const codeIn = (codes: Readonly<Record<string, readonly string[]>>): string =>
-    Object.entries(codes).find((entry) =>
-      entry.flat().some((code) => code.toLowerCase() === text.toLowerCase()),
-    )?.[0] ?? refuse(`one of ${Object.keys(codes).join(", ")}`);
-  switch (as.kind) {
-    case "text":
-      return text === "" ? refuse("a value, or the operator isNull or notNull") : lit(text);
-    case "code":
-      return lit(codeIn(as.codes));
-    case "boolean":
-      return lit(codeIn(BOOLEANS) === "true");
-    case "date":
-    case "timestamp": {
-      const time = Date.parse(DAY.test(text) ? text : `${text.replace(" ", "T")}Z`);
-      const exists =
-        TIME.test(text) && !Number.isNaN(time) && new Date(time).toISOString().startsWith(text.slice(0, 10));
-      return exists ? lit(text).cast(as.sqlType) : refuse("a date such as 2026-03-01, with or without 08:00:00");
-    }
-    default:
-      return NUMBER.test(text) ? decimal(text) : refuse("a plain number such as 1234.50");
-  }
 }

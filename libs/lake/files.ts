@@ -1,6 +1,7 @@
 import { readParquetFooter } from "#engine";
 import type { DataFrame, ExecuteOptions, Field, SparkSession } from "#spark-connect";
 import type { Place } from "#storage";
+import type { Encryption } from "./keyring.ts";
 
 /** Rows that a job wrote, as Parquet that never changes. */
 export interface StoredRows {
@@ -8,6 +9,7 @@ export interface StoredRows {
   folder: string;
   rows: number;
   fields: Field[];
+  encryption?: Encryption;
 }
 
 export interface StoredTable extends StoredRows {

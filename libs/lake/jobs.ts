@@ -12,6 +12,8 @@ export interface JobRecord {
   tables: Record<string, StoredTable>;
   /** The intermediate results behind them. */
   steps: Record<string, StoredRows>;
+  /** The rows that broke the request's own checks. They are never published. */
+  offenders?: Record<string, StoredTable>;
   /** Filled once the tables are in Delta. */
   deltaVersions: Record<string, number>;
 }

@@ -5,6 +5,9 @@ import { join } from "node:path";
 const RECORDS = "cuadre.records";
 const FILES = "cuadre.files";
 
+/** Within an attempt's folder: what is deleted when the attempt ends. */
+export const SCRATCH = "scratch";
+
 /** Where everything lies, relative to the lake. docs/lake.md describes it. */
 export const layout = {
   identity: join(RECORDS, "lake.json"),

@@ -2,4 +2,5 @@ export * from "./cents.ts";
 export * from "./differences.ts";
 export * from "./fraction.ts";
 export * from "./percent.ts";
+export * from "./share.ts";
 export * from "./split.ts";

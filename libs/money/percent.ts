@@ -4,7 +4,7 @@ import { roundedHalfUp } from "./fraction.ts";
 
 /** `amount × percent / 100`, rounded half away from zero to the cent, for a percent from 0 to 100 with four decimals. */
 export function percentOfAmount(amount: Column, percent: Column): Column {
-  const millionths = percent.times(10_000).cast("bigint");
+  const millionths = percent.cast("decimal(18,4)").times(10_000).cast("bigint");
   return fromCents(
     withSignOf(amount, roundedHalfUp({ cents: toCents(abs(amount)), part: millionths, whole: lit(1_000_000n) })),
   );

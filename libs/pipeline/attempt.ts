@@ -4,12 +4,12 @@ import { periodOf, VERSION } from "#contract";
 import type { JobDefinition } from "#definition";
 import type { Engine } from "#engine";
 import type { InputRoots } from "#inputs";
-import { type History, type Lake, layout } from "#lake";
+import { type History, type Lake, layout, SCRATCH } from "#lake";
 import { CHECKING, runChecks } from "./checking.ts";
 import { Computation } from "./computation.ts";
+import { encryptedColumns } from "./confidential.ts";
 import { Graph } from "./graph.ts";
 import { handshake } from "./handshake.ts";
-import { SCRATCH } from "./read.ts";
 import type { Tracker } from "./tracker.ts";
 
 export const PUBLISHING = "publish";
@@ -51,11 +51,13 @@ export async function attempt(job: RunningJob, published: History): Promise<void
   const folder = layout.attempt(id, attempts + 1);
 
   Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(job, published) });
-  Object.assign(tracker.record, { tables: {}, steps: {} });
+  Object.assign(tracker.record, { tables: {}, steps: {}, offenders: undefined });
   tracker.plan([...graph.stepNames, CHECKING, ...(request.dryRun ? [] : [PUBLISHING])]);
   tracker.update({ attempts: attempts + 1 });
   // Saved first, so that a crash cannot lead a later attempt into this folder.
   await tracker.flush();
+  await lake.removeScratch({ id, attempts });
+  const encrypted = encryptedColumns(job);
 
   const failing = new AbortController();
   const signal = AbortSignal.any([job.signal, failing.signal]);
@@ -70,13 +72,14 @@ export async function attempt(job: RunningJob, published: History): Promise<void
       history,
       spark,
       folder,
+      encrypted,
       signal,
       roots: job.rootsOf(request.book),
     };
     const computation = new Computation(workspace);
     try {
       const written = await computation.run();
-      await runChecks(workspace, computation.resolve);
+      await runChecks(workspace, written.tables, computation.resolve);
       Object.assign(tracker.record, written);
     } finally {
       failing.abort();

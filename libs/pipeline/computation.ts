@@ -1,10 +1,10 @@
-import { join } from "node:path";
 import { type Input, type Node, QUARANTINE_TABLE, type Step, schemaOf, type Table } from "#definition";
 import type { JobRecord, StoredRows, StoredTable } from "#lake";
 import { col, type DataFrame } from "#spark-connect";
 import { screen } from "./bad-data/screen.ts";
 import { readPublished } from "./published.ts";
 import { type ReadInput, readInput } from "./read.ts";
+import { shapeOf, storeRows, storeTable } from "./store.ts";
 import { buildQuery, type Workspace } from "./workspace.ts";
 
 /** Reads, computes and writes a job's graph. Each node starts when what it needs is ready, and runs once. */
@@ -52,29 +52,41 @@ export class Computation {
         if (table) this.tables.set(QUARANTINE_TABLE, table);
         return units;
       }
+      case "aspect": {
+        await this.resolve(node.input);
+        const { source, outOfScope } = this.reads.get(node.input) as ReadInput;
+        return node.aspect === "files" ? source.files : outOfScope;
+      }
       case "published":
         return readPublished(node, history, lake.files, spark);
       case "view":
         return buildQuery(node, this.resolve, context);
       default:
-        return lake.files.read(spark, await this.write(node));
+        return this.write(node);
     }
   }
 
-  private async write(node: Step | Table): Promise<StoredRows> {
-    const { context, lake, folder, tracker, signal } = this.workspace;
+  private async write(node: Step | Table): Promise<DataFrame> {
+    const { workspace } = this;
     await Promise.all(Object.values(node.needs).map(this.resolve));
-    return tracker.step(node.name, signal, async (step) => {
-      const built = await buildQuery(node, this.resolve, context);
-      const frame = node.kind === "table" ? await asDeclared(built, node) : built;
-      const stored = await lake.files.write(frame, join(folder, node.name), step.options);
-      step.countRows(stored.rows);
-      if (node.kind === "table") {
-        const { columns, key, orderBy = key, partitionBy = [] } = node;
-        const shape = { columns: Object.keys(columns), orderBy: [...orderBy], partitionBy: [...partitionBy] };
-        this.tables.set(node.name, { ...stored, ...shape });
-      } else this.steps[node.name] = stored;
-      return stored;
+    return workspace.tracker.step(node.name, workspace.signal, async ({ options, countRows }) => {
+      const built = await buildQuery(node, this.resolve, workspace.context);
+      if (node.kind === "step") {
+        const { stored, rows } = await storeRows(workspace, built, node.name, options);
+        countRows(stored.rows);
+        this.steps[node.name] = stored;
+        return rows;
+      }
+      const { stored, rows } = await storeTable(
+        workspace,
+        await asDeclared(built, node),
+        node.name,
+        shapeOf(node),
+        options,
+      );
+      countRows(stored.rows);
+      this.tables.set(node.name, stored);
+      return rows;
     });
   }
 }

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { closedObject, defineJob, field, input, link, quarantine, step, table } from "#definition";
+import { defineJob, field, input, link, params, quarantine, step, table } from "#definition";
 import { col, decimal, sum } from "#spark-connect";
 import { openBook } from "#test/book";
 import { readDelta, sail } from "#test/parts";
@@ -48,10 +48,9 @@ const totals = table({
 const lending = {
   type: "lending",
   inputs: [loans, clients, fees],
-  params: closedObject("param", { systems: z.array(z.string()).default(["X", "Y"]) }),
+  params: params({ systems: z.array(z.string()).default(["X", "Y"]) }),
   tables: [register, totals],
   checks: [],
-  quarantine: bad,
   publishedInParts: { column: "system", parts: ({ systems }) => systems },
 };
 
@@ -108,7 +107,7 @@ test("without a unit, a bad row always fails the job", async () => {
     needs: { clients },
     build: ({ clients }) => clients,
   });
-  const job = await open({ quarantine: undefined, tables: [plain] }).run({
+  const job = await open({ tables: [plain] }).run({
     inputs: withBadClient,
     onBadRows: "quarantine",
   });
@@ -131,4 +130,26 @@ test("a table that would round its money is refused", async () => {
   const rounding = table({ ...totals, build: ({ chosen }) => chosen.withColumn("amount", decimal("1.005")) });
   const job = await open({ tables: [rounding] }).run({ inputs: { ...inputs, fees: [{ loan: "L1", amount: "1" }] } });
   expect(job.error.message).toBe("totals.amount would round decimal(4,3) to decimal(18,2).");
+});
+
+test.each([
+  [
+    "a table that ignores the quarantine",
+    { tables: [register, table({ ...totals, needs: { fees } })] },
+    /totals would hold quarantined units/,
+  ],
+  [
+    "a table that is needed but not listed",
+    { tables: [table({ ...totals, needs: { register } })] },
+    /register is missing from `tables`/,
+  ],
+  ["a name that is no folder's", { tables: [table({ ...register, name: "../x" })] }, /must be lower-case/],
+  [
+    "a column that publication adds",
+    { tables: [table({ ...register, columns: { loan: text, period: text } })] },
+    /named "period"/,
+  ],
+  ["a key that is no column", { tables: [table({ ...register, key: ["laon"] })] }, /names "laon"/],
+])("%s is refused when the job is defined", (_, changes, message) => {
+  expect(() => defineJob({ ...lending, ...changes })).toThrow(message);
 });

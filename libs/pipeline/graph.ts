@@ -1,4 +1,16 @@
-import type { Check, Input, JobDefinition, Link, Node, Quarantine, Query, Table, View, WarningRule } from "#definition";
+import {
+  type Check,
+  type Input,
+  type JobDefinition,
+  type Link,
+  type Node,
+  needsOf,
+  type Quarantine,
+  type Query,
+  type Table,
+  type View,
+  type WarningRule,
+} from "#definition";
 
 /** The part of a job's definition that one request runs, given its params and its optional inputs. */
 export class Graph {
@@ -12,15 +24,15 @@ export class Graph {
   readonly quarantine: Quarantine;
 
   constructor(
-    definition: JobDefinition,
+    private readonly definition: JobDefinition,
     private readonly params: unknown,
     private readonly givenInputs: readonly string[],
   ) {
     this.inputs = definition.inputs.filter((input) => this.runs(input));
     this.tables = definition.tables.filter((table) => this.runs(table));
     this.checks = definition.checks.filter((check) => this.runs(check));
-    this.warnings = (definition.warnings ?? []).filter((warning) => this.runs(warning));
-    this.summary = (definition.summary ?? []).filter((view) => this.runs(view));
+    this.warnings = definition.warnings.filter((warning) => this.runs(warning));
+    this.summary = definition.summary.filter((view) => this.runs(view));
     this.quarantine = definition.quarantine ?? NO_UNITS;
 
     const reports = [...this.checks, ...this.warnings, ...this.summary];
@@ -31,9 +43,15 @@ export class Graph {
 
   get stepNames(): string[] {
     return this.nodes.flatMap((node) => {
-      if (node.kind === "view" || node.kind === "published") return [];
-      return node.kind === "quarantine" ? SCREENING : node.name;
+      if (node.kind === "input") return this.stepOf(node);
+      if (node.kind === "quarantine") return SCREENING;
+      return node.kind === "step" || node.kind === "table" ? node.name : [];
     });
+  }
+
+  /** A table may have the name of an input. */
+  stepOf({ name }: Input): string {
+    return this.definition.tables.some((table) => table.name === name) ? `read_${name}` : name;
   }
 
   get readsPublished(): boolean {
@@ -63,8 +81,3 @@ export class Graph {
 export const SCREENING = "bad_data";
 
 const NO_UNITS: Quarantine = { kind: "quarantine", unit: { name: "unit", plural: "units", key: [] }, faults: [] };
-
-function needsOf(subject: Node | Query | Link): Node[] {
-  if ("needs" in subject) return Object.values(subject.needs);
-  return subject.kind === "input" && subject.within ? [subject.within.input] : [];
-}

@@ -7,6 +7,8 @@ export function readPublished(node: Published, history: History, files: LakeFile
   const frames = history.current().flatMap(({ period, parts, tables, steps }) => {
     const stored = tables[node.name] ?? steps[node.name];
     if (!stored) return [];
+    const sealed = stored.encryption?.columns.find((column) => column in node.columns);
+    if (sealed) throw new TypeError(`${node.name}.${sealed} is encrypted, so a later period cannot read it.`);
     const rows = files.read(spark, stored);
     const current = parts ? rows.filter(col(parts.column).isin(parts.values)) : rows;
     return current.select(...Object.keys(node.columns), lit(period).alias("period"));

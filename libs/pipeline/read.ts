@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import type { Input } from "#definition";
-import { META, openSource, type RowsPlan, type Source } from "#inputs";
+import { columnsOf, META, openSource, type RowsPlan, type Source } from "#inputs";
+import { SCRATCH } from "#lake";
 import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import type { RunningStep } from "./tracker.ts";
 import type { Resolve, Workspace } from "./workspace.ts";
@@ -13,18 +14,18 @@ export interface ReadInput {
   /** Every row in scope, with the columns of `META`. */
   allRows: DataFrame;
   badRowCount: number;
+  outOfScope: DataFrame;
 }
 
-export const SCRATCH = "scratch";
 const IN_SCOPE = "_in_scope";
 
 export async function readInput(input: Input, workspace: Workspace, resolve: Resolve): Promise<ReadInput> {
-  const { request, folder, tracker, signal } = workspace;
+  const { request, graph, folder, tracker, signal } = workspace;
   const spec = request.inputs[input.name];
   if (!spec) throw new Error(`The request has no input ${input.name}.`);
   const within = input.within && (await resolve(input.within.input));
 
-  return tracker.step(input.name, signal, async (step) => {
+  return tracker.step(graph.stepOf(input), signal, async (step) => {
     const { manifest } = tracker.status;
     const source = await openSource({
       ...workspace,
@@ -46,19 +47,20 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
       tracker.warn({ code: "empty_input", message: `${input.name} has no rows${which.join("")}.`, count: 1 });
     }
     // With no bad row there is no filter, so each later scan reads only the columns that it uses.
-    const goodRows = counts.bad === 0 ? rows : rows.filter(col(META.cause).isNull());
+    const goodRows = rows.filter(counts.bad === 0 ? col(IN_SCOPE) : col(IN_SCOPE).and(col(META.cause).isNull()));
     return {
       input,
       source,
       allRows,
       badRowCount: counts.bad,
-      goodRows: goodRows.select(...Object.keys(input.columns)),
+      goodRows: goodRows.select(...columnsOf(input)),
+      outOfScope: rows.filter(col(IN_SCOPE).not()).select(...columnsOf(input)),
     };
   });
 }
 
 interface Scan {
-  /** The input's columns and `META.cause`, in the form that is cheapest to read again. */
+  /** The input's columns, `META.cause` and `IN_SCOPE`, in the form that is cheapest to read again. */
   rows: DataFrame;
   allRows: DataFrame;
   counts: { all: number; bad: number; untidy: number };
@@ -85,7 +87,7 @@ async function scanAsWritten(input: Input, source: Source, workspace: Workspace,
 async function scan(
   plan: RowsPlan,
   name: string,
-  { columns, within }: Input,
+  input: Input,
   { isInScope }: Source,
   { spark, lake, folder }: Workspace,
   step: RunningStep,
@@ -97,17 +99,17 @@ async function scan(
   };
   // Untidy text may be what puts a row out of scope, so it counts on every row.
   const counted = async (rows: DataFrame): Promise<Omit<Scan, "allRows">> => ({
-    rows: rows.filter(col(IN_SCOPE)),
+    rows,
     counts: await countRows(rows, col(IN_SCOPE), step),
   });
   const all = plan.rows.withColumn(IN_SCOPE, isInScope);
 
   // A narrowed source is scanned once, and text is parsed once. Only bad data asks for a text's rows as read.
-  if (within) {
+  if (input.within) {
     const scanned = await counted(await keep(all));
-    return { ...scanned, allRows: scanned.rows };
+    return { ...scanned, allRows: scanned.rows.filter(col(IN_SCOPE)) };
   }
-  const narrow = all.select(...Object.keys(columns), META.cause, META.isUntidy, IN_SCOPE);
+  const narrow = all.select(...columnsOf(input), META.cause, META.isUntidy, IN_SCOPE);
   return { ...(await counted(plan.isScannedOnce ? await keep(narrow) : all)), allRows: all.filter(col(IN_SCOPE)) };
 }
 

@@ -3,6 +3,7 @@ import type { JobDefinition } from "#definition";
 import type { JobRecord } from "#lake";
 import { SparkConnectionError, SparkError } from "#spark-connect";
 import { attempt, type Environment, type RunningJob } from "./attempt.ts";
+import { withoutValues } from "./confidential.ts";
 import { PublicationRace, publish } from "./publish.ts";
 import { Tracker } from "./tracker.ts";
 
@@ -40,6 +41,9 @@ export async function runJob(pipeline: Pipeline, delivery: Delivery): Promise<Jo
     tracker.update({ state: "succeeded", progress: 1, finishedAt: new Date().toISOString() });
   } catch (error) {
     const outcome = outcomeOf(delivery.signal.aborted ? delivery.signal.reason : error, delivery);
+    if (outcome.error?.code === "engine_error" && record.status.manifest.encryption) {
+      outcome.error.message = withoutValues(outcome.error.message);
+    }
     tracker.update({ ...outcome, finishedAt: hasEnded(outcome) ? new Date().toISOString() : null });
   }
   await tracker.flush();

@@ -18,6 +18,8 @@ export interface Workspace {
   lake: Lake;
   /** The attempt's own folder in the lake. */
   folder: string;
+  /** The columns that are encrypted wherever they are stored, and masked in errors. */
+  encrypted: readonly string[];
   roots: InputRoots;
   connections: Config["connections"];
   limits: Config["limits"];

@@ -27,8 +27,8 @@ exec 3<&0
 exec "$@" </dev/null 3<&-
 `;
 
-/** Settings of the user's own Python or Spark, which would mislead the embedded ones. */
-const FOREIGN = /^(PYTHON(PATH|HOME)|SPARK_.*|PYSPARK_.*|HADOOP_CONF_DIR|YARN_CONF_DIR)$/;
+/** Settings of the user's own Python or Spark, which would mislead the embedded ones, and ours, which hold secrets. */
+const FOREIGN = /^(PYTHON(PATH|HOME)|SPARK_.*|PYSPARK_.*|HADOOP_CONF_DIR|YARN_CONF_DIR|CUADRE_.*)$/;
 const TAIL_LINES = 15;
 
 export function temporaryFolder(): string {

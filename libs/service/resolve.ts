@@ -12,6 +12,7 @@ import {
 import { type Input, type JobDefinition, QUARANTINE_TABLE } from "#definition";
 import { type InputRoots, inputsAt, isKnownEncoding, type Reach, resolveUri, resultNames } from "#inputs";
 import type { Lake } from "#lake";
+import { Graph, planUserCheck } from "#pipeline";
 
 export interface Intake {
   definitions: readonly JobDefinition[];
@@ -34,6 +35,8 @@ export async function resolveRequest(request: JobRequest, intake: Intake, now: D
   const reach = { ...intake, book: request.book, roots: intake.rootsOf(request.book) };
   const inputs = await resolveInputs(request.inputs, definition, reach);
   for (const uri of Object.values(inputs).flatMap(urisOf)) requireKnownResult(uri, intake.definitions);
+  const { tables } = new Graph(definition, params, Object.keys(inputs));
+  for (const check of request.checks) planUserCheck(check, tables);
   return {
     ...request,
     period: resolvePeriod(request.period, now, intake.timeZone),

@@ -44,11 +44,16 @@ export class Results {
     const history = await this.lake.publications(book, type).read();
     const [current, ...previous] = history.of(period).reverse().map(describePublication);
     if (!current) throw new Refusal("not_found", `The book "${book}" has not published ${type} for ${period}.`);
-    return { book, type, period, stale: history.isStale(period), current, previous };
+    const inForce = history
+      .current()
+      .filter((publication) => publication.period === period)
+      .map(describePublication);
+    return { book, type, period, stale: history.isStale(period), current, inForce, previous };
   }
 
   async page(jobId: string, tableName: string, { limit, cursor = 0 }: PageRequest): Promise<Page<JsonRow>> {
     const table = await this.table(jobId, tableName);
+    const decrypt = this.decrypterOf(table);
     const rows = await (await this.engine()).withSession((spark) =>
       this.sorted(spark, table)
         .offset(cursor)
@@ -56,7 +61,10 @@ export class Results {
         .select(...table.columns)
         .collect(),
     );
-    return { items: rows.map(toJsonRow), next: cursor + limit < table.rows ? String(cursor + limit) : null };
+    return {
+      items: rows.map(decrypt).map(toJsonRow),
+      next: cursor + limit < table.rows ? String(cursor + limit) : null,
+    };
   }
 
   /** The table as a file, in pieces. A missing table or an engine that is down is reported before the first. */
@@ -65,22 +73,31 @@ export class Results {
     const { format } = await FORMATS[options.format]();
     const fields = table.columns.flatMap((column) => table.fields.filter((field) => field.name === column));
     const download = { name, fields, rows: table.rows, raw: options.raw };
+    const decrypt = this.decrypterOf(table);
     const engine = await this.engine();
     await engine.ping();
     const { check } = format;
     if (check) await engine.withSession((spark) => check(download, this.lake.files.read(spark, table)));
-    return format.encode(download, this.batches(engine, table));
+    return format.encode(download, this.batches(engine, table, decrypt));
   }
 
-  private async *batches(engine: Engine, table: StoredTable): AsyncGenerator<Row[]> {
+  private async *batches(engine: Engine, table: StoredTable, decrypt: (row: Row) => Row): AsyncGenerator<Row[]> {
     const spark = await engine.open();
     try {
-      yield* this.sorted(spark, table)
-        .select(...table.columns)
-        .batches();
+      const sorted = this.sorted(spark, table).select(...table.columns);
+      for await (const rows of sorted.batches()) yield rows.map(decrypt);
     } finally {
       await spark.stop();
     }
+  }
+
+  private decrypterOf({ encryption }: StoredTable): (row: Row) => Row {
+    if (!encryption) return (row) => row;
+    const { decrypt } = this.lake.keys.cipher(encryption.keyId);
+    return (row) => {
+      for (const name of encryption.columns) if (typeof row[name] === "string") row[name] = decrypt(row[name]);
+      return row;
+    };
   }
 
   private sorted(spark: SparkSession, table: StoredTable): DataFrame {
@@ -88,7 +105,8 @@ export class Results {
   }
 
   private async table(jobId: string, name: string): Promise<StoredTable> {
-    const { status, tables } = await this.lake.jobs.get(jobId);
+    const { status, tables, offenders = {} } = await this.lake.jobs.get(jobId);
+    if (Object.hasOwn(offenders, name)) return offenders[name] as StoredTable;
     if (status.state !== "succeeded" && !status.published) {
       throw new Refusal("conflict", `The job's state is ${status.state}. Only a job that succeeded has tables.`);
     }

@@ -16,9 +16,17 @@ const defaults = await loadConfig({}, {});
 /** A new lake on a real engine, whose jobs go through the whole pipeline without waiting in a queue. */
 export function openBook(
   { url },
-  { definitions = jobTypes, timeZone = "UTC", root = folderWith(), limits, connections = {}, roots = "anywhere" } = {},
+  {
+    definitions = jobTypes,
+    timeZone = "UTC",
+    root = folderWith(),
+    limits,
+    keys,
+    connections = {},
+    roots = "anywhere",
+  } = {},
 ) {
-  const lake = new Lake({ root, retentionDays: 3653, storage: new Storage(parts.s3) });
+  const lake = new Lake({ root, retentionDays: 3653, keys, storage: new Storage(parts.s3) });
   const engine = new Engine(url);
   const results = new Results(lake, async () => engine);
   const locks = new JobConsumer({ redisUrl: parts.redis, prefix: root, queueName: "unused" });

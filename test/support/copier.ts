@@ -1,5 +1,5 @@
 // A job type that only copies its input shows exactly what was read.
-import { closedObject, defineJob, field, input, quarantine, table } from "#definition";
+import { defineJob, field, input, quarantine, table } from "#definition";
 import { openBook } from "./book.ts";
 import { folderWith, writtenByPython } from "./parts.ts";
 
@@ -14,7 +14,7 @@ const columns = {
   remark: field.text({ optional: true }),
 };
 const things = input({ name: "things", description: "", key: ["id"], columns });
-const bad = quarantine({ unit: { name: "thing", plural: "things", key: ["id"] }, faults: [] });
+const bad = quarantine({ unit: { name: "thing", plural: "things", key: ["id"] } });
 const copy = table({
   name: "copy",
   description: "",
@@ -25,11 +25,7 @@ const copy = table({
 });
 export const copier = defineJob({
   type: "copier",
-  inputs: [things],
-  params: closedObject("param", {}),
   tables: [copy],
-  checks: [],
-  quarantine: bad,
 });
 
 export function reader(engine, settings) {

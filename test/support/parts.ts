@@ -67,3 +67,8 @@ export function writtenByPython(script) {
   python(script, folder);
   return folder;
 }
+
+/** Rows in a form that compares equal whatever their order, and that of their columns. */
+export function inAnyOrder(rows) {
+  return rows.map((row) => JSON.stringify(Object.fromEntries(Object.entries(row).sort()))).sort();
+}

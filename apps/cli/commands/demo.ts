@@ -25,11 +25,11 @@ export async function demo(lifetime: Lifetime, flags: ConfigFlags): Promise<numb
   const local = { ...config, engine: "sail", home: temporaryFolder() };
   lifetime.defer(() => rm(local.home, { recursive: true, force: true }));
   const engine = await openEngine(local, lifetime);
-  for (const definition of jobTypes) {
-    const { type, sample } = definition;
+  for (const { type, sample } of jobTypes) {
+    if (!sample) continue;
     const folder = join(local.home, type);
     const target = { folder, engineFolder: pathForEngine(folder, local, lifetime), format: "csv" as const };
-    await writeSamples(engine, definition, { scale: 1, seed: 1 }, target, lifetime.signal);
+    await writeSamples(engine, sample, { scale: 1, seed: 1 }, target, lifetime.signal);
 
     note(`\nSubmitting a sample ${type} job to ${url}/v1/jobs…`);
     const code = await submit(lifetime, type, {

@@ -4,6 +4,7 @@ import { layout } from "#lake";
 import { handshake } from "#pipeline";
 import { findJava, findPython, findRedis, isInstalled, type PythonPackage, REDIS, SAIL, SPARK } from "#runtime";
 import type { Lifetime } from "../lifetime.ts";
+import { loadJobTypes } from "../local/job-types.ts";
 import { isEmbedded, openEngine, openLake } from "../local/parts.ts";
 import { openQueue } from "../local/roles.ts";
 import { print } from "../terminal/output.ts";
@@ -80,6 +81,11 @@ function examinations(config: Config, lifetime: Lifetime): Examination[] {
     },
     { name: "Java", isNeeded: config.engine === "spark", examine: async () => (await findJava()).version },
     { name: "Lake", isNeeded: true, examine: examineLake },
+    {
+      name: "Jobs",
+      isNeeded: true,
+      examine: async () => (await loadJobTypes(config)).map(({ type }) => type).join(", "),
+    },
     { name: "Redis", isNeeded: true, examine: examineRedis },
     { name: "Engine", isNeeded: true, examine: examineEngine },
   ];

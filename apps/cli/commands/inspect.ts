@@ -4,10 +4,10 @@ import { findNamed, parseOrRefuse, periodOf, Refusal, resolvePeriod, unknownName
 import { describeJob } from "#definition";
 import { engineVersion } from "#engine";
 import { inspectSource } from "#inputs";
-import { jobTypes } from "#jobs";
 import { layout } from "#lake";
 import { findJobType, resolveInput } from "#service";
 import type { Lifetime } from "../lifetime.ts";
+import { loadJobTypes } from "../local/job-types.ts";
 import { openEngine, openLake } from "../local/parts.ts";
 import { buildRequest, type RequestFlags } from "../request.ts";
 import { printInspection } from "../terminal/inspection.ts";
@@ -21,7 +21,7 @@ export async function inspect(lifetime: Lifetime, source: string, flags: Inspect
   const config = await loadConfig(flags);
   const rowsShown = parseOrRefuse(rowsFlag, flags.rows, { at: ["--rows"] });
   const [type = "", ...rest] = flags.as.split(".");
-  const definition = findJobType(jobTypes, type);
+  const definition = findJobType(await loadJobTypes(config), type);
   const inputs = definition.inputs.map((input) => ({ aliases: [], ...input }));
   const names = inputs.map(({ name }) => name);
   const input = rest.length === 0 && inputs.length === 1 ? inputs[0] : findNamed(inputs, rest.join("."));

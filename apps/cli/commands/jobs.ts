@@ -5,7 +5,13 @@ import type { Engine } from "#engine";
 import { Results } from "#service";
 import { HttpClient } from "../client/http.ts";
 import type { JobReader } from "../client/reader.ts";
-import { type DownloadFlags, downloadOptions, downloadTables, makeOutputFolder } from "../download.ts";
+import {
+  type DownloadFlags,
+  downloadableTables,
+  downloadOptions,
+  downloadTables,
+  makeOutputFolder,
+} from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { Home } from "../local/home.ts";
 import { openEngine, openLake } from "../local/parts.ts";
@@ -69,10 +75,11 @@ export async function download(
     await pipeline(await reader.download(jobId, table, options), process.stdout, { end: false });
     return 0;
   }
-  const { state, tables } = await reader.status(jobId);
-  if (tables.length === 0) throw new Refusal("conflict", `The job has no tables: its state is ${state}.`);
+  const status = await reader.status(jobId);
+  const tables = downloadableTables(status);
+  if (tables.length === 0) throw new Refusal("conflict", `The job has no tables: its state is ${status.state}.`);
   await makeOutputFolder(out);
-  await downloadTables(reader, jobId, table === undefined ? tables.map(({ name }) => name) : [table], out, options);
+  await downloadTables(reader, jobId, table === undefined ? tables : [table], out, options);
   return 0;
 }
 

@@ -1,9 +1,9 @@
 import { type ConfigFlags, loadConfig } from "#config";
 import { describeJob } from "#definition";
-import { jobTypes } from "#jobs";
 import { prepareDownloads } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { Home } from "../local/home.ts";
+import { loadJobTypes } from "../local/job-types.ts";
 import { runAlone } from "../local/lone-run.ts";
 import { buildRequest } from "../request.ts";
 import { note } from "../terminal/output.ts";
@@ -15,7 +15,7 @@ export async function run(
   flags: JobFlags & ConfigFlags,
 ): Promise<number> {
   const config = await loadConfig(flags);
-  const { request } = await buildRequest(type, flags, jobTypes.map(describeJob));
+  const { request, jobType } = await buildRequest(type, flags, (await loadJobTypes(config)).map(describeJob));
   await prepareDownloads(flags);
 
   const home = new Home(config.home, lifetime);
@@ -25,5 +25,5 @@ export async function run(
     return submit(lifetime, type, { ...flags, url, wait: true });
   }
   const { status, reader } = await runAlone(request, config, home, lifetime);
-  return conclude(status, reader, flags);
+  return conclude(status, jobType, reader, flags);
 }

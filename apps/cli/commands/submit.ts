@@ -1,8 +1,14 @@
-import { hasEnded, type JobStatus } from "#contract";
+import { hasEnded, type JobStatus, type JobTypeDescription } from "#contract";
 import { HttpClient } from "../client/http.ts";
 import type { JobReader } from "../client/reader.ts";
 import { withUploads } from "../client/uploads.ts";
-import { type DownloadFlags, downloadOptions, downloadTables, prepareDownloads } from "../download.ts";
+import {
+  type DownloadFlags,
+  downloadableTables,
+  downloadOptions,
+  downloadTables,
+  prepareDownloads,
+} from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { buildRequest, type RequestFlags } from "../request.ts";
 import { printJson } from "../terminal/output.ts";
@@ -25,18 +31,21 @@ export async function submit(lifetime: Lifetime, type: string | undefined, flags
   await prepareDownloads(flags);
   const accepted = await client.submit(await withUploads(request, jobType, client), flags.idempotencyKey);
   const status = flags.wait || flags.out ? await followJob(client.watch(accepted.id)) : accepted;
-  return conclude(status, client, flags);
+  return conclude(status, jobType, client, flags);
 }
 
 /** Shows and saves a job's results, and gives the command's exit code. */
-export async function conclude(status: JobStatus, reader: JobReader, flags: JobFlags): Promise<number> {
+export async function conclude(
+  status: JobStatus,
+  jobType: JobTypeDescription,
+  reader: JobReader,
+  flags: JobFlags,
+): Promise<number> {
   const { json, out } = flags;
   if (json) printJson(status);
   else printOutcome(status);
-  if (status.state !== "succeeded") return hasEnded(status) ? 1 : 0;
-
-  if (!json) await printHeadline(status, reader);
-  const tables = status.tables.map(({ name }) => name);
-  if (out) await downloadTables(reader, status.id, tables, out, downloadOptions(flags));
-  return 0;
+  if (!json && status.state === "succeeded") await printHeadline(status, jobType, reader);
+  const tables = downloadableTables(status);
+  if (out && tables.length > 0) await downloadTables(reader, status.id, tables, out, downloadOptions(flags));
+  return hasEnded(status) && status.state !== "succeeded" ? 1 : 0;
 }

@@ -64,6 +64,7 @@ export class Home {
       for (const step of steps.filter(({ state }) => state === "running")) step.state = "cancelled";
       const { report } = new JobFailure("cancelled", "The command that ran the job was stopped.");
       Object.assign(job.status, { state: "cancelled", error: report, finishedAt: new Date().toISOString() });
+      await lake.removeScratch(job.status);
       await lake.jobs.save(job);
     }
     await this.runFile.remove();

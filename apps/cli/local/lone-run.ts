@@ -22,7 +22,7 @@ export async function runAlone(
   lifetime: Lifetime,
 ): Promise<{ status: JobStatus; reader: JobReader }> {
   const lake = openLake(config, lifetime);
-  const intake = intakeOf(config, lake, () => "anywhere");
+  const intake = await intakeOf(config, lake, () => "anywhere");
   const job = await draftJob(request, intake);
   const { id } = job.status;
 

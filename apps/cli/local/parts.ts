@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { Config } from "#config";
 import { Refusal } from "#contract";
 import { Engine, isPlainPath } from "#engine";
-import { Lake } from "#lake";
+import { Keyring, Lake } from "#lake";
 import { type Host, type Server, startRedis, startSail, startSpark, temporaryFolder } from "#runtime";
 import { isInBucket, Storage } from "#storage";
 import type { Lifetime } from "../lifetime.ts";
@@ -21,7 +21,13 @@ export function isEmbedded({ engine }: Config): boolean {
 export function openLake(config: Config, lifetime: Lifetime): Lake {
   const { lake: root, retentionDays } = config;
   const engineRoot = isInBucket(root) ? root : pathForEngine(root, config, lifetime);
-  return new Lake({ root, engineRoot, retentionDays, storage: new Storage(config.s3) });
+  return new Lake({
+    root,
+    engineRoot,
+    retentionDays,
+    storage: new Storage(config.s3),
+    keys: new Keyring(config.encryptionKey, config.oldEncryptionKeys),
+  });
 }
 
 /** An embedded engine reaches a folder with spaces, accents or brackets in its path through a link. */

@@ -3,12 +3,12 @@ import { type Logger, pino } from "pino";
 import type { Config } from "#config";
 import type { Engine } from "#engine";
 import type { InputRoots } from "#inputs";
-import { jobTypes } from "#jobs";
 import type { Lake } from "#lake";
 import { JobQueue, type QueuePlace } from "#queue";
 import type { Intake } from "#service";
 import type { WorkerOptions } from "#worker";
 import type { Lifetime } from "../lifetime.ts";
+import { loadJobTypes } from "./job-types.ts";
 
 export function createLog(level: Config["logLevel"]): Logger {
   return pino({ level }, process.stderr);
@@ -18,8 +18,9 @@ export function configuredRoots({ books }: Config): (book: string) => InputRoots
   return (book) => (Object.hasOwn(books, book) ? books[book]?.inputRoots : undefined) ?? [];
 }
 
-export function intakeOf({ timeZone, profile, connections }: Config, lake: Lake, rootsOf: Intake["rootsOf"]): Intake {
-  return { definitions: jobTypes, lake, rootsOf, connections, timeZone, profile };
+export async function intakeOf(config: Config, lake: Lake, rootsOf: Intake["rootsOf"]): Promise<Intake> {
+  const { timeZone, profile, connections } = config;
+  return { definitions: await loadJobTypes(config), lake, rootsOf, connections, timeZone, profile };
 }
 
 export async function queuePlace(redisUrl: string, lake: Lake, queueName = "jobs"): Promise<QueuePlace> {

@@ -19,13 +19,13 @@ export interface Roles {
 export async function startService(config: Config, roles: Roles, home: Home, lifetime: Lifetime): Promise<string> {
   const log = createLog(config.logLevel);
   const lake = openLake(config, lifetime);
+  const intake = await intakeOf(config, lake, configuredRoots(config));
   const [engine, redisUrl] = await Promise.all([
     openEngine(config, lifetime),
     openRedis(config, lifetime, home.redisData),
   ]);
   const place = await queuePlace(redisUrl, lake);
   const queue = openQueue(place, lifetime);
-  const intake = intakeOf(config, lake, configuredRoots(config));
   const metrics = new Metrics();
   const health = { probes: { redis: () => queue.ping(), engine: () => engine.ping() }, metrics: metrics.registry };
 

@@ -1,5 +1,4 @@
-import { counted, type Example, type JobError, type JobStatus } from "#contract";
-import { jobTypes } from "#jobs";
+import { counted, type Example, type JobError, type JobStatus, type JobTypeDescription } from "#contract";
 import type { JobReader } from "../client/reader.ts";
 import { note, print, printable, seconds } from "./output.ts";
 import { formatTable } from "./table.ts";
@@ -32,13 +31,14 @@ export function printError({ message, examples }: JobError): void {
 }
 
 /** The job type's headline tables, or their start. */
-export async function printHeadline(status: JobStatus, reader: JobReader): Promise<void> {
-  const headline = jobTypes.find(({ type }) => type === status.type)?.headline ?? [];
-  for (const { name, description } of headline) {
+export async function printHeadline(status: JobStatus, jobType: JobTypeDescription, reader: JobReader): Promise<void> {
+  // A service of an earlier version names none.
+  for (const name of jobType.headline ?? []) {
+    const { description } = jobType.tables.find((candidate) => candidate.name === name) ?? {};
     const table = status.tables.find((candidate) => candidate.name === name);
     if (!table) continue;
     const { items } = await reader.page(status.id, name, { limit: HEADLINE_ROWS });
-    print(`\n${name}: ${description}\n${formatTable(items)}`);
+    print(`\n${[name, description].filter(Boolean).join(": ")}\n${formatTable(items)}`);
     if (table.rows > items.length)
       print(`  … and ${counted(table.rows - items.length, "more row")}; --out DIR saves them all.`);
   }

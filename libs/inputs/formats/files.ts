@@ -4,8 +4,9 @@ import { mkdir, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { isReadLiterally } from "#engine";
 import { type Bytes, isInBucket, type Place, readRange } from "#storage";
-import type { Layout, Reading } from "../layout.ts";
-import type { SourceFile } from "../sources/kinds.ts";
+import { groupBy, type Layout, type Reading } from "../layout.ts";
+import { SKIPPED, type SourceFile } from "../sources/kinds.ts";
+import { mayBelong, rawFileOf, tellsKind, UNRELATED } from "./feed.ts";
 import { type ParquetPart, parquetLayouts, readFooter } from "./parquet.ts";
 import { type Staged, type StagedPart, stagedLayouts, stagingFor } from "./staging.ts";
 import { stageText } from "./text/stage.ts";
@@ -23,28 +24,59 @@ const UNSUPPORTED: [problem: string, start: RegExp][] = [
 ];
 const SIGNATURE_BYTES = 8;
 
+type Prepared = StagedPart | ParquetPart;
+
 /** Each file's manifest entry is completed as it is read. */
 export async function fileLayouts(files: [number: number, file: SourceFile][], reading: Reading): Promise<Layout[]> {
-  const staged: StagedPart[] = [];
-  const parquet: ParquetPart[] = [];
+  const ready: [SourceFile, Prepared][] = [];
   for (const [number, file] of files) {
-    const prepared = await prepare(file, number, reading).catch((error: unknown) => {
-      throw error instanceof FileFault ? unreadable(file.manifest.name, error.message) : error;
-    });
-    if (prepared && "header" in prepared) staged.push(prepared);
-    else if (prepared) parquet.push(prepared);
+    const prepared = await (reading.input.feed ? prepareInFeed : prepare)(file, number, reading).catch(
+      (error: unknown) => {
+        throw error instanceof FileFault ? unreadable(file.manifest.name, error.message) : error;
+      },
+    );
+    if (prepared) ready.push([file, prepared]);
   }
+  if (reading.input.feed) await skipCopies(ready);
+  const kept = ready.filter(([file]) => !file.skipped).map(([, prepared]) => prepared);
+  const [staged, parquet] = [kept.filter((part) => "header" in part), kept.filter((part) => "layout" in part)];
   return [...stagedLayouts(staged, reading.spark), ...parquetLayouts(parquet, reading)];
 }
 
-async function prepare(
-  file: SourceFile,
-  number: number,
-  reading: Reading,
-): Promise<StagedPart | ParquetPart | undefined> {
+async function prepareInFeed(file: SourceFile, number: number, reading: Reading): Promise<Prepared | undefined> {
+  const raw = rawFileOf(file, reading);
+  try {
+    const prepared = await prepare(file, number, reading);
+    const header = prepared && ("header" in prepared ? prepared.header : prepared.columns.map(({ name }) => name));
+    if (!raw && !(header && tellsKind(header, file, reading))) throw UNRELATED;
+    if (!raw || !prepared || (prepared.part.detected.headerLine !== 0 && tellsKind(header ?? [], file, reading)))
+      return prepared;
+    const partitions = { ...prepared.partitions, [String(reading.input.feed?.kindColumn)]: raw.kind };
+    return { ...prepared, partitions, part: { ...prepared.part, isRaw: true } };
+  } catch (error) {
+    if (!(error instanceof FileFault) || (error !== UNRELATED && (await mayBelong(file, reading)))) throw error;
+    file.skipped = error.message;
+    return undefined;
+  }
+}
+
+/** Of files with the same bytes, kind and partitions, the first counts. Parquet is hashed only if its size is repeated. */
+async function skipCopies(ready: [SourceFile, Prepared][]): Promise<void> {
+  const filled = ready.filter(([, { part }]) => part.detected.rows !== 0);
+  for (const alike of groupBy(filled, ([{ manifest }, { partitions }]) => [manifest.bytes, partitions])) {
+    const files = alike.length > 1 ? alike.map(([file]) => file) : [];
+    for (const file of files) if ("place" in file) file.manifest.sha256 ??= await hashOf(file.place);
+    for (const [first, ...copies] of groupBy(files, ({ manifest }) => manifest.sha256)) {
+      for (const copy of copies) copy.skipped = `${SKIPPED.copyOf} ${first.shortName}`;
+    }
+  }
+}
+
+async function prepare(file: SourceFile, number: number, reading: Reading): Promise<Prepared | undefined> {
   const { manifest, partitions } = file;
   const { name } = manifest;
   const kept = "download" in file ? await keepCopy(file, file.download(), number, reading) : file;
+  Object.assign(file, kept);
   const format = await formatOf(kept.place, manifest.bytes, reading);
   if (format === "parquet") {
     const footer = await readFooter(kept.place, manifest.bytes);
@@ -53,6 +85,8 @@ async function prepare(
   }
 
   const { staging, enginePath } = stagingFor({ number, name }, reading);
+  staging.raw = rawFileOf(file, reading);
+  if (reading.input.feed && !staging.raw) staging.isWanted = (header) => tellsKind(header, file, reading);
   let staged: Staged | undefined;
   if (format === "xlsx") {
     const { stageWorkbook } = await import("./xlsx/stage.ts");

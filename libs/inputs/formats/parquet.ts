@@ -1,6 +1,6 @@
 import { messageOf, Refusal } from "#contract";
 import { isSail, type ParquetFooter, readForeignParquet, readParquetFooter } from "#engine";
-import { col, type Field, lit } from "#spark-connect";
+import { col, type DataFrame, type Field, lit, unionAll } from "#spark-connect";
 import type { Bytes } from "#storage";
 import { groupBy, type Layout, mapGroup, type Part, type Reading, type SourceColumn } from "../layout.ts";
 import { FileFault } from "./unreadable.ts";
@@ -19,14 +19,24 @@ export function readFooter(file: Bytes, bytes: number): Promise<ParquetFooter> {
 }
 
 /** Files are grouped by their columns, because an engine would take one file's for all and fill the gaps with nulls. */
-export function parquetLayouts(files: ParquetPart[], { spark, engineVersion }: Reading): Layout[] {
+export function parquetLayouts(files: ParquetPart[], { spark, engineVersion, input }: Reading): Layout[] {
   return groupBy(files, ({ layout, partitions }) => [layout, partitions]).map((group) => {
     const [{ columns, partitions }] = group;
     const readable = columns.filter(({ type }) => type !== "void" && type !== "unsupported");
-    const paths = group.map(({ enginePath }) => enginePath);
+    const read = (...some: ParquetPart[]): DataFrame =>
+      readForeignParquet(
+        spark,
+        isSail(engineVersion),
+        some.map(({ enginePath }) => enginePath),
+        readable,
+      );
+    const numbered = (): Pick<Layout, "frame" | "partColumn"> => ({
+      frame: unionAll(group.map((file) => read(file).withColumn("_part", lit(file.part.number)))),
+      partColumn: col("_part"),
+    });
     return {
       parts: mapGroup(group, ({ part }) => part),
-      frame: readForeignParquet(spark, isSail(engineVersion), paths, readable),
+      ...(input.feed ? numbered() : { frame: read(...group) }),
       columns: columns.map(typedColumn),
       partitions,
       keeping: "in place",

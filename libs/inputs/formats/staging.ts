@@ -16,12 +16,17 @@ import {
 } from "../layout.ts";
 import { type Names, namesOf } from "../mapping.ts";
 import { tidy } from "../values/text.ts";
+import type { RawFile } from "./feed.ts";
 import { Dialect } from "./text/dialect.ts";
 import { FileFault } from "./unreadable.ts";
 
 export interface Staging extends Reading, Names {
   part: Pick<Part, "number" | "name">;
   target: Place;
+  /** What the file is, if it turns out to have no header. */
+  raw?: RawFile;
+  /** Where false of its header, a text file is given up at once. */
+  isWanted?(header: readonly string[]): boolean;
 }
 
 export interface Staged {

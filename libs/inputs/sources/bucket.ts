@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { DELTA_LOG } from "#engine";
 import type { Storage } from "#storage";
 import { isLitter, partitionsOf, type SourceFile } from "./kinds.ts";
@@ -16,6 +17,7 @@ export async function filesInBucket(uri: string, storage: Storage): Promise<Sour
     return {
       identity: location.replace(/^s3a:/, "s3:"),
       partitions: partitionsOf(name),
+      shortName: name || posix.basename(uri),
       manifest: { name: location, ...facts },
       place: storage.at(location),
       enginePath: location,

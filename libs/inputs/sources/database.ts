@@ -67,7 +67,7 @@ export function databaseTable(uri: string, reading: Reading): SourceTable {
       await database.destroy();
     }
   }
-  return { identity: uri, partitions: {}, manifest, open };
+  return { identity: uri, shortName: uri, partitions: {}, manifest, open };
 }
 
 async function* rowsOf(transaction: Knex, table: string, columns: DatabaseColumn[]): AsyncGenerator<TypedRow[]> {

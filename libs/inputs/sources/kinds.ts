@@ -8,7 +8,13 @@ interface Found {
   identity: string;
   /** From folders named `column=value` above it. */
   partitions: Record<string, string>;
+  /** Its path within the folder that was given, or its own name. */
+  shortName: string;
+  /** Why it is not read. */
+  skipped?: string;
 }
+
+export const SKIPPED = { copyOf: "it has the same bytes as" };
 
 /** A file that can be read where it lies, or one that must first be copied into the lake. */
 export type SourceFile = Found & { manifest: ManifestFile } & (

@@ -80,6 +80,7 @@ export async function locate(given: string, reading: Reading): Promise<FileOrTab
   return (await listFiles(uri, reading.roots)).map(({ path, realPath, name, ...facts }) => ({
     identity: realPath,
     partitions: partitionsOf(name),
+    shortName: name,
     manifest: { name: path, ...facts },
     place: new DiskPlace(path),
     enginePath: path,
@@ -100,5 +101,5 @@ async function uploadedFile(uri: string, { lake, book }: Reach): Promise<SourceF
   if (!upload) throw new Refusal("invalid_request", `The book "${book}" has no ${uri}. Upload the file to that book.`);
   const { file, ...manifest } = upload;
   const kept = { place: lake.files.at(file), enginePath: lake.files.enginePath(file) };
-  return { ...kept, identity: file, partitions: partitionsOf(upload.name), manifest };
+  return { ...kept, identity: file, partitions: partitionsOf(upload.name), shortName: upload.name, manifest };
 }

@@ -67,9 +67,11 @@ export class SharePointPath {
 
   private fileAt(path: string[], { id, size = 0 }: DriveItem): SourceFile {
     const url = `${this.drive}/items/${encodeURIComponent(id)}/content`;
+    const shortName = path.slice(Math.min(this.start.length, path.length - 1)).join("/");
     return {
       identity: url,
-      partitions: partitionsOf(path.slice(this.start.length).join("/")),
+      shortName,
+      partitions: partitionsOf(shortName),
       manifest: { name: this.uriOf(path), bytes: size },
       download: () => this.graph.download(url),
     };

@@ -33,6 +33,7 @@ export function engineTable(
   const { name, version } = manifest;
   return {
     identity: name,
+    shortName: name,
     partitions: {},
     manifest,
     async open(number) {
@@ -103,10 +104,12 @@ export async function publishedResult(
   const frames = current.flatMap(({ period, jobId, parts, tables }) => {
     const stored = Object.hasOwn(tables, table) ? tables[table] : undefined;
     if (!stored) return [];
+    // The job that reads them would store an encrypted column in the clear.
+    const columns = stored.columns.filter((column) => !stored.encryption?.columns.includes(column));
     const rows = lake.files.read(spark, stored);
     const inForce =
       parts && stored.columns.includes(parts.column) ? rows.filter(col(parts.column).isin(parts.values)) : rows;
-    return inForce.select(...stored.columns, ...named({ period: lit(period), job_id: lit(jobId) }));
+    return inForce.select(...columns, ...named({ period: lit(period), job_id: lit(jobId) }));
   });
   if (frames.length === 0) throw missing(unknownName("table", table, Object.keys(current.at(-1)?.tables ?? {})));
   return engineTable({ name: uri, jobs: current.map(({ jobId }) => jobId) }, "result", "in place", () =>

@@ -54,6 +54,7 @@ export async function throughEngine(given: string, reading: Reading): Promise<Fi
     .filter((file) => !isParquet(file))
     .map((manifest) => ({
       identity: manifest.name,
+      shortName: manifest.name.slice(uri.length + 1) || posix.basename(uri),
       partitions: partitionsBelow(manifest),
       manifest,
       download: () => pieces(binary(manifest.name), manifest.bytes, reading),

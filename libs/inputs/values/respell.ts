@@ -1,10 +1,10 @@
 import { abs, type Column, callFunction, coalesce, col, when } from "#spark-connect";
-import { groupBy } from "../layout.ts";
+import { groupBy, partNumber } from "../layout.ts";
 import type { Mapped } from "../mapping.ts";
 import { dateParts, isoFromParts, isoFromSerial } from "./dates.ts";
 import { respeltNumber, styleOf } from "./numbers.ts";
 import type { Spelling } from "./settle.ts";
-import { partNumber, type Spelt, speltColumns } from "./survey.ts";
+import { type Spelt, speltColumns } from "./survey.ts";
 import type { Conventions } from "./typing.ts";
 
 /**

@@ -1,7 +1,7 @@
 // Asks the engine how an input's numbers and dates are written.
 import type { FieldSpec } from "#definition";
 import { type Column, callFunction, lit, named, type Row, upper, when } from "#spark-connect";
-import type { Layout, Part, SourceColumn } from "../layout.ts";
+import { type Part, partNumber, type SourceColumn } from "../layout.ts";
 import type { Mapped } from "../mapping.ts";
 import { orderShownBy } from "./dates.ts";
 import { CURRENCIES, markShownBy, styleOf } from "./numbers.ts";
@@ -77,11 +77,6 @@ export async function survey(mapped: Mapped, conventions: Conventions): Promise<
       return { part, name: spelt.name, topic, shows: shown, needsRespelling: !row[`plain_${index}`], firstExample };
     });
   return answers.flatMap(cluesIn);
-}
-
-/** Files that are read in place cannot be told apart, and count as their first. */
-export function partNumber({ origin, parts }: Layout): Column {
-  return origin?.file ?? lit(parts[0].number);
 }
 
 function questionsOn(

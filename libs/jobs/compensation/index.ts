@@ -1,8 +1,8 @@
 import { counted, defineJob, view, warning } from "#definition";
 import { coalesce, col, decimal, sum } from "#spark-connect";
-import { publishedPasses, quarantined } from "./bad-data.ts";
+import { publishedPasses } from "./bad-data.ts";
 import { checks } from "./checks.ts";
-import { params, validations } from "./request.ts";
+import { params } from "./request.ts";
 import { stalePeriods } from "./rules/continuity.ts";
 import { droppedCopies } from "./rules/repeats.ts";
 import { SAMPLE_PERIOD, sampleTaps } from "./sample.ts";
@@ -12,12 +12,10 @@ import { byOperator, byPass, ledger, soundPasses, transfers, usage } from "./tab
 export const compensation = defineJob({
   type: "compensation",
   description: "Shares fare revenue between transport operators, and says who pays whom",
-  inputs: [validations],
   params,
   tables: [ledger, byPass, byOperator, transfers, usage],
   headline: [byOperator, transfers],
   checks,
-  quarantine: quarantined,
   warnings: [
     warning({
       code: "repeated_rows",

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { type Context, closedObject, field, input } from "#definition";
+import { type Context, params as defineParams, field, input } from "#definition";
 import { col } from "#spark-connect";
 import { endOf, isType, MAX_PASSENGERS } from "./rules/taps.ts";
 
-export const params = closedObject("param", {
+export const params = defineParams({
   weight: z
     .enum(["validations", "passengers"])
     .default("validations")

@@ -3,7 +3,6 @@ import { coalesce, count, decimal, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
 import { allInputs } from "./inputs.ts";
 import { params } from "./params.ts";
-import { quarantined } from "./quarantine.ts";
 import { SAMPLE_PERIOD, SAMPLE_SIZE, sampleBank } from "./sample.ts";
 import { byAgent, byConcept, byContract, rates } from "./tables.ts";
 import { warnings } from "./warnings.ts";
@@ -19,7 +18,6 @@ export const settlement = defineJob({
   headline: [byAgent],
   checks,
   warnings,
-  quarantine: quarantined,
   summary: [
     view({ needs: { rates }, build: ({ rates }) => rates.agg(count().alias("pairs")) }),
     view({

@@ -1,5 +1,5 @@
-import { field, input } from "#definition";
-import { type Column, coalesce, col, lit, upper } from "#spark-connect";
+import { field, input, isIn } from "#definition";
+import { type Column, coalesce, lit, upper } from "#spark-connect";
 import type { Run } from "./params.ts";
 import { CONTRACT_KEY, OFFICE_KEY, PAIR_KEY, PERSON_KEY } from "./rules/keys.ts";
 import { hasNotExpired, hasStarted, settlementDate } from "./rules/terms.ts";
@@ -167,7 +167,7 @@ export const accruals = input({
     amount: field.money({ aliases: ["importe"], description: "Negative for a clawback" }),
     date: field.date({ aliases: ["fecha"] }),
   },
-  scope: ({ period }) => col("date").between(lit(period.firstDay).cast("date"), lit(period.lastDay).cast("date")),
+  scope: ({ period }) => isIn(period, "date"),
 });
 
 export const allInputs = [

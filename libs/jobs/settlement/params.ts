@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { type Context, closedObject } from "#definition";
+import { type Context, params as defineParams } from "#definition";
 
 const day = z.iso.date("write a day, as in 2026-03-31");
 const code = z.string("give a code as text, in quotes if it is a number").trim().min(1);
 
-export const params = closedObject("param", {
+export const params = defineParams({
   settlementDate: day
     .optional()
     .describe("The day on which rates and documents must be in force. Default: the period's last"),

@@ -1,12 +1,18 @@
 import { counted, type Example, JobFailure } from "#contract";
 import { col, count, type DataFrame, type Row, rowNumber, Window } from "#spark-connect";
+import { masked } from "../confidential.ts";
 import type { KnownCause } from "./findings.ts";
 
 const EXAMPLES_PER_CAUSE = 5;
 const MAX_VALUE_LENGTH = 300;
 
 /** The count for each cause, and its first examples. */
-export async function badDataFailure(found: DataFrame, causes: KnownCause[], advice: string): Promise<JobFailure> {
+export async function badDataFailure(
+  found: DataFrame,
+  causes: KnownCause[],
+  advice: string,
+  encrypted: readonly string[],
+): Promise<JobFailure> {
   const findings = found.select("cause", "file", "line", "key", "value", "row").distinct();
   const firstInFile = Window.partitionBy("cause").orderBy("file", "line", "key", "value");
   const [counts, examples] = await Promise.all([
@@ -28,7 +34,10 @@ export async function badDataFailure(found: DataFrame, causes: KnownCause[], adv
   );
   return new JobFailure("bad_rows", ["The data has faults, so nothing was published.", ...lines, advice].join("\n"), {
     causes: totals,
-    examples: examples.map((row) => toExample(row, causeOf(row))),
+    examples: examples.map((row) => {
+      const cause = causeOf(row);
+      return masked(toExample(row, cause), encrypted, cause.files !== undefined && cause.column === undefined);
+    }),
   });
 }
 

@@ -87,7 +87,7 @@ export class Findings {
       ...this.columns({
         cause: callFunction("when", ...numbered),
         value: col("detail"),
-        key: keyAsJson(this.unit.key),
+        key: keyAsJson(fault.key ?? this.unit.key),
         file: lit(null),
         line: lit(null),
         row: lit(null),

@@ -1,10 +1,10 @@
-import { join } from "node:path";
 import { counted } from "#contract";
 import { QUARANTINE_TABLE } from "#definition";
 import { META } from "#inputs";
 import type { StoredTable } from "#lake";
 import { allOf, coalesce, col, concat, type DataFrame, lit, min, named, sum, unionAll } from "#spark-connect";
 import type { ReadInput } from "../read.ts";
+import { storeTable } from "../store.ts";
 import type { Workspace } from "../workspace.ts";
 import { type Findings, keyAsJson } from "./findings.ts";
 
@@ -66,9 +66,10 @@ export async function quarantineUnits(
   return { units: units.select(...unit.key), table };
 }
 
-async function writeTable(rows: DataFrame, { lake, folder }: Workspace): Promise<StoredTable> {
-  const stored = await lake.files.write(rows.select(...COLUMNS), join(folder, QUARANTINE_TABLE));
-  return { ...stored, columns: COLUMNS, orderBy: ["input", "key", "reason", "row"], partitionBy: [] };
+async function writeTable(rows: DataFrame, workspace: Workspace): Promise<StoredTable> {
+  const encrypted = workspace.encrypted.length > 0 ? ["key", "row"] : [];
+  const shape = { columns: COLUMNS, orderBy: ["input", "key", "reason", "row"], partitionBy: [] };
+  return (await storeTable({ ...workspace, encrypted }, rows.select(...COLUMNS), QUARANTINE_TABLE, shape)).stored;
 }
 
 async function warnOfQuarantine(

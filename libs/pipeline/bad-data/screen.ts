@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { SCRATCH } from "#lake";
 import { col, type DataFrame, unionAll } from "#spark-connect";
 import { SCREENING } from "../graph.ts";
 import type { ReadInput } from "../read.ts";
@@ -14,7 +15,7 @@ export async function screen(reads: ReadInput[], workspace: Workspace, resolve: 
   const sought = await seek(findings, reads, workspace, resolve);
 
   return tracker.step(SCREENING, signal, async (step) => {
-    const stored = sought && (await lake.files.write(sought, join(folder, SCREENING), step.options));
+    const stored = sought && (await lake.files.write(sought, join(folder, SCRATCH, SCREENING), step.options));
     step.countRows(stored?.rows ?? 0);
     if (!stored?.rows) return quarantineNothing(workspace);
 
@@ -53,7 +54,7 @@ async function failUnlessAllowed(
   found: DataFrame,
   { causes }: Findings,
   reads: ReadInput[],
-  { request, graph }: Workspace,
+  { request, graph, encrypted }: Workspace,
 ): Promise<void> {
   const { unit, dormantWithout } = graph.quarantine;
   const untraced = found.filter(col("is_traced").not());
@@ -67,5 +68,5 @@ async function failUnlessAllowed(
   if (request.onBadRows === "quarantine")
     advice = `These rows cannot be quarantined: their ${unit.name} cannot be told.`;
   if (unit.key.length === 0) advice = "Mend it, and run the job again.";
-  throw await badDataFailure(blocking, causes, advice);
+  throw await badDataFailure(blocking, causes, advice, encrypted);
 }

@@ -1,3 +1,4 @@
+import { type RawFile, UNRELATED } from "../feed.ts";
 import { findHeader, HEAD_ROWS, type Header, type HeadRow, isBetter, requireOnlyTitles } from "../header.ts";
 import { MAX_COLUMNS, type Staged, type Staging, tooManyColumns } from "../staging.ts";
 import { FileFault, lineTooLong } from "../unreadable.ts";
@@ -6,6 +7,8 @@ import { Dialect, type TextRecord } from "./dialect.ts";
 import { countLineEnds, peek } from "./lines.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
+/** A row of data may happen to hold the name of a column or two. */
+const MIN_NAMES_IN_HEADER = 3;
 const HEAD_BYTES = 128 * 1024;
 /** Excel's own way to name the delimiter. Saved again, it may be quoted, or padded with empty cells. */
 const SEP_LINE = /^"?sep=([\t!-~])"?[,;\t|]*(\r\n|\n|\r)/i;
@@ -17,13 +20,15 @@ interface TextRow extends HeadRow {
 
 /** Undefined for a file with nothing in it. */
 export async function stageDelimited(blocks: AsyncIterable<Buffer>, staging: Staging): Promise<Staged | undefined> {
-  const { spec, limits, recognise, part, target } = staging;
+  const { spec, limits, recognise, part, target, raw, isWanted } = staging;
   const [head, rest] = await headOf(blocks);
   const text = head.toString("latin1");
   const [sepLine = "", declared] = SEP_LINE.exec(text) ?? [];
   const given = spec.delimiter?.replace(/^(tab|\\t)$/, "\t") ?? declared;
 
-  const found = chooseDialect(text, sepLine.length, given ? [given] : DELIMITERS, recognise);
+  const headed = chooseDialect(text, sepLine.length, given ? [given] : DELIMITERS, recognise);
+  const found = raw && (headed?.header.score ?? 0) < MIN_NAMES_IN_HEADER ? withoutHeader(raw) : headed;
+  if (found && isWanted?.(found.header.row.cells) === false) throw UNRELATED;
   if (!found) {
     for await (const block of rest) if (/[^\s,;|]/.test(block.toString())) throw NO_HEADER;
     return undefined;
@@ -51,6 +56,11 @@ export async function stageDelimited(blocks: AsyncIterable<Buffer>, staging: Sta
   const { hasLineBreaks, hasRaggedRows, hasLargeExponents } = copier;
   const detected = { format: "csv", delimiter, headerLine: line, rows: copier.rows };
   return { header: cells, delimiter, hasLineBreaks, hasRaggedRows, hasLargeExponents, detected };
+}
+
+function withoutHeader({ columns, delimiter }: RawFile): { dialect: Dialect; header: Header<TextRow> } {
+  const row = { line: 0, cells: columns, end: 0, nextLine: 1 };
+  return { dialect: new Dialect(delimiter, { hasQuotes: false }), header: { row, score: columns.length, above: [] } };
 }
 
 const NO_HEADER = new FileFault("it has no header near its start. Remove the empty lines above the table.");

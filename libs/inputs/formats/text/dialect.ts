@@ -22,12 +22,17 @@ export const QUOTE_REMEDY = 'Put a cell that holds a quote between quotes, and d
 
 /** How one file writes its cells. A quote has a meaning only where it opens a cell. */
 export class Dialect {
+  private readonly hasQuotes: boolean;
   private readonly escaped: string;
   private readonly bare: RegExp;
   private readonly quoted: RegExp;
   private readonly opened = new RegExp(` *"${IN_QUOTES}("?)`, "y");
 
-  constructor(readonly delimiter: string) {
+  constructor(
+    readonly delimiter: string,
+    { hasQuotes } = { hasQuotes: true },
+  ) {
+    this.hasQuotes = hasQuotes;
     this.escaped = `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, "0")}`;
     this.bare = new RegExp(`[^${this.escaped}\\r\\n]*`, "y");
     this.quoted = new RegExp(` *"(${IN_QUOTES})" *(?=[${this.escaped}\\r\\n])`, "y");
@@ -37,7 +42,8 @@ export class Dialect {
   regularLine(width: number): RegExp {
     const unpadded = (content: string): string => `(?! |${NO_BREAK_SPACE})${content}(?<! |${NO_BREAK_SPACE})`;
     const inQuotes = '[^"\\0-\\x1f]*';
-    const cell = `(?:${unpadded(`[^${this.escaped}"\\0-\\x1f]*`)}|"${unpadded(`${inQuotes}(?:""${inQuotes})*`)}")`;
+    const bare = unpadded(`[^${this.escaped}"\\0-\\x1f]*`);
+    const cell = this.hasQuotes ? `(?:${bare}|"${unpadded(`${inQuotes}(?:""${inQuotes})*`)}")` : bare;
     return new RegExp(`(?![${this.escaped}"]*[\\r\\n])${Array(width).fill(cell).join(this.escaped)}\\r?\\n`, "y");
   }
 
@@ -46,7 +52,7 @@ export class Dialect {
     const cells: string[] = [];
     let lines = 1;
     for (let at = start; ; at++) {
-      const opened = matchAt(this.opened, text, at);
+      const opened = this.hasQuotes ? matchAt(this.opened, text, at) : null;
       if (opened && !opened[1]) return undefined;
       const quoted = opened && matchAt(this.quoted, text, at);
       const breaks = opened ? countLineEnds(opened[0]) : 0;

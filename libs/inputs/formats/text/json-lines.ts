@@ -1,5 +1,4 @@
 import { isLosslessNumber, parse } from "lossless-json";
-import { messageOf } from "#contract";
 import {
   type Cell,
   KIND,
@@ -67,8 +66,9 @@ function objectIn(text: string, parseLine: (text: string) => unknown): JsonRecor
   if (!text.trimStart().startsWith("{")) throw new FileFault(`is not a JSON object. ${remedy}`, 0);
   try {
     return parseLine(text) as JsonRecord["values"];
-  } catch (error) {
-    throw new FileFault(`is not valid JSON (${messageOf(error)}). ${remedy}`, 0);
+  } catch {
+    // The parser's own message quotes the line, which may be confidential.
+    throw new FileFault(`is not valid JSON. ${remedy}`, 0);
   }
 }
 

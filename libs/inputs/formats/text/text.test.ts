@@ -7,7 +7,7 @@ import { stringify } from "csv-stringify/sync";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { closedObject, defineJob, field, input, table as result } from "#definition";
+import { defineJob, field, input, table as result } from "#definition";
 import { openBook } from "#test/book";
 import { cells, reader } from "#test/copier";
 import { engines, sail, sharedData } from "#test/parts";
@@ -51,9 +51,7 @@ describe.each(engines)("on $name", (engine) => {
     const described = { description: "", key: ["a"], columns };
     const rows = input({ name: "rows", ...described });
     const copy = result({ name: "copy", ...described, needs: { rows }, build: (frames) => frames.rows });
-    const definitions = [
-      defineJob({ type: "t", inputs: [rows], params: closedObject("param", {}), tables: [copy], checks: [] }),
-    ];
+    const definitions = [defineJob({ type: "t", inputs: [rows], tables: [copy], checks: [] })];
     const job = await openBook(engine, { definitions }).run({ dryRun: true, inputs: { rows: join(folder, "csvs") } });
     const filled = (row) =>
       JSON.stringify(

@@ -53,7 +53,10 @@ async function headOf(workbook: Workbook, sheet: Sheet): Promise<HeadRow[]> {
 }
 
 /** Reading one of two sheets that both hold the input would lose the other's rows unnoticed. */
-function choose(tables: SheetTable[], { input, holdsInput }: Staging): SheetTable | undefined {
+function choose(tables: SheetTable[], { input, missingFrom }: Staging): SheetTable | undefined {
+  // In a feed, the file's name may tell the kind.
+  const holdsInput = (header: readonly string[]): boolean =>
+    missingFrom(header).every((name) => name === input.feed?.kindColumn);
   const ownNames = [input.name, ...(input.aliases ?? [])].map(nameKey);
   const fitting = tables.filter(({ header, hasRows }) => hasRows && holdsInput(header.row.cells));
   const named = tables.find(({ sheet }) => ownNames.includes(nameKey(sheet.name)));

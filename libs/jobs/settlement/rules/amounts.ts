@@ -1,33 +1,18 @@
 import type { Period } from "#definition";
-import { fromCents, percentOfAmount, splitBetweenRows, toCents, withSignOf } from "#money";
-import { abs, type Column, col, type DataFrame, lit, named, sum, Window } from "#spark-connect";
+import { percentOfAmount, splitAmount } from "#money";
+import { type Column, col, type DataFrame, lit, named, sum } from "#spark-connect";
 import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY, PERSON_KEY } from "./keys.ts";
 
-/** A share has four decimals, so this is a whole number. */
-const WEIGHT = col("share").times(10_000).cast("bigint");
-
-/**
- * Each contract's total for a concept, split between its agents by share. A clawback is split as the same positive
- * amount would be, so it takes back exactly what that paid.
- */
+/** Each contract's total for a concept, split between its agents by share. */
 export function splitAccruals(accruals: DataFrame, pairs: DataFrame): DataFrame {
   const group = [...CONTRACT_KEY, "concept"];
-  const part = splitBetweenRows({
-    cents: abs("cents"),
-    weight: col("weight"),
-    totalWeight: col("total_weight"),
-    group,
-    tieBreak: ["rank", ...PERSON_KEY],
-  });
-  const weighted = pairs
-    .select(...PAIR_KEY, "rank", WEIGHT.alias("weight"))
-    .withColumn("total_weight", sum("weight").over(Window.partitionBy(...CONTRACT_KEY)));
+  const split = { amount: col("amount"), weight: col("share"), group, tieBreak: ["rank", ...PERSON_KEY] };
   return accruals
     .groupBy(...group)
-    .agg(toCents(sum("amount")).alias("cents"))
-    .join(weighted, CONTRACT_KEY, "inner")
-    .withColumn("part", part)
-    .select(...PAIR_KEY, "concept", fromCents(withSignOf(col("cents"), col("part"))).alias("gross"));
+    .agg(sum("amount").alias("amount"))
+    .join(pairs.select(...PAIR_KEY, "rank", "share"), CONTRACT_KEY, "inner")
+    .transform(splitAmount("gross", split))
+    .select(...PAIR_KEY, "concept", "gross");
 }
 
 export function grossBy(key: readonly string[], shares: DataFrame): DataFrame {

@@ -1,11 +1,19 @@
 // All of a workbook but its cells.
-import type { Field } from "#spark-connect";
-import { type Download, decimalOf } from "./format.ts";
+import type { Field, Row } from "#spark-connect";
+import { decimalOf } from "./format.ts";
 
-export const SHEET_PATH = "xl/worksheets/sheet1.xml";
+export interface Sheet {
+  /** Only letters, digits, spaces and underscores. */
+  name: string;
+  /** A width is in characters. */
+  fields: (Field & { width?: number })[];
+  batches: AsyncIterable<Row[]> | Iterable<Row[]>;
+}
+
+export const sheetPath = (index: number): string => `xl/worksheets/sheet${index + 1}.xml`;
 export const HEADER_STYLE = 1;
 export const TEXT_STYLE = 2;
-export const columnStyle = (index: number): number => 3 + index;
+const FIRST_NUMBER_STYLE = 3;
 
 const XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
 const SCHEMAS = "http://schemas.openxmlformats.org";
@@ -15,8 +23,8 @@ const MAX_SHEET_NAME = 31;
 const FIRST_CUSTOM_FORMAT = 164;
 const TEXT_FORMAT = 49;
 
-/** By their paths in the archive. A table's name is only letters, digits and underscores. */
-export function packaging({ name, fields }: Download): Record<string, string> {
+/** By their paths in the archive. */
+export function packaging(sheets: readonly Sheet[]): Record<string, string> {
   const typeOf = (path: string, type: string): string =>
     `<Override PartName="/${path}" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${type}+xml"/>`;
   const types = [
@@ -24,43 +32,52 @@ export function packaging({ name, fields }: Download): Record<string, string> {
     '<Default Extension="xml" ContentType="application/xml"/>',
     typeOf("xl/workbook.xml", "sheet.main"),
     typeOf("xl/styles.xml", "styles"),
-    typeOf(SHEET_PATH, "worksheet"),
+    ...sheets.map((_, index) => typeOf(sheetPath(index), "worksheet")),
   ];
-  const sheet = `<sheet name="${name.slice(0, MAX_SHEET_NAME)}" sheetId="1" r:id="rId1"/>`;
+  const listed = sheets.map(
+    ({ name }, index) =>
+      `<sheet name="${name.slice(0, MAX_SHEET_NAME)}" sheetId="${index + 1}" r:id="rId${index + 1}"/>`,
+  );
+  const toSheets = sheets.map((_, index): Link => ["worksheet", sheetPath(index).replace("xl/", "")]);
   return {
     "[Content_Types].xml": `${XML}<Types xmlns="${SCHEMAS}/package/2006/content-types">${types.join("")}</Types>`,
-    "_rels/.rels": links({ officeDocument: "xl/workbook.xml" }),
-    "xl/workbook.xml": `${XML}<workbook ${MAIN} xmlns:r="${RELATIONSHIPS}"><sheets>${sheet}</sheets></workbook>`,
-    "xl/_rels/workbook.xml.rels": links({ worksheet: "worksheets/sheet1.xml", styles: "styles.xml" }),
-    "xl/styles.xml": styles(fields),
+    "_rels/.rels": links([["officeDocument", "xl/workbook.xml"]]),
+    "xl/workbook.xml": `${XML}<workbook ${MAIN} xmlns:r="${RELATIONSHIPS}"><sheets>${listed.join("")}</sheets></workbook>`,
+    "xl/_rels/workbook.xml.rels": links([...toSheets, ["styles", "styles.xml"]]),
+    "xl/styles.xml": styles(formatCodes(sheets)),
   };
 }
 
 /** The header stays in view, and each column is wide enough not to show ####. */
-export function sheetStart({ fields }: Download): string {
+export function sheetStart(fields: Sheet["fields"]): string {
   const frozen = '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>';
-  const columns = fields.map(({ name, type }, index) => {
-    const width = Math.max(name.length + 2, /^(decimal|timestamp)/.test(type) ? 21 : 14);
+  const columns = fields.map(({ name, type, width: wanted }, index) => {
+    const width = Math.max(name.length + 2, wanted ?? (/^(decimal|timestamp)/.test(type) ? 21 : 14));
     return `<col min="${index + 1}" max="${index + 1}" width="${width}" customWidth="1"/>`;
   });
   const view = `<sheetViews><sheetView workbookViewId="0">${frozen}</sheetView></sheetViews>`;
   return `${XML}<worksheet ${MAIN}>${view}<cols>${columns.join("")}</cols><sheetData>`;
 }
 
-function links(targets: Record<string, string>): string {
-  const each = Object.entries(targets).map(
+export function styleOf(field: Field, sheets: readonly Sheet[]): number {
+  return FIRST_NUMBER_STYLE + formatCodes(sheets).indexOf(formatCode(field));
+}
+
+type Link = [type: string, target: string];
+
+function links(targets: Link[]): string {
+  const each = targets.map(
     ([type, target], index) =>
       `<Relationship Id="rId${index + 1}" Type="${RELATIONSHIPS}/${type}" Target="${target}"/>`,
   );
   return `${XML}<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${each.join("")}</Relationships>`;
 }
 
-function styles(fields: Field[]): string {
+function styles(codes: string[]): string {
   const list = (tag: string, items: string[]): string => `<${tag} count="${items.length}">${items.join("")}</${tag}>`;
   const style = (format: number, font = 0): string =>
     `<xf numFmtId="${format}" fontId="${font}" fillId="0" borderId="0" xfId="0" applyNumberFormat="1" applyFont="1"/>`;
   const font = (weight: string): string => `<font>${weight}<sz val="11"/><name val="Calibri"/></font>`;
-  const codes = [...new Set(fields.map(formatCode))];
   const idOf = (code: string): number => FIRST_CUSTOM_FORMAT + codes.indexOf(code);
   const sections = [
     list(
@@ -74,15 +91,14 @@ function styles(fields: Field[]): string {
     ),
     list("borders", ["<border/>"]),
     list("cellStyleXfs", ['<xf numFmtId="0" fontId="0" fillId="0" borderId="0"/>']),
-    list("cellXfs", [
-      style(0),
-      style(0, 1),
-      style(TEXT_FORMAT),
-      ...fields.map((field) => style(idOf(formatCode(field)))),
-    ]),
+    list("cellXfs", [style(0), style(0, 1), style(TEXT_FORMAT), ...codes.map((code) => style(idOf(code)))]),
     list("cellStyles", ['<cellStyle name="Normal" xfId="0" builtinId="0"/>']),
   ];
   return `${XML}<styleSheet ${MAIN}>${sections.join("")}</styleSheet>`;
+}
+
+function formatCodes(sheets: readonly Sheet[]): string[] {
+  return [...new Set(sheets.flatMap(({ fields }) => fields.map(formatCode)))];
 }
 
 function formatCode({ type }: Field): string {

@@ -1,0 +1,2 @@
+// `cuadre/spark`: the DataFrame client.
+export * from "#spark-connect";

@@ -1,0 +1,66 @@
+// A job type of your own: each kiosk keeps a percentage of the passes that it sold, and hands over the rest.
+import {
+  check,
+  defineJob,
+  differences,
+  field,
+  input,
+  isIn,
+  params,
+  percentOfAmount,
+  quarantine,
+  sound,
+  table,
+  z,
+} from "cuadre";
+import { col, decimal, sum } from "cuadre/spark";
+
+const sales = input({
+  name: "sales",
+  key: ["ticket"],
+  columns: {
+    ticket: field.text(),
+    kiosk: field.text({ aliases: ["quiosco"] }),
+    sold_on: field.date({ aliases: ["fecha"] }),
+    amount: field.money({ aliases: ["importe"], description: "Negative for a refund" }),
+  },
+  scope: ({ period }) => isIn(period, "sold_on"),
+});
+
+// With onBadRows: quarantine, a kiosk that has a bad row is left out whole.
+const badKiosks = quarantine({ unit: { name: "kiosk", plural: "kiosks", key: ["kiosk"] } });
+const soundSales = sound(sales, badKiosks);
+
+const byKiosk = table({
+  name: "by_kiosk",
+  description: "What each kiosk sold, keeps and owes",
+  key: ["kiosk"],
+  columns: { kiosk: field.text(), sold: field.money(), commission: field.money(), owed: field.money() },
+  needs: { soundSales },
+  build: ({ soundSales }, { params }) =>
+    soundSales
+      .groupBy("kiosk")
+      .agg(sum("amount").alias("sold"))
+      .withColumn("commission", percentOfAmount(col("sold"), decimal(params.percent)))
+      .withColumn("owed", col("sold").minus(col("commission"))),
+});
+
+const nothingIsLost = check({
+  name: "each kiosk's commission and debt add up to its sales",
+  needs: { soundSales, byKiosk },
+  build: ({ soundSales, byKiosk }) =>
+    differences(soundSales, byKiosk.withColumn("amount", col("commission").plus(col("owed"))), ["kiosk"], "amount"),
+});
+
+export default defineJob({
+  type: "commissions",
+  description: "Works out each kiosk's commission",
+  params: params({
+    percent: z
+      .string()
+      .regex(/^\d{1,2}(\.\d{1,4})?$/)
+      .default("2.5"),
+  }),
+  tables: [byKiosk],
+  checks: [nothingIsLost],
+});

@@ -1,0 +1,1 @@
+jobTypes: [./commissions.mjs]

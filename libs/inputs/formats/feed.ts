@@ -1,0 +1,53 @@
+// Which of a feed's files are raw, which have a header, and which are not the input's at all.
+import { posix } from "node:path";
+import { constants, gunzipSync } from "node:zlib";
+import { nameKey } from "#contract";
+import { readRange } from "#storage";
+import type { Reading } from "../layout.ts";
+import { namesOf } from "../mapping.ts";
+import type { SourceFile } from "../sources/kinds.ts";
+import { FileFault } from "./unreadable.ts";
+
+export interface RawFile {
+  kind: string;
+  columns: readonly string[];
+  delimiter: string;
+}
+
+/** A header that lacks more than this is another table's. One that lacks less is ours with a mistake, and an error. */
+const MAX_MISSING_COLUMNS = 2;
+const PEEKED_BYTES = 16 * 1024;
+
+export const UNRELATED = new FileFault("it is not one of the input's files");
+
+/** By the start of the file's name, in any case. */
+export function rawFileOf({ manifest }: SourceFile, { input: { feed } }: Reading): RawFile | undefined {
+  const name = posix.basename(manifest.name).toUpperCase();
+  const [kind, columns] =
+    Object.entries(feed?.kinds ?? {}).find(([start]) => name.startsWith(start.toUpperCase())) ?? [];
+  return feed && kind && columns ? { kind, columns, delimiter: feed.delimiter } : undefined;
+}
+
+/** Whether a file with this header tells its rows' kind itself, or has it from a constant or a folder. */
+export function tellsKind(header: readonly string[], { partitions }: SourceFile, { input, spec }: Reading): boolean {
+  const missing = namesOf(input, spec).missingFrom([...header, ...Object.keys(partitions)]);
+  return !missing.includes(String(input.feed?.kindColumn)) && missing.length <= MAX_MISSING_COLUMNS;
+}
+
+/** A file that cannot be read is skipped only if nothing suggests that it holds the input's rows. */
+export async function mayBelong(file: SourceFile, reading: Reading): Promise<boolean> {
+  const name = nameKey(posix.basename(file.manifest.name));
+  if (Object.keys(reading.input.feed?.kinds ?? {}).some((kind) => name.includes(nameKey(kind)))) return true;
+  if (!("place" in file)) return true;
+  const start = await readRange(file.place, { start: 0, end: Math.min(file.manifest.bytes, PEEKED_BYTES) });
+  const text = unzipped(start).toString("latin1").replaceAll("\0", "");
+  return text.startsWith("PAR1") || tellsKind(text.split(/[^\w -]+/), file, reading);
+}
+
+function unzipped(start: Buffer): Buffer {
+  try {
+    return gunzipSync(start, { finishFlush: constants.Z_SYNC_FLUSH }).subarray(0, PEEKED_BYTES);
+  } catch {
+    return start;
+  }
+}

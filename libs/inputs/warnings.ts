@@ -1,0 +1,37 @@
+import { counted, type Warning } from "#contract";
+import type { Input } from "#definition";
+import type { Layout } from "./layout.ts";
+import { type Mapped, nearMisses } from "./mapping.ts";
+import { type FileOrTable, SKIPPED } from "./sources/kinds.ts";
+
+const FILES_NAMED = 10;
+
+export function warningsOfNames(input: Input, mapped: Mapped[]): Warning[] {
+  const messages = mapped
+    .flatMap((layout) => nearMisses(input, layout))
+    .map(({ theirs, ours }) => `${input.name}: "${theirs}" was not read. If it is ${ours}, say so under \`columns\`.`);
+  return [...new Set(messages)].map((message) => ({ code: "ignored_column", message, count: 1 }));
+}
+
+export function warningsOfNoRows({ name }: Input, layouts: Layout[]): Warning[] {
+  const isEmpty = layouts.every(({ parts }) => parts.every(({ detected }) => detected.rows === 0));
+  return isEmpty ? [{ code: "empty_input", message: `${name} has no rows.`, count: 1 }] : [];
+}
+
+export function warningsOfSkipped({ name }: Input, found: FileOrTable[]): Warning[] {
+  const warning = (code: string, what: string, files: FileOrTable[]): Warning[] => {
+    const names = files.slice(0, FILES_NAMED).map(({ shortName }) => shortName);
+    const list = names.join(", ") + (files.length > FILES_NAMED ? ", and others that the manifest lists" : "");
+    const message = `${name}: skipped ${counted(files.length, "file")} ${what}: ${list}.`;
+    return files.length === 0 ? [] : [{ code, message, count: files.length }];
+  };
+  const isCopy = ({ skipped }: FileOrTable): boolean => skipped?.startsWith(SKIPPED.copyOf) === true;
+  return [
+    ...warning("repeated_files", "with the same bytes as another", found.filter(isCopy)),
+    ...warning(
+      "skipped_files",
+      "of other kinds",
+      found.filter((source) => source.skipped && !isCopy(source)),
+    ),
+  ];
+}

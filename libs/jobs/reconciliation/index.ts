@@ -1,0 +1,36 @@
+import { defineJob, view } from "#definition";
+import { coalesce, col, lit, named, sum } from "#spark-connect";
+import { checks } from "./checks.ts";
+import { params } from "./request.ts";
+import { AMOUNTS } from "./rules/invoices.ts";
+import { totalOf } from "./rules/totals.ts";
+import { SAMPLE_PERIOD, sampleMovements } from "./sample.ts";
+import { deliveries } from "./steps.ts";
+import { aging, breakdown, byMonth, consolidated, invoices, statistics } from "./tables.ts";
+
+export const reconciliation = defineJob({
+  type: "reconciliation",
+  description: "Matches what was billed with what was collected, invoice by invoice",
+  params,
+  tables: [invoices, byMonth, aging, breakdown, statistics, consolidated],
+  headline: [byMonth, aging],
+  checks,
+  summary: [
+    view({
+      needs: { byMonth },
+      build: ({ byMonth }) =>
+        byMonth.agg(
+          coalesce(sum("invoices"), lit(0n)).alias("invoices"),
+          ...AMOUNTS.map((name) => totalOf(name).alias(name)),
+        ),
+    }),
+    view({
+      needs: { deliveries },
+      build: ({ deliveries }) =>
+        deliveries
+          .filter(col("is_in_scope").not())
+          .agg(...named({ leftOutMovements: coalesce(sum("movements"), lit(0n)), leftOutAmount: totalOf("amount") })),
+    }),
+  ],
+  sample: { period: SAMPLE_PERIOD, generate: (spark, options) => ({ movements: sampleMovements(spark, options) }) },
+});

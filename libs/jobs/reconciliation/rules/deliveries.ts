@@ -1,0 +1,37 @@
+import { broadcast, col, count, type DataFrame, lit, max, named, sum } from "#spark-connect";
+import { monthName, monthNumber } from "./invoices.ts";
+
+/** The count and sum of each file's movements, by kind and month of posting. */
+export function deliveriesOf(inScope: DataFrame, leftOut: DataFrame, files: DataFrame): DataFrame {
+  const totals = (movements: DataFrame, isInScope: boolean): DataFrame =>
+    movements
+      .withColumn("month_number", monthNumber(col("posted_on")))
+      .groupBy("file_number", "kind", "month_number")
+      .agg(...named({ movements: count(), amount: sum("amount") }))
+      .withColumn("is_in_scope", lit(isInScope));
+  return totals(inScope, true)
+    .unionByName(totals(leftOut, false))
+    .join(broadcast(files), ["file_number"], "inner")
+    .select(
+      "file",
+      "is_raw",
+      "kind",
+      monthName(col("month_number")).alias("posted_in"),
+      "is_in_scope",
+      "movements",
+      "amount",
+    );
+}
+
+/** The files of each kind and month that came both raw and consolidated. */
+export function inBothForms(deliveries: DataFrame): DataFrame {
+  const key = ["kind", "posted_in"];
+  const doubled = deliveries
+    .groupBy(...key)
+    .agg(...named({ some_raw: max("is_raw"), some_not: max(col("is_raw").not()) }))
+    .filter(col("some_raw").and(col("some_not")));
+  return deliveries
+    .join(doubled, key, "semi")
+    .select(...key, "is_raw", "file")
+    .distinct();
+}

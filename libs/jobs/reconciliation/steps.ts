@@ -1,0 +1,43 @@
+import { filesOf, JobFailure, outOfScope, quarantine, sound, step, view } from "#definition";
+import type { Row } from "#spark-connect";
+import { movements } from "./request.ts";
+import { deliveriesOf, inBothForms } from "./rules/deliveries.ts";
+
+const MONTHS_NAMED = 6;
+const FILES_NAMED = 5;
+
+export const quarantined = quarantine({
+  unit: { name: "invoice", plural: "invoices", key: ["invoice"] },
+  heldBack: { input: movements, amounts: (rows) => rows },
+});
+
+export const deliveries = step({
+  name: "deliveries",
+  description:
+    "Each file's count and sum by kind and month of posting. One found both raw and consolidated fails the job",
+  needs: { movements, leftOut: outOfScope(movements), files: filesOf(movements) },
+  build: ({ movements, leftOut, files }) => deliveriesOf(movements, leftOut, files),
+});
+
+/** The movements that count, once it is known that none was delivered in two forms. */
+export const counting = view({
+  needs: { rows: sound(movements, quarantined), deliveries },
+  async build({ rows, deliveries }) {
+    const doubled = await inBothForms(deliveries).orderBy("posted_in", "kind", "file").collect();
+    if (doubled.length > 0) throw deliveredTwice(doubled);
+    return rows;
+  },
+});
+
+function deliveredTwice(files: Row[]): JobFailure {
+  const monthOf = ({ kind, posted_in }: Row): string => `${kind} of ${posted_in}`;
+  const some = (items: string[], most: number, separator: string): string =>
+    [...items.slice(0, most), ...(items.length > most ? [`and ${items.length - most} more`] : [])].join(separator);
+  const lines = [...new Set(files.map(monthOf))].map((month) => {
+    const names = (isRaw: boolean): string[] =>
+      files.filter((row) => monthOf(row) === month && row.is_raw === isRaw).map(({ file }) => String(file));
+    return `${month} is in ${some(names(false), FILES_NAMED, ", ")}, and raw in ${some(names(true), FILES_NAMED, ", ")}`;
+  });
+  const message = `These movements would count twice:\n${some(lines, MONTHS_NAMED, "\n")}\nGive only the raw files, or only the consolidated ones.`;
+  return new JobFailure("delivered_twice", message);
+}

@@ -1,0 +1,47 @@
+import { counted, defineJob, view, warning } from "#definition";
+import { count } from "#spark-connect";
+import { checks } from "./checks.ts";
+import { allInputs, facility } from "./inputs.ts";
+import { encrypts, params } from "./params.ts";
+import { FACILITY_KEY, repeatedFacilities } from "./rules/details.ts";
+import { SAMPLE_PERIOD, sampleTables } from "./sample.ts";
+import { marks, matched } from "./steps.ts";
+import { contracts, unmatched } from "./tables.ts";
+
+export const sustainability = defineJob({
+  type: "sustainability",
+  description: "Builds a bank's monthly table of sustainable-finance contracts",
+  inputs: allInputs,
+  params,
+  tables: [contracts, unmatched],
+  // Both may hold what is encrypted, and a command's output often ends in a log.
+  headline: [],
+  checks,
+  encrypts,
+  publishedInParts: { column: "sistema", parts: ({ systems }) => [...new Set(systems)] },
+  warnings: [
+    warning({
+      code: "shared_tranche",
+      message: (cases) =>
+        `Two facility rows of a contract share oficina, cliente and tramo, so their balance appears twice (${counted(cases, "time")}).`,
+      needs: { matched, facility },
+      build: ({ matched, facility }) =>
+        repeatedFacilities(matched, facility, [...FACILITY_KEY, "oficina", "cliente", "tramo"]),
+    }),
+    warning({
+      code: "unmatched_marks",
+      message: (rows) => `The dictionary has no pair for ${counted(rows, "mark")}. See the table unmatched.`,
+      needs: { unmatched },
+      build: ({ unmatched }) => unmatched,
+    }),
+  ],
+  summary: [
+    view({ needs: { marks }, build: ({ marks }) => marks.agg(count().alias("marks")) }),
+    view({
+      needs: { matched, facility },
+      build: ({ matched, facility }) =>
+        repeatedFacilities(matched, facility, FACILITY_KEY).agg(count().alias("contractsWithSeveralRows")),
+    }),
+  ],
+  sample: { period: SAMPLE_PERIOD, generate: sampleTables },
+});
