@@ -10,6 +10,7 @@ export interface Section {
 
 interface ParamSchema {
   type?: string;
+  format?: string;
   enum?: unknown[];
   items?: ParamSchema;
   default?: unknown;
@@ -112,6 +113,10 @@ function typeOf({ type, sqlType }: { type: string; sqlType: string }): string {
 function valuesOf(schema: ParamSchema): string {
   if (schema.items) return `a list of ${valuesOf(schema.items)}`;
   return (
-    schema.enum?.join(", ") ?? { string: "text", boolean: "true, false" }[String(schema.type)] ?? schema.type ?? ""
+    schema.enum?.join(", ") ??
+    schema.format ??
+    { string: "text", boolean: "true, false" }[String(schema.type)] ??
+    schema.type ??
+    ""
   );
 }

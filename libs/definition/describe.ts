@@ -10,6 +10,9 @@ const BOUNDS: Record<keyof Range, string> = { min: "at least", above: "above", m
 export function describeJob(definition: JobDefinition): JobTypeDescription {
   const { type, description, inputs, tables, checks, quarantine, headline } = definition;
   const written = nodesBehind([...tables, ...checks]).filter((node) => node.kind === "step" || node.kind === "table");
+  const badData = (quarantine?.faults ?? []).flatMap(({ input, causes }) =>
+    Object.values(causes).map((cause) => ({ input: input.name, ...cause })),
+  );
   return {
     type,
     description,
@@ -37,9 +40,7 @@ export function describeJob(definition: JobDefinition): JobTypeDescription {
     headline: headline.map(({ name }) => name),
     checks: checks.map(({ name }) => name),
     unit: quarantine?.unit.name ?? null,
-    badData: (quarantine?.faults ?? []).flatMap(({ input, causes }) =>
-      Object.values(causes).map((cause) => ({ input: input.name, ...cause })),
-    ),
+    badData: [...new Map(badData.map((cause) => [cause.input + cause.reason, cause])).values()],
   };
 }
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { cells, parquetFolder, reader } from "#test/copier";
 import { engines, folderWith, sail } from "#test/parts";
+import { inputsIn } from "./index.ts";
 
 describe.each(engines)("on $name", (engine) => {
   test("errors give each cause's count, and the file, line, column and value", async () => {
@@ -120,4 +121,16 @@ test("a folder with no file fails; a header with no rows is empty, with a warnin
 test("a misspelt optional column is pointed out", async () => {
   const { warnings } = await reader(sail)({ "a.csv": "id,unit\nA,2\n" });
   expect(warnings).toMatchObject([{ code: "ignored_column", message: expect.stringMatching(/"unit".*units/) }]);
+});
+
+test("files with the same bytes all count, with a warning", async () => {
+  const job = await reader(sail)({ "a.csv": "id\nA\n", "a - copia.csv": "id\nA\n" });
+  expect([await cells(job, "id"), job.warnings]).toMatchObject([[["A"], ["A"]], [{ code: "equal_files" }]]);
+});
+
+test("in a folder of inputs, a numbered file beside an input is not passed over", async () => {
+  const inputs = [{ name: "things", aliases: [] }];
+  const beside = (name) => inputsIn(folderWith({ "things.csv": "", [name]: "" }), inputs);
+  for (const name of ["things_2.csv", "Things (1).xlsx"]) await expect(beside(name)).rejects.toThrow(/more of things/);
+  expect(Object.keys(await beside("things-readme.txt"))).toEqual(["things"]);
 });

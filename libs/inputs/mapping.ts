@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import { type InputSpec, JobFailure, nameKey } from "#contract";
-import { type FieldSpec, type FieldSpecs, field, type Input, mustBePresent } from "#definition";
+import { type FieldSpec, type FieldSpecs, field, type Input, mustBeFilled, mustBePresent } from "#definition";
 import { lit } from "#spark-connect";
 import type { Layout, Reading, SourceColumn } from "./layout.ts";
 import { tidy } from "./values/text.ts";
@@ -21,6 +21,8 @@ export interface Names {
   recognise(name: string): string | undefined;
   /** The columns that the input needs and a header lacks. */
   missingFrom(header: readonly string[]): string[];
+  /** Whether these cells look like one of the input's rows, and not like a title. */
+  mayBeRow(cells: readonly string[], header: readonly string[]): boolean;
 }
 
 export const SNAPSHOT_COLUMN = "_snapshot";
@@ -32,6 +34,7 @@ export function namesOf(input: Input, spec: InputSpec): Names {
   ];
   const columns = Object.entries(input.columns).map(([name, own]) => ({
     name,
+    own,
     keys: candidateNames(name, own, spec).map(nameKey),
     isNeeded: spec.columns?.[name] !== undefined || (mustBePresent(own) && spec.constants?.[name] === undefined),
   }));
@@ -41,6 +44,14 @@ export function namesOf(input: Input, spec: InputSpec): Names {
   ]);
   return {
     recognise: (name) => byKey.get(nameKey(name)),
+    mayBeRow(cells, header) {
+      const read = columns.flatMap(({ own, keys }) => {
+        const position = header.findIndex((name) => keys.includes(nameKey(name)));
+        return position < 0 ? [] : { own, text: cells[position] ?? "" };
+      });
+      const fits = read.every(({ own, text }) => (text === "" ? !mustBeFilled(own) : resembles(text, own)));
+      return fits && read.filter(({ text }) => text !== "").length > 1 && read.some(({ text }) => /\d/.test(text));
+    },
     missingFrom: (header) =>
       columns
         .filter(({ keys, isNeeded }) => isNeeded && !header.some((name) => keys.includes(nameKey(name))))
@@ -57,7 +68,7 @@ export function mapColumns(layout: Layout, { input, spec, encrypted = [] }: Read
   for (const [name, own] of Object.entries(input.columns)) {
     const [chosen, constant] = [spec.columns?.[name], spec.constants?.[name]];
     const found = candidateNames(name, own, spec).map(find).find(Boolean);
-    const source = found ?? (constant === undefined ? undefined : fixed(name, String(constant)));
+    const source = found ?? (constant === undefined ? undefined : constantOf(name, String(constant), own));
     if (source) sources.set(name, source);
     else if (chosen !== undefined) missing.push(`${chosen} (given for ${name})`);
     else if (mustBePresent(own)) missing.push(name);
@@ -102,6 +113,17 @@ export function nearMisses(input: Input, mapped: Mapped): { theirs: string; ours
     .flatMap((ours) => unusedColumns(mapped).flatMap((theirs) => (isNear(theirs, ours) ? { theirs, ours } : [])));
 }
 
+function resembles(text: string, own: FieldSpec): boolean {
+  const isDate = /\d{1,4}[-/.](\d{1,2}|\p{L}{3})[-/.]\d{2,4}/u.test(text);
+  if (own.kind === "date" || own.kind === "timestamp") return isDate || /^\d{5}|^\d\d? \p{L}/u.test(text);
+  if (own.kind === "code")
+    return Object.entries(own.codes)
+      .flat(2)
+      .some((code) => nameKey(code) === nameKey(text));
+  if ("scale" in own) return /^\P{L}*\d\P{L}*$/u.test(text) && !text.includes("/");
+  return !isDate && !/:( |$)/.test(text);
+}
+
 function candidateNames(name: string, { aliases = [] }: FieldSpec, spec: InputSpec): string[] {
   const chosen = spec.columns?.[name];
   return chosen === undefined ? [name, ...aliases] : [chosen];
@@ -120,6 +142,11 @@ function finderIn({ columns, partitions, parts }: Layout): (name: string) => Sou
 
 function fixed(name: string, text: string): SourceColumn {
   return { name, type: "string", value: lit(tidy(text)), isFixed: true };
+}
+
+/** A constant is written plainly, so `1.500` has one reading. */
+function constantOf(name: string, text: string, own: FieldSpec): SourceColumn {
+  return { ...fixed(name, text), ...("scale" in own && /\d/.test(text) && { type: "digits" }) };
 }
 
 function missingColumns(

@@ -118,7 +118,7 @@ function rowRules(reading: Reading): RowRule[] {
     broken: col(META.isRagged),
     shown: META.asRead,
     reason: "the row has more or fewer cells than the header",
-    remedy: "Add the missing cells, or put quotes around a cell that holds the delimiter.",
+    remedy: "Give it one cell for each name in the header, with quotes around any that holds the delimiter.",
   };
   const undecided = (spec.where ?? []).map(({ column, operator, value }, index) => ({
     broken: col(conditionColumn(index)),

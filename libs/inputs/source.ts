@@ -7,7 +7,7 @@ import { mapColumns } from "./mapping.ts";
 import { Planner, type RowsPlan } from "./planner.ts";
 import { causesOf, META, type RowCause } from "./rows.ts";
 import { type FileOrTable, isTable } from "./sources/kinds.ts";
-import { warningsOfNames, warningsOfNoRows, warningsOfSkipped } from "./warnings.ts";
+import { warningsOfNames, warningsOfNoRows, warningsOfSkipped, warningsOfTwins } from "./warnings.ts";
 
 export interface Source {
   /** Reads only plain spellings, and does no tidying. It is right unless it has a bad row or one that `isUntidy`. */
@@ -57,6 +57,7 @@ export async function openSource(reading: Reading): Promise<Source> {
     manifest: manifestOf(found),
     warnings: [
       ...warningsOfSkipped(input, found),
+      ...warningsOfTwins(input, found, parts),
       ...warningsOfNames(input, mapped),
       ...warningsOfNoRows(input, layouts),
     ],

@@ -1,6 +1,6 @@
 import { counted, type Warning } from "#contract";
 import type { Input } from "#definition";
-import type { Layout } from "./layout.ts";
+import { groupBy, type Layout, type Part } from "./layout.ts";
 import { type Mapped, nearMisses } from "./mapping.ts";
 import { type FileOrTable, SKIPPED } from "./sources/kinds.ts";
 
@@ -16,6 +16,20 @@ export function warningsOfNames(input: Input, mapped: Mapped[]): Warning[] {
 export function warningsOfNoRows({ name }: Input, layouts: Layout[]): Warning[] {
   const isEmpty = layouts.every(({ parts }) => parts.every(({ detected }) => detected.rows === 0));
   return isEmpty ? [{ code: "empty_input", message: `${name} has no rows.`, count: 1 }] : [];
+}
+
+/** Outside a feed, equal files may be meant, so they all count. */
+export function warningsOfTwins({ name, feed }: Input, found: FileOrTable[], parts: Part[]): Warning[] {
+  const hashed = parts.flatMap(({ number, detected }) =>
+    detected.rows && found[number]?.manifest.sha256 ? found[number] : [],
+  );
+  return groupBy(hashed, ({ manifest, partitions }) => [manifest.sha256, partitions])
+    .filter((twins) => twins.length > 1 && !feed)
+    .map((twins) => {
+      const names = twins.slice(0, FILES_NAMED).map(({ shortName }) => shortName);
+      const message = `${name}: ${names.join(", ")} have the same bytes, and each was read. Remove any that is a copy.`;
+      return { code: "equal_files", message, count: twins.length };
+    });
 }
 
 export function warningsOfSkipped({ name }: Input, found: FileOrTable[]): Warning[] {

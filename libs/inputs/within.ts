@@ -1,46 +1,74 @@
 import type { Input } from "#definition";
-import { allOf, anyOf, broadcast, type Column, coalesce, col, type DataFrame, lit } from "#spark-connect";
-import { type Conventions, typed } from "./values/typing.ts";
+import {
+  allOf,
+  anyOf,
+  array,
+  broadcast,
+  type Column,
+  coalesce,
+  col,
+  type DataFrame,
+  explode,
+  lit,
+} from "#spark-connect";
+import { type Conventions, isBlank, typed } from "./values/typing.ts";
 import type { Filtered } from "./where.ts";
 
-/** The layout's rows that match `keys`. It runs before typing, so a row that is dropped costs almost nothing. */
+/** Two columns, such as a company and an office, are too few to tell whose row it is. */
+const MIN_COLUMNS_TO_SUSPECT = 3;
+
+/**
+ * The layout's rows that match `keys`, and those that might, were their key readable: these stay, as bad rows. It runs
+ * before typing, so a row that is dropped costs almost nothing.
+ */
 export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conventions: Conventions): Filtered {
   const { layout, sources } = filtered;
+  const on = input.within?.on ?? [];
+  const [telling = "", ...others] = on.toReversed();
+  /** As text, which is empty where the cell is, or does not read. */
   const valueIn = (name: string): Column => {
     const [source, field] = [sources.get(name), input.columns[name]];
-    if (!source || !field) return lit(null);
+    if (!source || !field) return lit("");
     const isAsItStands =
       source.type === "string" && field.kind === "text" && !source.forms?.length && !source.hasLargeExponents;
-    return isAsItStands ? source.value : typed(source, field, conventions);
+    return coalesce(isAsItStands ? source.value : typed(source, field, conventions).cast("string"), lit(""));
   };
-  const on = input.within?.on ?? [];
-  const theirs = (name: string): string => `_wanted_${name}`;
-  const wanted = (names: readonly string[]): DataFrame =>
-    keys.select(...names.map((name) => col(name).alias(theirs(name))));
-  const matches = (names: readonly string[]): Column => allOf(names.map((name) => valueIn(name).eq(col(theirs(name)))));
-  // A number or a date that does not read may only be spelt in another way. A code that does not is a stranger's.
-  const isUnread = (name: string): Column => {
-    const isCode = input.columns[name]?.kind === "code";
-    return coalesce(
-      (isCode ? (sources.get(name)?.value ?? lit(null)) : valueIn(name)).cast("string").eq(""),
-      lit(true),
-    );
-  };
+  const isUnread = (name: string): Column => valueIn(name).eq("");
+  const marking =
+    (mark: string, names: readonly string[]) =>
+    (rows: DataFrame): DataFrame => {
+      const theirs = (name: string): string => `${mark}_${name}`;
+      const wanted = keys.select(
+        ...names.map((name) => col(name).cast("string").alias(theirs(name))),
+        lit(true).alias(mark),
+      );
+      const matches = allOf(names.map((name) => valueIn(name).eq(col(theirs(name)))));
+      return rows.join(broadcast(wanted.distinct()), matches, "left").drop(...names.map(theirs));
+    };
 
   // Matching on the most telling column first spares nearly every row the trimming and hashing of the others.
-  // A row that passes that, and has another part of its key empty or unreadable, may well be the job's: it stays, as a bad row.
-  const telling = on.slice(-1);
+  const sought = keys.select(explode(array(col(telling).cast("string"), lit(""))).alias("_sought")).distinct();
+  const source = sources.get(telling);
+  const canSuspect = others.length >= MIN_COLUMNS_TO_SUSPECT;
+  const mightMatch = anyOf([
+    isUnread(telling)
+      .not()
+      .and(anyOf(others.map(isUnread))),
+    isUnread(telling).and(source ? isBlank(source).not() : lit(false)),
+    ...(canSuspect ? [isUnread(telling).and(col("_is_suspect").isNotNull())] : []),
+  ]);
   const narrow = (rows: DataFrame): DataFrame =>
     rows
-      .join(broadcast(wanted(telling)), matches(telling), "semi")
-      .join(broadcast(wanted(on).distinct()), matches(on), "left")
-      .filter(anyOf(on.flatMap((name) => [col(theirs(name)).isNotNull(), isUnread(name)])))
-      .drop(...on.map(theirs));
+      .join(broadcast(sought), valueIn(telling).eq(col("_sought")), "semi")
+      .transform(marking("_is_wanted", on))
+      .transform(canSuspect ? marking("_is_suspect", others) : (same) => same)
+      .filter(col("_is_wanted").isNotNull().or(mightMatch));
 
   const { frame, origin } = layout;
   const withFrame = (rows: DataFrame): Filtered => ({ ...filtered, layout: { ...layout, frame: rows } });
   if (!origin?.hasRaggedRows) return withFrame(narrow(frame));
   // A ragged row's cells may have shifted, so a key that matches nothing does not show it to be someone else's.
   const isRagged = origin.raggedText.isNotNull();
-  return withFrame(narrow(frame.filter(isRagged.not())).unionByName(frame.filter(isRagged)));
+  const whole = narrow(frame.filter(isRagged.not())).drop("_is_wanted", ...(canSuspect ? ["_is_suspect"] : []));
+  return withFrame(whole.unionByName(frame.filter(isRagged)));
 }

@@ -42,8 +42,11 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
 
     const { rows, allRows, counts } = await scanAsWritten(input, source, workspace, step);
     step.countRows(counts.all);
-    if (counts.all === 0 && !within && !source.warnings.some(({ code }) => code === "empty_input")) {
-      const which = [spec.where?.length && " that meet `where`", input.scope && " for this period"].filter(Boolean);
+    if (counts.all === 0 && !source.warnings.some(({ code }) => code === "empty_input")) {
+      const matching = input.within && ` that match ${input.within.input.name}`;
+      const which = [spec.where?.length && " that meet `where`", matching, input.scope && " for this period"].filter(
+        Boolean,
+      );
       tracker.warn({ code: "empty_input", message: `${input.name} has no rows${which.join("")}.`, count: 1 });
     }
     // With no bad row there is no filter, so each later scan reads only the columns that it uses.

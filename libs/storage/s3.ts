@@ -42,7 +42,7 @@ export function statusOf(error: unknown): number | undefined {
 /** An error that tells the user what to mend, and the queue whether to try again. */
 export function explained(error: unknown, location: string): Error {
   const status = statusOf(error);
-  const problem = `Cannot use ${location}: ${messageOf(error).replace(/\.$/, "")}.`;
+  const problem = `Cannot use ${location.replace(/\/_delta_log$/, "")}: ${messageOf(error).replace(/\.$/, "")}.`;
   if (status === 404) return new Refusal("invalid_request", `${problem} Check the bucket and the path.`);
   if ((status !== undefined && status < 500) || (error as Error).name === "CredentialsProviderError") {
     return new Refusal("unavailable", `${problem} Check the s3 settings, and that their key is allowed there.`);

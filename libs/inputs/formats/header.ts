@@ -15,7 +15,6 @@ export interface Header<Row extends HeadRow> {
 
 /** How many rows, empty ones apart, are searched for a header. */
 export const HEAD_ROWS = 100;
-const MIN_WIDTH_OF_DATA = 3;
 
 /** The first row that names the most columns. Where none names any, the first of the fullest, to show in the error. */
 export function findHeader<Row extends HeadRow>(rows: Row[], recognise: Names["recognise"]): Header<Row> | undefined {
@@ -32,13 +31,8 @@ export function isBetter(header: Header<HeadRow>, than: Header<HeadRow>): boolea
 }
 
 /** Rows above the header are skipped as titles. A sort can also put the header among the data, which must not be lost. */
-export function requireOnlyTitles({ row: header, above, score }: Header<HeadRow>): void {
-  const width = filledCells(header);
-  const data = above.find(({ cells }) => {
-    const beside = cells.filter((cell, index) => cell !== "" && header.cells[index]);
-    const isFull = beside.length >= Math.max(MIN_WIDTH_OF_DATA, width / 2) && cells.length <= header.cells.length;
-    return isFull && beside.filter((cell) => /\d/.test(cell)).length > 1 && !beside.some((cell) => /:( |$)/.test(cell));
-  });
+export function requireOnlyTitles({ row: header, above, score }: Header<HeadRow>, { mayBeRow }: Names): void {
+  const data = above.find(({ cells }) => cells.length <= header.cells.length && mayBeRow(cells, header.cells));
   if (data && score > 0) {
     throw new FileFault(
       `line ${data.line} looks like data, but the header is at line ${header.line}. Move or remove it.`,

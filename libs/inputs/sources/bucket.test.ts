@@ -23,9 +23,10 @@ describe.each(engines)("on $name", (engine) => {
       "in/año 1+1.csv": Buffer.from("id;remark\nA;Muñoz\n", "latin1"),
       "in/remark=x/b.parquet": parquet("B"),
       "in/_c [1].parquet": parquet("C"),
-      "in/año 50%+.parquet": parquet("D"),
+      "in/año 50%41+#.parquet": parquet("D"),
       "in/e.xlsx": readFileSync(join(workbook, "e")),
       "in/_SUCCESS": "",
+      in: "",
       "in-other/z.csv": "id\nZ\n",
     });
     const job = await reader(engine, { root: bucketFolder() })([`${folder}/in`, parquetFolder(`{"f": {"id": ["F"]}}`)]);

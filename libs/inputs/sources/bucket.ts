@@ -7,8 +7,11 @@ import { partOfDelta } from "./tables.ts";
 /** An object, or every object below a prefix. */
 export async function filesInBucket(uri: string, storage: Storage): Promise<SourceFile[]> {
   const start = storage.inBucket(uri);
-  const own = uri.endsWith("/") ? undefined : await start.facts();
-  const listed = own ? [{ name: "", ...own }] : (await start.files()).filter(({ name }) => !isLitter(name));
+  const object = uri.endsWith("/") ? undefined : await start.facts();
+  const below = object?.bytes ? [] : (await start.files()).filter(({ name }) => !isLitter(name));
+  // Some tools mark a folder with an empty object of its name.
+  const own = below.length === 0 ? object : undefined;
+  const listed = own ? [{ name: "", ...own }] : below;
   return listed.map(({ name, ...facts }) => {
     // Not `child`, which would tidy a key such as `a//b` into one that does not exist.
     const location = own ? uri : `${uri.replace(/\/+$/, "")}/${name}`;

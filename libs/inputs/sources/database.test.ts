@@ -1,9 +1,12 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { Cancellation } from "#pipeline";
 import { freePort } from "#runtime";
 import { openBook } from "#test/book";
 import { cells, copier, reader } from "#test/copier";
 import { engines, sail } from "#test/parts";
 import { postgresFolder, startPostgres } from "#test/postgres";
+
+const FETCHING = "from pg_stat_activity where wait_event = 'PgSleep'";
 
 describe.skipIf(!postgresFolder)("PostgreSQL, where it is installed", () => {
   const postgres = {};
@@ -18,6 +21,7 @@ describe.skipIf(!postgresFolder)("PostgreSQL, where it is installed", () => {
         (12345678901234567890.0, 9999999999999.990, '2026-06-30 23:30:00.25Z', '2026-02-01', true, 0.1::float8 + 0.2, E'ñ,\\n"x', 'x'),
         (2, 1.500, null, null, null, null, null, null);
       create materialized view inexact as select 'A' as id, 1.005 as amount;
+      create view "Very slow" as select n as id, case when n > 3000 then pg_sleep(600)::text end as remark from generate_series(1, 4000) n;
       create view taps as select 'P' || n % 1000 as pass_id, 10::money as price, n as transaction_id,
         timestamp '2026-03-01' + n * interval '1 second' as validated_at, 'OP' || n % 3 as operator
         from generate_series(1, 25000) n;`);
@@ -48,6 +52,27 @@ describe.skipIf(!postgresFolder)("PostgreSQL, where it is installed", () => {
   test("a bad row is named by its key", async () => {
     const [example] = (await reader(sail, settings())("db://erp/inexact")).error.examples;
     expect([example.key, example.value, example.line]).toEqual([{ id: "A" }, "1.005", undefined]);
+  });
+
+  test.each([
+    [
+      "a connection that is lost half way is tried again",
+      () => postgres.sql(`select pg_terminate_backend(pid) ${FETCHING}`),
+      "queued",
+    ],
+    [
+      "a job that is cancelled does not wait for a slow query",
+      (stopping) => stopping.abort(new Cancellation()),
+      "cancelled",
+    ],
+  ])("%s", async (_, interrupt, state) => {
+    const book = openBook(sail, { definitions: [copier], ...settings() });
+    const stopping = new AbortController();
+    const id = await book.draft({ inputs: { things: "db://erp/Very slow" } });
+    const job = book.deliver(id, { mayRetry: true, signal: stopping.signal });
+    await expect.poll(() => postgres.sql(`select count(*) ${FETCHING}`)).toBe("1\n");
+    interrupt(stopping);
+    expect((await job).state).toBe(state);
   });
 
   test("a wrong table or password fails at once; a server that is down is tried again", async () => {

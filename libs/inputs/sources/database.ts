@@ -6,13 +6,13 @@ import { stagedLayouts, stageTypedRows, stagingFor, type TypedRow } from "../for
 import { unreadable } from "../formats/unreadable.ts";
 import type { Layout, Reach, Reading } from "../layout.ts";
 import { connectionOf } from "./connections.ts";
-import { type DatabaseColumn, dialectOf } from "./dialects.ts";
+import { type DatabaseColumn, type Dialect, dialectOf, type TextRow } from "./dialects.ts";
 import type { SourceTable } from "./kinds.ts";
 import { tableNameParts } from "./tables.ts";
 
-const ROWS_PER_BATCH = 1_000;
 /** The network's codes, and PostgreSQL's and Oracle's for a connection that was lost or is refused for now. */
-const PASSING = /^(E[A-Z_]{4,}|08...|53300|57P0.|NJS-5\d\d|ORA-(0311[34]|125\d\d))$|connection terminated|timeout/i;
+const PASSING =
+  /^(E[A-Z_]{4,}|08...|53300|57P0.|NJS-5\d\d|ORA-(0311[34]|125\d\d))$|connection (terminated|error)|timeout/i;
 const SILENT = { warn() {}, error() {}, deprecate() {}, debug() {} };
 
 export function databaseOf(uri: string, { connections }: Reach): { connection: DatabaseConnection; table: string } {
@@ -25,12 +25,13 @@ export function databaseTable(uri: string, reading: Reading): SourceTable {
   const { connection, table } = databaseOf(uri, reading);
   const manifest: ManifestTable = { name: uri };
 
-  async function copy(transaction: Knex, columns: DatabaseColumn[], number: number): Promise<Layout> {
+  async function copy(transaction: Knex, dialect: Dialect, number: number): Promise<Layout> {
+    const columns = await dialect.columnsOf(transaction, table);
     if (columns.length === 0) throw unreadable(uri, "there is no such table. Check its name, in the case that it has.");
     const { staging, enginePath } = stagingFor({ number, name: uri }, reading);
     const hash = createHash("sha256");
     async function* batches(): AsyncGenerator<TypedRow[]> {
-      for await (const rows of rowsOf(transaction, table, columns)) {
+      for await (const rows of rowsOf(transaction, dialect, table, columns)) {
         hash.update(rows.map(({ cells }) => JSON.stringify(cells)).join(""));
         yield rows;
       }
@@ -48,43 +49,50 @@ export function databaseTable(uri: string, reading: Reading): SourceTable {
   }
 
   async function open(number: number): Promise<Layout> {
-    const { config, settings, columnsOf } = await dialectOf(connection);
+    const dialect = await dialectOf(connection);
     const { default: knex } = await loadOptional("knex", () => import("knex"));
-    const database = knex({
-      ...config,
-      pool: { min: 0, max: 1 },
-      log: SILENT,
-      compileSqlOnError: false,
-    } as Knex.Config);
+    const settings = { pool: { min: 0, max: 1 }, log: SILENT, compileSqlOnError: false };
+    const database = knex({ ...dialect.config, ...settings } as Knex.Config);
+    const { client } = database;
+    let session: unknown;
+    // Closing the connection is what ends a query that is slow to answer.
+    const hangUp = (): unknown => session && client.destroyRawConnection(session);
+    reading.signal.addEventListener("abort", hangUp);
     try {
-      return await database.transaction(async (transaction) => {
-        for (const setting of settings) await transaction.raw(setting);
-        return copy(transaction, await columnsOf(transaction, table), number);
-      });
+      session = await client.acquireConnection();
+      const work = async (transaction: Knex): Promise<Layout> => {
+        for (const setting of dialect.settings) await transaction.raw(setting);
+        return copy(transaction, dialect, number);
+      };
+      return await database.transaction(work, { connection: session });
     } catch (error) {
       throw error instanceof JobFailure || error instanceof Refusal ? error : explained(error, uri);
     } finally {
+      reading.signal.removeEventListener("abort", hangUp);
+      if (session) await client.releaseConnection(session);
       await database.destroy();
     }
   }
   return { identity: uri, shortName: uri, partitions: {}, manifest, open };
 }
 
-async function* rowsOf(transaction: Knex, table: string, columns: DatabaseColumn[]): AsyncGenerator<TypedRow[]> {
+async function* rowsOf(
+  transaction: Knex,
+  dialect: Dialect,
+  table: string,
+  columns: DatabaseColumn[],
+): AsyncGenerator<TypedRow[]> {
   // Quoted here, because Knex would take a dot or an " as " in a column's name for syntax.
   const quoted = (name: string): string => `"${name.replaceAll('"', '""').replaceAll("?", "\\?")}"`;
   const texts = columns.map(({ name, asText }, index) =>
     transaction.raw(`${asText.replace("??", () => quoted(name))} as "${index}"`),
   );
-  let batch: TypedRow[] = [];
+  const cellsOf = (row: TextRow): TypedRow["cells"] =>
+    columns.map(({ kind }, index) => ({ kind, text: row[index] ?? "" }));
   let line = 0;
-  for await (const row of transaction(table).select(texts).stream({ batchSize: ROWS_PER_BATCH })) {
-    const cells = columns.map(({ kind }, index) => (row[index] === null ? undefined : { kind, text: row[index] }));
-    if (batch.push({ line: ++line, cells }) < ROWS_PER_BATCH) continue;
-    yield batch;
-    batch = [];
+  for await (const rows of dialect.batchesOf(transaction, transaction(table).select(texts))) {
+    yield rows.map((row) => ({ line: ++line, cells: cellsOf(row) }));
   }
-  yield batch;
 }
 
 function explained(error: unknown, uri: string): Error {
@@ -94,5 +102,9 @@ function explained(error: unknown, uri: string): Error {
   if (PASSING.test(code) || PASSING.test(reason)) {
     return new Outage(`Cannot reach ${uri}: ${reason}. Check that the database is up, and the connection's address.`);
   }
-  return unreadable(uri, `${reason}. Check the table's name and case, and the connection's user.`);
+  const isSignIn = /^(28...|3D000|ORA-01017)$/.test(code);
+  const remedy = isSignIn
+    ? "Check the connection's settings."
+    : "Check the table's name and case, and who may read it.";
+  return unreadable(uri, `${reason}. ${remedy}`);
 }

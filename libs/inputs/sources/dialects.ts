@@ -12,14 +12,18 @@ export interface DatabaseColumn {
   asText: string;
 }
 
+export type TextRow = Record<string, string | null>;
+
 export interface Dialect {
   config: Knex.Config;
   /** Run first in the transaction. */
   settings: string[];
   /** Those that hold raw bytes are left out. */
   columnsOf(transaction: Knex, table: string): Promise<DatabaseColumn[]>;
+  batchesOf(transaction: Knex, query: Knex.QueryBuilder): AsyncIterable<TextRow[]>;
 }
 
+const ROWS_PER_BATCH = 2_000;
 const CONNECT_TIMEOUT_MS = 20_000;
 
 export async function dialectOf(connection: DatabaseConnection): Promise<Dialect> {
@@ -29,7 +33,6 @@ export async function dialectOf(connection: DatabaseConnection): Promise<Dialect
     return { ...ORACLE, config: { client: "oracledb", connection: { connectString, user, password } } };
   }
   await loadOptional("pg", () => import("pg" as string));
-  await loadOptional("pg-query-stream", () => import("pg-query-stream" as string));
   const url = new URL(connection.url);
   if (connection.password !== undefined) url.password = encodeURIComponent(connection.password);
   const settings = { connectionString: url.href, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true };
@@ -49,6 +52,15 @@ const POSTGRES_TYPES: Record<string, Omit<DatabaseColumn, "name">> = {
 
 const POSTGRES: Omit<Dialect, "config"> = {
   settings: ["set transaction read only", "set local datestyle = 'ISO'", "set local extra_float_digits = 1"],
+  // Knex's own stream waits for ever where the connection is lost.
+  async *batchesOf(transaction, query) {
+    await transaction.raw("declare source no scroll cursor for ?", [query]);
+    for (let more = true; more; ) {
+      const { rows } = await transaction.raw(`fetch ${ROWS_PER_BATCH} from source`);
+      more = rows.length === ROWS_PER_BATCH;
+      yield rows;
+    }
+  },
   async columnsOf(transaction, table) {
     // Unlike the information schema, an empty query knows materialised views, and gives a domain's base type.
     const { fields } = await transaction.raw("select * from ?? limit 0", [table]);
@@ -73,6 +85,11 @@ const ORACLE_TYPES: [type: RegExp, kind: Kind, asText: string][] = [
 
 const ORACLE: Omit<Dialect, "config"> = {
   settings: ["set transaction read only", "alter session set nls_numeric_characters = '.,'"],
+  async *batchesOf(_transaction, query) {
+    const batch: TextRow[] = [];
+    for await (const row of query.stream()) if (batch.push(row) === ROWS_PER_BATCH) yield batch.splice(0);
+    yield batch;
+  },
   async columnsOf(transaction, table) {
     const [tableName, owner = transaction.raw("sys_context('userenv', 'current_schema')")] = table.split(".").reverse();
     const columns: { COLUMN_NAME: string; DATA_TYPE: string }[] = await transaction("ALL_TAB_COLUMNS")

@@ -8,6 +8,10 @@ import { isLitter } from "./kinds.ts";
 import { resolveUri } from "./locate.ts";
 import { SharePointPath } from "./sharepoint.ts";
 
+const EXTENSIONS = /(\.[^.]*)?(\.gz)?$/i;
+/** What follows an input's name in `accruals_2.csv` or `accruals (part 2).csv`. */
+const CONTINUATION = /^\(?(parte?)?[\d.()]+$/;
+
 /** Each input's path, by the input's own name. */
 export async function inputsIn(folder: string, inputs: readonly Named[]): Promise<Record<string, string>> {
   if (!(await statInput(folder)).isDirectory()) throw notAFolder(folder, "is a file", inputs);
@@ -31,19 +35,29 @@ export async function inputsAt(given: string, inputs: readonly Named[], reach: R
 function byInput(folder: string, entries: string[], inputs: readonly Named[]): Record<string, string> {
   const pathOf = (entry: string): string =>
     isLocalPath(folder) ? join(folder, entry) : `${folder.replace(/\/+$/, "")}/${entry}`;
-  const inputOf = (entry: string): Named | undefined => findNamed(inputs, entry.replace(/(\.[^.]*)?(\.gz)?$/i, ""));
+  const inputOf = (entry: string): Named | undefined => findNamed(inputs, entry.replace(EXTENSIONS, ""));
   const found: Record<string, string> = {};
   for (const entry of entries) {
     const input = inputOf(entry);
     if (input && found[input.name]) refuse(`${folder} holds ${input.name} twice. Remove one, or name the one to read.`);
     if (input) found[input.name] = pathOf(entry);
   }
-  // An optional input that went unread would give a job that succeeds without it.
-  for (const { name, aliases } of inputs.filter((input) => !found[input.name])) {
-    const startsAlike = (entry: string): boolean =>
-      [name, ...aliases].some((own) => nameKey(entry).startsWith(nameKey(own)));
-    const alike = entries.find((entry) => startsAlike(entry) && !inputOf(entry));
-    if (alike) refuse(`Is ${pathOf(alike)} the input ${name}? If so, name it ${name}; if not, move it out.`);
+  // A file that went unread would give a job that succeeds without it.
+  for (const entry of entries.filter((other) => !inputOf(other))) {
+    for (const { name, aliases } of inputs) {
+      const key = nameKey(entry.replace(EXTENSIONS, ""));
+      const endings = [name, ...aliases]
+        .map(nameKey)
+        .flatMap((own) => (key.startsWith(own) ? key.slice(own.length) : []));
+      if (!found[name] && endings.length > 0) {
+        refuse(`Is ${pathOf(entry)} the input ${name}? If so, name it ${name}; if not, move it out.`);
+      }
+      if (endings.some((ending) => CONTINUATION.test(ending))) {
+        refuse(
+          `Is ${pathOf(entry)} more of ${name}? If so, put its files in a folder named ${name}; if not, move it out.`,
+        );
+      }
+    }
   }
   return found;
 }

@@ -49,6 +49,10 @@ export class SharePointPath {
       if (item.name === DELTA_LOG) throw partOfDelta(this.uriOf(folder));
       if (item.folder) files.push(...(await this.filesBelow([...folder, item.name])));
       else if (item.file) files.push(this.fileAt([...folder, item.name], item));
+      else {
+        const problem = "is a shortcut or a notebook. Move it out, or give the place that it points to";
+        throw new Refusal("invalid_request", `${this.uriOf([...folder, item.name])} ${problem}.`);
+      }
     }
     return files;
   }

@@ -10,7 +10,8 @@ import { unreadable } from "../formats/unreadable.ts";
 import type { Layout, Reading } from "../layout.ts";
 import { abovePartitions, type SourceTable } from "./kinds.ts";
 
-const TABLE_NAME = /^[\p{L}\p{N}_$-]+(\.[\p{L}\p{N}_$-]+){0,2}$/u;
+/** Knex would take " as " for an alias. */
+const TABLE_NAME = /^(?!.* as )[\p{L}\p{N}_$ -]+(\.[\p{L}\p{N}_$ -]+){0,2}$/iu;
 
 /** `table`, `schema.table` or `catalog.schema.table`. */
 export function tableNameParts(name: string): string[] {

@@ -62,7 +62,7 @@ export async function throughEngine(given: string, reading: Reading): Promise<Fi
   return [...inPlace, ...fetched];
 }
 
-async function list(uri: string, { spark }: Reading): Promise<ManifestFile[]> {
+async function list(uri: string, { spark, engineVersion }: Reading): Promise<ManifestFile[]> {
   const rows = await spark.read
     .format("binaryFile")
     .option("recursiveFileLookup", true)
@@ -79,6 +79,8 @@ async function list(uri: string, { spark }: Reading): Promise<ManifestFile[]> {
     .filter(({ below }) => !isLitter(below))
     .map(({ row, below }) => {
       requireNoPattern(uri + below);
+      if (isSail(engineVersion) && /[%#]/.test(below))
+        throw unreadable(uri + below, "Sail misreads % and # in a name. Rename it.");
       const modifiedAt = new Date(String(row.modificationTime).replace(" ", "T")).toISOString();
       return { name: uri + below, bytes: Number(row.length), modifiedAt };
     })

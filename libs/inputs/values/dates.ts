@@ -45,7 +45,10 @@ const DAYS_TO_1970 = { from1900: 25_569, from1904: 24_107 };
 /** As POSIX has it: 68 is 2068, and 69 is 1969. */
 const FIRST_OF_LAST_CENTURY = "69";
 
-/** What a text shows of its file: an order, `open` where it has two readings, or `none`. Null if it is no date. */
+/**
+ * What a text shows of its file: an order, `open` where it has two readings, `short year` where it may also be year
+ * first, or `none`. Null if it is no date.
+ */
 export function orderShownBy(written: Column): Column {
   const text = lower(written);
   const [month, day] = ["(?:0?[1-9]|1[0-2])", "(?:1[3-9]|2[0-9]|3[01])"];
@@ -54,8 +57,8 @@ export function orderShownBy(written: Column): Column {
   const ofNumbers = when(startsWith(month, day, ""), "mdy")
     .when(startsWith(day, month, YEAR), "dmy")
     .when(startsWith(`(?:${twins.join("|")})`, YEAR), "none")
-    // With a year of two digits, 26/03/14 may be year first.
-    .when(startsWith(month, month, YEAR).or(startsWith(TWO, month, "[0-9]{2}(?:[^0-9]|$)")), "open");
+    .when(startsWith(month, month, YEAR), "open")
+    .when(startsWith(TWO, month, "[0-9]{2}(?:[^0-9]|$)"), "short year");
   const others = [...SHAPES.map(([pattern]) => pattern), SERIAL].join("|");
   return when(text.rlike(NUMERIC), ofNumbers).when(text.rlike(others), "none");
 }

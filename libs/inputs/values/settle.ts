@@ -11,11 +11,14 @@ export interface Spelling {
   dateOrder?: DateOrder;
 }
 
+const TELLING_NOTHING = ["open", "short year", "none"];
+
 const WORDS: Record<string, string> = {
   ".": "has a decimal point",
   ",": "has a decimal comma",
   dmy: "has the day first",
   mdy: "has the month first",
+  "short year": "has a year of two digits, which may come first or last",
   open: "can be read in more than one way",
 };
 
@@ -49,7 +52,7 @@ export async function settle(parts: Part[], clues: Clue[], { input, spec }: Read
   const telling = (among: Clue[]): Clue[] =>
     [
       ...new Map(
-        among.filter(({ shows }) => shows !== "open" && shows !== "none").map((clue) => [clue.shows, clue]),
+        among.filter(({ shows }) => !TELLING_NOTHING.includes(shows)).map((clue) => [clue.shows, clue]),
       ).values(),
     ].sort((a, b) => (a.shows < b.shows ? -1 : 1));
 
@@ -58,6 +61,9 @@ export async function settle(parts: Part[], clues: Clue[], { input, spec }: Read
     const own = all.filter((clue) => clue.part === part);
     const shown = telling(own);
     if (shown.length > 1) return fail(topic, "are written in two ways", ...shown);
+    // How other files write their years says nothing of where 26/03/14 has its own.
+    const short = own.find(({ shows }) => shows === "short year");
+    if (shown.length === 0 && short) return fail(topic, "are ambiguous", short);
     const open = own.find(({ shows }) => shows === "open");
     if (shown.length === 1 || !open) return shown[0]?.shows;
     const bySiblings = telling(all);

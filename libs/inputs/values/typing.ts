@@ -33,7 +33,7 @@ export const BOOLEANS = {
   false: ["0", "n", "no", "falso"],
 };
 // [0-9], because Sail's \d also takes other scripts' digits.
-const CUT_IDENTIFIER = "^[1-9]([.,][0-9]+)?E\\+[1-9][0-9]$";
+const CUT_IDENTIFIER = "^[1-9]([.,][0-9]+)?[Ee]\\+0?[1-9][0-9]$";
 const DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}";
 const MINUTE = "[ T][0-9]{2}:[0-9]{2}";
 const SECOND = ":[0-5][0-9](\\.[0-9]{1,9})?";

@@ -193,6 +193,11 @@ describe("conventions", () => {
     });
   });
 
+  test("a year of two digits is not settled by another file", async () => {
+    const { error } = await reader(sail)({ a: file("day", "31/01/2026"), b: file("day", "26/03/11") });
+    expect(error.message).toMatch(/"26\/03\/11" has a year of two digits/);
+  });
+
   test("two conventions in one file are an error, however late the second comes; a given one makes bad rows", async () => {
     const files = { a: `id,amount\n${"A,2.50\n".repeat(250_000)}X,"2,50"\n` };
     const { error } = await reader(sail)(files);
@@ -206,8 +211,8 @@ describe("conventions", () => {
   });
 
   test("a constant is plain, whatever its file's conventions", async () => {
-    const job = await reader(sail)({ a: file("amount", "1 234,50 €") }, { constants: { rate: "7.5" } });
-    expect(await cells(job, "amount", "rate")).toEqual([["1234.50", "7.5000"]]);
+    const job = await reader(sail)({ a: file("amount", "1 234,50 €") }, { constants: { rate: "7.5", units: "2.000" } });
+    expect(await cells(job, "amount", "rate", "units")).toEqual([["1234.50", "7.5000", 2]]);
   });
 
   test("amounts in two currencies are not added up", async () => {

@@ -3,7 +3,9 @@ import { type Context, day, params as defineParams, field, input, month } from "
 import { allOf, col } from "#spark-connect";
 
 export const params = defineParams({
-  from: month.optional().describe("The first invoice month that counts. Default: none, so old debts stay in sight"),
+  from: month
+    .optional()
+    .describe("The first invoice month that counts, as in 2024-01. Default: none, so old debts stay in sight"),
   movements: z.boolean().default(false).describe("Whether to build the table `movements` too"),
 });
 export type Run = Context<z.output<typeof params>>;

@@ -28,7 +28,7 @@ export const invoices = table({
       { conflict: [], orphan: [], credit: [], paid: [], open: [] },
       {
         description:
-          "The first that fits: its number has another row; it has no FACT row; its balance is below, at or above 0",
+          "The first that fits: conflict (its number has another row), orphan (no FACT row), credit (balance below 0), paid, open",
       },
     ),
   },

@@ -125,6 +125,22 @@ test("a party on an agent contract's number, with part of its key empty, is not 
   expect(job.error.message).toMatch(/office is empty/);
 });
 
+test.each([
+  ["an empty contract number among the agents' products", { contract: "" }, /contract is empty/],
+  ["a contract number that Excel cut short", { contract: "1.23457E+11", product: "other" }, /contract is not text/],
+])("a party with %s is not taken for a stranger", async (_, damage, message) => {
+  const job = await settle(openBook(sail), plus({ contract_parties: [{ ...key("C1"), ...natural("bo"), ...damage }] }));
+  expect(job.error.message).toMatch(message);
+});
+
+test("an agent's certificate with an unknown person type is a bad row, and one that matches nobody is pointed out", async () => {
+  const run = (certificate) => settle(openBook(sail), { tax_certificates: [{ ...natural("ana"), ...certificate }] });
+  expect((await run({ person_type: "Física" })).error.message).toMatch(/person_type is not one of F, J/);
+  expect((await run({ person: "0ana" })).warnings.map(({ message }) => message)).toContain(
+    "tax_certificates has no rows that match contract_parties.",
+  );
+});
+
 test("a rate or document that its dates rule out is not checked", async () => {
   const expired = rate("IVA", "GENERAL", "n/a", "2010-01-01", "2012-08-31");
   const future = { ...natural("ana"), valid_from: "2027-01-01", valid_to: "never" };

@@ -46,7 +46,7 @@ export class Copier {
     const block = this.unfinished ? Buffer.concat([Buffer.from(this.unfinished, "latin1"), next]) : next;
     const text = block.toString("latin1");
     this.unfinished = "";
-    this.hasLargeExponents ||= text.includes("+") && /E\+[1-9]/.test(text);
+    this.hasLargeExponents ||= text.includes("+") && /E\+0?[1-9]\d/i.test(text);
     this.makeRoom(0, block.length);
     let written = block.copy(this.bench);
 

@@ -38,7 +38,7 @@ export async function stageDelimited(blocks: AsyncIterable<Buffer>, staging: Sta
   if (cells.some((cell) => cell.includes("\0"))) throw new FileFault("it is not text. Save it as CSV or xlsx.");
   if (cells.length > MAX_COLUMNS) throw tooManyColumns();
   if (cells.join().length > limits.lineBytes) throw lineTooLong(limits.lineBytes).at(line);
-  requireOnlyTitles(header);
+  requireOnlyTitles(header, staging);
 
   const shape = { dialect, width: cells.length, firstLine: nextLine };
   const copier = new Copier({ ...shape, fileNumber: part.number, maxLineBytes: limits.lineBytes });

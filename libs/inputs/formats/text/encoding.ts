@@ -25,7 +25,7 @@ const WESTERN_UTF_8 = /[\xc2\xc3][\xa0-\xbf]|\xc3[\x80-\x9f]|\xe2[\x80\x82][\x80
 const NOT_WESTERN = new RegExp(
   [
     // A sign within a word, as DOS and Mac code pages give.
-    /[a-z][\x82-\x89\xa1-\xa8][a-z]/,
+    /[a-z][\x82-\x84\x86-\x89\xa1-\xa8][a-z]|[A-Z][\xa2\xa4-\xa8][A-Za-z]|\xb5[A-Z]{3}/,
     // Runs of letters that no Western language has.
     /(?=[\xa1-\xff]{4})(?!(.)\1\1)[\xa1-\xff]{0,3}[¢-©¬-¯±-¹ÅÆÐ×ØÝÞåæð÷øýþÿ]/,
     /[ÀÂÃÄÇÈÊËÌÎÏÒÔÕÖÙÛ][à-ÿ]{3}/,

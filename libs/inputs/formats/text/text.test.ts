@@ -28,7 +28,8 @@ describe.each(engines)("on $name", (engine) => {
       "windows-1252": (id) => iconv.encode(table(id, ";"), "windows-1252"),
       "bars and old line ends": (id) => table(id, "|").replaceAll("\n", "\r"),
       "a sep line": (id) => `sep=^\r\n${table(id, "^")}`,
-      titles: (id) => `Informe "mensual, de marzo\nGenerado:;01/04/2026\n;;\n\n${table(id, ";")};;\n \n\x1a`,
+      titles: (id) =>
+        `Informe "mensual, de marzo\nGenerado:;01/04/2026\nBanco 1;Informe 4471;Pág. 1\n;;\n\n${table(id, ";")};;\n \n\x1a`,
       padded: (id) => `id , amount , remark \n ${id}\0\0, 1.10\u00a0, "Mun\u0303oz €" \n`,
       gzipped: (id) => gzipSync(iconv.encode(table(id, "\t"), "windows-1252")),
       "json lines": (id) => `{"ID": "${id}", "amount": 1.1, "remark": " Mu\\u00f1oz €", "tags": [1]}\r\n\r\n`,
@@ -114,6 +115,7 @@ test("Latin-1 is found where the first accent comes after megabytes", async () =
 
 test.each([
   ["cp850", "Muñoz"],
+  ["cp850", "LA CORUÑA"],
   ["gbk", "深圳市地铁集团"],
   ["windows-1251", "Трамвайное депо"],
 ])("%s is not taken for Windows-1252, and is read when named", async (encoding, remark) => {
@@ -129,8 +131,10 @@ test("a quote within a cell is an ordinary character", async () => {
 
 test("an identifier that an export shielded from Excel is read, and one that Excel cut short is a bad row", async () => {
   expect(await cells(await reader(sail)({ a: 'id,amount\n="007",1.5E+11\n' }), "id")).toEqual([["007"]]);
-  const { error } = await reader(sail)({ a: "id;amount\n1,23457E+11;1\n" });
-  expect(error.examples).toMatchObject([{ column: "id", reason: expect.stringContaining("with all its digits") }]);
+  const { error } = await reader(sail)({ a: "id;amount\n1,23457E+11;1\n8,93407123456789E+018;1\n" });
+  expect(error.examples).toMatchObject(
+    Array(2).fill({ column: "id", reason: expect.stringContaining("with all its digits") }),
+  );
 });
 
 test("JSON's numbers are exact and owe nothing to conventions, and its last line may bring a column", async () => {
@@ -155,6 +159,7 @@ test("JSON's numbers are exact and owe nothing to conventions, and its last line
 });
 
 test.each([
+  ["a header among narrow data", "A1,x\nid,remark\n", /line 1 looks like data/],
   ["a missing column", "Report\nname;amount\nA;1\n", /lacks id.*Its columns are: name, amount.*`columns`/],
   ["another delimiter", "id^amount\nA^1\n", /set `delimiter`/],
   ["one name twice", "id,amount,amount\nA,1,2\n", /two columns named amount/],

@@ -22,7 +22,7 @@ export function customFormat(code: string): NumberFormat {
   if (/[hs]/i.test(signs)) return "time";
   if (/m/i.test(signs)) return "date";
   if (signs.includes("%")) return "percent";
-  return /^0{2,}$/.test(code) ? { zeros: code.length } : "plain";
+  return /^0{2,}$/.test(signs) ? { zeros: signs.length } : "plain";
 }
 
 /** The cell as its user sees it, but never rounded to the decimals shown. */

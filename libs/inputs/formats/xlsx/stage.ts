@@ -60,9 +60,8 @@ function choose(tables: SheetTable[], { input, missingFrom }: Staging): SheetTab
   const ownNames = [input.name, ...(input.aliases ?? [])].map(nameKey);
   const fitting = tables.filter(({ header, hasRows }) => hasRows && holdsInput(header.row.cells));
   const named = tables.find(({ sheet }) => ownNames.includes(nameKey(sheet.name)));
-  const hasTwin = fitting.some(
-    (other) => other !== named && `${other.header.row.cells}` === `${named?.header.row.cells}`,
-  );
+  const namesIn = (table?: SheetTable): string => String(table?.header.row.cells.filter(Boolean).map(nameKey).sort());
+  const hasTwin = fitting.some((other) => other !== named && namesIn(other) === namesIn(named));
   if (named && !hasTwin && holdsInput(named.header.row.cells)) return named;
   if (fitting.length > 1) {
     const names = fitting.map(({ sheet }) => sheet.name).join(", ");
@@ -72,7 +71,7 @@ function choose(tables: SheetTable[], { input, missingFrom }: Staging): SheetTab
 }
 
 async function stageTable(workbook: Workbook, { sheet, header }: SheetTable, staging: Staging): Promise<Staged> {
-  requireOnlyTitles(header);
+  requireOnlyTitles(header, staging);
   const headerLine = header.row.line;
   // Only the first of merged cells holds the value that they all seem to have.
   function refuseMerged({ name, column, firstLine, lastLine }: MergedRange): void {

@@ -27,6 +27,7 @@ const MAX_LISTED = 100_000;
 export class Workbook {
   readonly sheets: Sheet[] = [];
   isFrom1904 = false;
+  private awaitsCalculation = false;
   private readonly formats: NumberFormat[] = [];
   private readonly strings = new SharedStrings();
 
@@ -44,6 +45,7 @@ export class Workbook {
     await this.archive.parse(main, {
       open: (tag, attributes) => {
         if (tag === "workbookPr" && attributes.date1904) this.isFrom1904 = /^(1|true)$/.test(attributes.date1904);
+        if (tag === "calcPr") this.awaitsCalculation = /^(1|true)$/.test(attributes.fullCalcOnLoad ?? "");
         if (tag !== "sheet") return;
         const { name = "", state = "visible" } = attributes;
         const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
@@ -96,8 +98,10 @@ export class Workbook {
 
   private cellOf(stored: string, { t: type = "n", s: style, formula }: Attributes): Cell {
     const text = (content: string): Cell => ({ kind: KIND.text, text: content });
-    if (stored === "")
-      return formula && type !== "str" ? { kind: KIND.error, text: "a formula with no result" } : text("");
+    // A library that cannot calculate saves no result, or a 0, and asks whoever opens the workbook to do it.
+    const lacksResult = stored === "" ? type !== "str" : stored === "0" && this.awaitsCalculation;
+    if (formula && lacksResult) return { kind: KIND.error, text: "a formula with no result" };
+    if (stored === "") return text("");
     switch (type) {
       case "n":
         return numberCell(stored, this.formats[Number(style ?? 0)] ?? "plain", this.isFrom1904);

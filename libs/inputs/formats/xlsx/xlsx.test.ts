@@ -27,7 +27,7 @@ describe.each(engines)("on $name", (engine) => {
       "Notes": [["Read me"]],
       "Data": [
         ["Monthly report"], [], [None, "ID", "Amount", "At", "Day", "Rate", "Paid", "Remark"],
-        [None, (7, "000"), 0.1 + 0.2, (datetime(2026, 3, 29, 2, 30, 59), "m/d/yy h:mm"), date(2026, 3, 1), (0.07, "0%"), True, "a & <b>\\nc"],
+        [None, (7, "[$-C0A]000;@"), 0.1 + 0.2, (datetime(2026, 3, 29, 2, 30, 59), "m/d/yy h:mm"), date(2026, 3, 1), (0.07, "0%"), True, "a & <b>\\nc"],
         [],
         [None, 8, (1234.5, '#,##0.00 "days" [$€-C0A];[Red]-#,##0.00'), 46082.5, "31/01/2026", 7.125, "no", 1.5],
         [None, 123456789012345, "1.234,50", None, date(9999, 12, 31), None, None, "_x0041_"],
@@ -65,6 +65,16 @@ book.save("book.xlsx")`);
     [4, "amount", "a formula with no result"],
     [5, "remark", "#N/A"],
   ]);
+});
+
+test("the 0 that a library saves for a formula is not an amount", async () => {
+  const { error } = await reader(sail)(workbook(`{"S": [["id", "amount"], ["A", "=100*3.5"]]}`));
+  expect(error.examples).toMatchObject([{ value: "a formula with no result" }]);
+});
+
+test("a sheet that continues the one named after the input is not left out", async () => {
+  const folder = workbook(`{"things": [["id", "day"], ["A"]], "things (2)": [["DAY", "ID"], [None, "B"]]}`);
+  expect((await reader(sail)(folder)).error.message).toMatch(/several sheets could be things/);
 });
 
 test("of two sheets that fit, one must be chosen, or be named after the input", async () => {
