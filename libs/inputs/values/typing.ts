@@ -4,9 +4,11 @@ import {
   abs,
   type Column,
   callFunction,
+  coalesce,
   decimal,
   floor,
   greatest,
+  length,
   lit,
   log10,
   lower,
@@ -173,8 +175,18 @@ function readDate(source: Value, conventions: Conventions): Column {
   const { type, value } = source;
   if (type === "date") return value;
   if (type !== "string" && !isWhole(type)) return readTimestamp(source, conventions).cast("date");
-  const iso = regexpReplace(value.cast("string"), "^([129][0-9]{3})([0-9]{2})([0-9]{2})$", "$1-$2-$3");
-  return readTimestamp({ type: "string", value: iso }, conventions).cast("date");
+  const text = value.cast("string");
+  const number = type === "string" ? when(length(text).eq(8), text.tryCast("int")) : value.tryCast("int");
+  const iso = readTimestamp({ type: "string", value: text }, conventions).cast("date");
+  return coalesce(fromCompactDay(number), iso);
+}
+
+/** From 20260301, by arithmetic, which is several times as quick as through text. */
+function fromCompactDay(number: Column): Column {
+  const parts = [number.div(10_000), number.div(100).mod(100), number.mod(100)].map((part) => part.cast("int"));
+  // Years such as 3011 are more likely a day and a month.
+  const hasYear = number.div(10_000_000).isin([1, 2, 9]);
+  return when(hasYear, callFunction("try_make_timestamp_ntz", ...parts, 0, 0, 0).cast("date"));
 }
 
 function readTimestamp({ type, value }: Value, { timeZone }: Conventions): Column {

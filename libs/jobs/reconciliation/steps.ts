@@ -2,6 +2,7 @@ import { filesOf, JobFailure, outOfScope, quarantine, sound, step, view } from "
 import type { Row } from "#spark-connect";
 import { movements } from "./request.ts";
 import { deliveriesOf, inBothForms } from "./rules/deliveries.ts";
+import { subtotalsOf, unevenOf } from "./rules/invoices.ts";
 
 const MONTHS_NAMED = 6;
 const FILES_NAMED = 5;
@@ -27,6 +28,20 @@ export const counting = view({
     if (doubled.length > 0) throw deliveredTwice(doubled);
     return rows;
   },
+});
+
+export const subtotals = step({
+  name: "subtotals",
+  description: "The three sums of the movements that agree on invoice, customer, month and attributes",
+  needs: { counting },
+  build: ({ counting }) => subtotalsOf(counting),
+});
+
+export const uneven = step({
+  name: "uneven_invoices",
+  description: "The invoice numbers that have several subtotals",
+  needs: { subtotals },
+  build: ({ subtotals }) => unevenOf(subtotals),
 });
 
 function deliveredTwice(files: Row[]): JobFailure {

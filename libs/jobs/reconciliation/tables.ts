@@ -4,7 +4,7 @@ import { attributes, movements, type Run } from "./request.ts";
 import { invoicesOf } from "./rules/invoices.ts";
 import * as statistical from "./rules/statistics.ts";
 import * as totals from "./rules/totals.ts";
-import { counting } from "./steps.ts";
+import { counting, subtotals, uneven } from "./steps.ts";
 
 const total = field.money({ precision: 28 });
 const sums = { invoices: field.integer(), billed: total, adjusted: total, collected: total, balance: total };
@@ -32,8 +32,8 @@ export const invoices = table({
       },
     ),
   },
-  needs: { counting },
-  build: ({ counting }) => invoicesOf(counting),
+  needs: { subtotals, uneven },
+  build: ({ subtotals, uneven }) => invoicesOf(subtotals, uneven),
 });
 
 export const byMonth = table({

@@ -33,41 +33,53 @@ export function monthName(number: Column): Column {
   return concat(part(number.div(12), 4), lit("-"), part(number.mod(12).plus(1), 2));
 }
 
-/** One row for each invoice, customer and month. Equal movements all count. */
-export function invoicesOf(movements: DataFrame): DataFrame {
-  const key = ["invoice", "customer", "month_number"];
-  const isKind = (kind: string): Column => col("kind").eq(kind);
-  const totals = Object.entries(TOTAL_OF);
+const AMOUNT = "decimal(18,2)";
+const KEY = ["invoice", "customer", "month_number"];
+const TOTALS = Object.values(TOTAL_OF);
 
-  // An invoice's lines mostly agree, so this leaves few rows for `max` of text, which Spark does by sorting.
-  const alike = movements
+/** The sums of the movements that agree in all but their kind, day and amount. Equal movements all count. */
+export function subtotalsOf(movements: DataFrame): DataFrame {
+  const isKind = (kind: string): Column => col("kind").eq(kind);
+  const totalOf = (kind: string): Column => coalesce(sum(when(isKind(kind), col("amount"))), decimal("0.00"));
+  return movements
     .withColumn("month_number", monthNumber(col("invoiced_on")))
-    .groupBy(...key, ...ATTRIBUTES)
+    .groupBy(...KEY, ...ATTRIBUTES)
     .agg(
-      ...totals.map(([kind, total]) => sum(when(isKind(kind), col("amount"))).alias(total)),
+      ...Object.entries(TOTAL_OF).map(([kind, total]) => totalOf(kind).cast(AMOUNT).alias(total)),
       max(isKind("FACT").cast("int")).alias("has_bill"),
     );
-  // Behind its row's has_bill, any text of a FACT row is greater than all the others.
-  const billsFirst = (name: string): Column => max(concat(col("has_bill").cast("string"), name));
-  const invoices = alike
-    .repartition("invoice")
-    .groupBy(...key)
-    .agg(
-      ...ATTRIBUTES.map((name) => callFunction("substring", billsFirst(name), 2).alias(name)),
-      ...totals.map(([, total]) => coalesce(sum(total), decimal("0.00")).cast("decimal(18,2)").alias(total)),
-      max("has_bill").alias("has_bill"),
-    )
-    .withColumn("balance", col("billed").plus(col("adjusted")).minus(col("collected")));
+}
 
-  const status = when(count().over(Window.partitionBy("invoice")).gt(1), "conflict")
+/** The invoice numbers whose movements do not all agree. They are few, and only they need the slow `max` of text. */
+export function unevenOf(subtotals: DataFrame): DataFrame {
+  return subtotals.groupBy("invoice").agg(count().alias("subtotals")).filter(col("subtotals").gt(1)).select("invoice");
+}
+
+/** One row for each invoice, customer and month. */
+export function invoicesOf(subtotals: DataFrame, uneven: DataFrame): DataFrame {
+  const status = when(col("is_conflict"), "conflict")
     .when(col("has_bill").eq(0), "orphan")
     .when(col("balance").lt(0), "credit")
     .when(col("balance").eq(0), "paid")
     .otherwise("open");
-  return invoices.select(
-    ...key,
-    ...ATTRIBUTES,
-    ...AMOUNTS,
-    ...named({ invoice_month: monthName(col("month_number")), status }),
-  );
+  return subtotals
+    .join(uneven, ["invoice"], "anti")
+    .withColumn("is_conflict", lit(false))
+    .unionByName(merged(subtotals.join(uneven, ["invoice"], "semi")))
+    .withColumn("balance", col("billed").plus(col("adjusted")).minus(col("collected")))
+    .select(...KEY, ...ATTRIBUTES, ...AMOUNTS, ...named({ invoice_month: monthName(col("month_number")), status }));
+}
+
+function merged(subtotals: DataFrame): DataFrame {
+  // Behind its row's has_bill, any text of a FACT row is greater than all the others.
+  const billsFirst = (name: string): Column => max(concat(col("has_bill").cast("string"), name));
+  return subtotals
+    .repartition("invoice")
+    .groupBy(...KEY)
+    .agg(
+      ...ATTRIBUTES.map((name) => callFunction("substring", billsFirst(name), 2).alias(name)),
+      ...TOTALS.map((total) => sum(total).cast(AMOUNT).alias(total)),
+      max("has_bill").alias("has_bill"),
+    )
+    .withColumn("is_conflict", count().over(Window.partitionBy("invoice")).gt(1));
 }
