@@ -41,11 +41,12 @@ test("with a key, neither it nor a client is left in the home or the output, how
   const failingCheck = folderWith({ "r.yaml": "checks: [{ table: contracts, rule: notNull, column: imp_ext }]" });
   const runs = [
     [0, saved()],
-    [0, saved({ ...two, cliente: [{ relacion_principal: "?" }] }), "--on-bad-rows", "quarantine"],
-    [1, saved({ cliente: [{}, { grupo_id: "X" }, { relacion_principal: "?", cliente: "CLIENT-47110" }] })],
+    [0, saved({ ...two, facility: [{ porc_total: "?" }] }), "--on-bad-rows", "quarantine"],
+    [1, saved({ cliente: [{}, { grupo_id: "X" }, { cliente: "", grupo_id: "CLIENT-4711" }] })],
     [1, saved({ balance: [{}, { imp_ext: "1" }] }), "--json"],
     [1, saved({}, ragged), "--json"],
     [1, saved({}, headless)],
+    [1, saved({ facility: [{ cliente: "100", porc_total: "CLIENT-4711" }] }), "--json"],
     [1, saved(), "--request", join(failingCheck, "r.yaml")],
   ];
   const cwd = folderWith();

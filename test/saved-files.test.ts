@@ -19,7 +19,6 @@ const dated = (spell) => (text) =>
 const twelveHours = (text) =>
   text.replace(/ (\d\d)(:.*)/, (_, hour, rest) => ` ${Number(hour) % 12 || 12}${rest} ${hour < 12 ? "AM" : "PM"}`);
 
-const isTrue = (text) => text === "true" || text === "Y";
 const csv = ({ names, rows }, options) => stringify([names, ...rows], options);
 
 /** How each kind of value is spelt, and how the table is then saved. */
@@ -28,7 +27,7 @@ const WAYS = {
     money: (text) => `${grouped(text, ".", ",")} €`,
     decimal: (text) => text.replace(".", ","),
     date: dated(({ year, month, day }) => `${day}/${month}/${year}`),
-    boolean: (text) => (isTrue(text) ? "VERDADERO" : "FALSO"),
+    boolean: (text) => (text === "true" ? "VERDADERO" : "FALSO"),
     options: { dateOrder: "dmy" },
     save: (table) =>
       iconv.encode(
@@ -44,7 +43,7 @@ const WAYS = {
   },
   "Unicode text": {
     date: dated(({ year, month, day }) => `${day}-${MONTHS[month - 1]}-${year}`),
-    boolean: (text) => (isTrue(text) ? "Sí" : "No"),
+    boolean: (text) => (text === "true" ? "Sí" : "No"),
     save: ({ names, rows }) =>
       Buffer.from(
         `\ufeff${csv({ names: names.map((name) => name.toUpperCase().replace("_", " ")), rows }, { delimiter: "\t" })}`,
@@ -55,7 +54,7 @@ const WAYS = {
     money: (text) => `${text.replace("-", "").padStart(15, "0")}${text.startsWith("-") ? "-" : " "}`,
     date: (text) => text.replace(/[- :]/g, ""),
     text: (text) => text.padEnd(20),
-    boolean: (text) => (isTrue(text) ? "S" : "N"),
+    boolean: (text) => (text === "true" ? "S" : "N"),
     save: (table) => gzipSync(`${csv(table, { delimiter: "|", record_delimiter: "\r" })}\x1a`),
   },
   "JSON Lines": {
@@ -70,7 +69,7 @@ const WAYS = {
 const TO_WORKBOOKS = `
 import json, os, xlsxwriter
 from datetime import datetime
-TYPES = {"money": float, "decimal": float, "integer": int, "date": datetime.fromisoformat, "timestamp": datetime.fromisoformat, "boolean": lambda text: text in ("true", "Y")}
+TYPES = {"money": float, "decimal": float, "integer": int, "date": datetime.fromisoformat, "timestamp": datetime.fromisoformat, "boolean": json.loads}
 for name in os.listdir():
     table = json.load(open(name))
     with xlsxwriter.Workbook(name, {"default_date_format": "dd/mm/yy"}) as book:

@@ -1,19 +1,10 @@
 // A job type of your own: each kiosk keeps a percentage of the passes that it sold, and hands over the rest.
-import {
-  check,
-  defineJob,
-  differences,
-  field,
-  input,
-  isIn,
-  params,
-  percentOfAmount,
-  quarantine,
-  sound,
-  table,
-  z,
-} from "cuadre";
+import * as cuadre from "cuadre";
 import { col, decimal, sum } from "cuadre/spark";
+
+const { check, defineJob, field, input, params, quarantine, sound, table, z } = cuadre;
+const { differences, isIn, percentOfAmount } = cuadre;
+const PERCENT = /^\d{1,2}(\.\d{1,4})?$/;
 
 const sales = input({
   name: "sales",
@@ -55,12 +46,7 @@ const nothingIsLost = check({
 export default defineJob({
   type: "commissions",
   description: "Works out each kiosk's commission",
-  params: params({
-    percent: z
-      .string()
-      .regex(/^\d{1,2}(\.\d{1,4})?$/)
-      .default("2.5"),
-  }),
+  params: params({ percent: z.string().regex(PERCENT).default("2.5") }),
   tables: [byKiosk],
   checks: [nothingIsLost],
 });

@@ -28,7 +28,11 @@ export class JobFailure extends Error {
   override readonly name = "JobFailure";
   readonly report: JobError;
 
-  constructor(code: string, message: string, details: Partial<Pick<JobError, "causes" | "examples">> = {}) {
+  constructor(
+    readonly code: string,
+    message: string,
+    details: Partial<Pick<JobError, "causes" | "examples">> = {},
+  ) {
     super(message);
     this.report = { code, message, causes: [], examples: [], ...details };
   }

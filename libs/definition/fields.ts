@@ -1,4 +1,5 @@
 import type { Column, Field } from "#spark-connect";
+import { type Shape, validated } from "./validate.ts";
 
 interface Options {
   description?: string;
@@ -42,23 +43,34 @@ type DecimalOptions = NumberOptions & {
 
 const AMOUNT_LIMIT = "10000000000000";
 
+const OPTIONS: Shape = {
+  "description?": "a text",
+  "aliases?": "a list",
+  "optional?": "true or false",
+  "mayBeEmpty?": "true or false",
+  "default?": "a text",
+  "neededOn?": "an object",
+};
+const known = <Given extends Options>(options: Given, more: Shape = {}): Given =>
+  validated("field", options, { ...OPTIONS, ...more });
+
 export const field = {
-  text: (options: Options = {}): FieldSpec => ({ ...options, kind: "text", sqlType: "string" }),
-  boolean: (options: Options = {}): FieldSpec => ({ ...options, kind: "boolean", sqlType: "boolean" }),
-  date: (options: Options = {}): FieldSpec => ({ ...options, kind: "date", sqlType: "date" }),
+  text: (options: Options = {}): FieldSpec => ({ ...known(options), kind: "text", sqlType: "string" }),
+  boolean: (options: Options = {}): FieldSpec => ({ ...known(options), kind: "boolean", sqlType: "boolean" }),
+  date: (options: Options = {}): FieldSpec => ({ ...known(options), kind: "date", sqlType: "date" }),
   /** A local time, with no zone. */
-  timestamp: (options: Options = {}): FieldSpec => ({ ...options, kind: "timestamp", sqlType: "timestamp_ntz" }),
+  timestamp: (options: Options = {}): FieldSpec => ({ ...known(options), kind: "timestamp", sqlType: "timestamp_ntz" }),
 
   /** One of a fixed list. Each code is given with the other spellings that it accepts. */
   code: (codes: CodeType["codes"], options: Options = {}): FieldSpec => ({
-    ...options,
+    ...known(options),
     kind: "code",
     sqlType: "string",
     codes,
   }),
 
   integer: ({ range = {}, ...options }: NumberOptions = {}): FieldSpec => ({
-    ...options,
+    ...known(options),
     kind: "integer",
     sqlType: "bigint",
     scale: 0,
@@ -66,7 +78,7 @@ export const field = {
   }),
 
   decimal: ({ precision, scale, range = {}, ...options }: DecimalOptions): FieldSpec => ({
-    ...options,
+    ...known(options, { "isPercent?": "true or false" }),
     kind: "decimal",
     sqlType: `decimal(${precision},${scale})`,
     scale,
@@ -75,7 +87,7 @@ export const field = {
 
   /** In an input, an amount is below 10^13 unless `range` says otherwise. */
   money: ({ precision = 18, scale = 2, range, ...options }: Partial<DecimalOptions> = {}): FieldSpec => ({
-    ...options,
+    ...known(options),
     kind: "money",
     sqlType: `decimal(${precision},${scale})`,
     scale,

@@ -3,6 +3,7 @@ import { closedObject } from "#contract";
 import type { DataFrame, SparkSession } from "#spark-connect";
 import { nodesBehind } from "./graph.ts";
 import type { Check, Input, Quarantine, Table, View, WarningRule } from "./nodes.ts";
+import { type Shape, validated } from "./validate.ts";
 
 export interface SampleOptions {
   /** A multiple of the default size. */
@@ -55,6 +56,17 @@ const SAFE_NAME = /^[a-z][a-z0-9_]*$/;
 const RESERVED_NAME = /^(quarantine|scratch|bad_data|checks|publish|check_\d+)$/;
 const RESERVED_COLUMN = /^(period$|job_id$|_)/i;
 
+const JOB: Shape = {
+  type: "a text",
+  tables: "a list",
+  "description?": "a text",
+  "encrypts?": "a function",
+  ...Object.fromEntries(["inputs?", "checks?", "warnings?", "summary?", "headline?"].map((name) => [name, "a list"])),
+  ...Object.fromEntries(
+    ["params?", "sample?", "publishedInParts?", "stalePeriods?"].map((name) => [name, "an object"]),
+  ),
+};
+
 /** A job type's params, each with its zod schema. An unknown one is refused with the nearest valid name. */
 export function params<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>>> {
   return closedObject("param", shape) as z.ZodType<z.output<z.ZodObject<Shape>>>;
@@ -62,7 +74,7 @@ export function params<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.o
 
 /** Completes a job type, and throws a TypeError where it could not run, or could publish part of a unit's data. */
 export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> {
-  const { type, tables, checks = [], warnings = [], summary = [] } = spec;
+  const { type, tables, checks = [], warnings = [], summary = [] } = validated("defineJob", spec, JOB);
   const nodes = nodesBehind([...(spec.inputs ?? []), ...tables, ...checks, ...warnings, ...summary]);
   const inputs = nodes.filter((node) => node.kind === "input");
   const [quarantine, another] = nodes.filter((node) => node.kind === "quarantine");
@@ -75,9 +87,10 @@ export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> 
     if (RESERVED_NAME.test(name)) refuse(`the name "${name}" is reserved`);
   }
   if (tables.length === 0 || inputs.length === 0) refuse("it needs a table, and an input behind that");
+  if (spec.params && !spec.params.safeParse) refuse("params must be made with params({ … })");
   if (another) refuse("it can have only one quarantine");
   for (const { name, key, columns } of [...inputs, ...tables]) {
-    if (!key?.length) refuse(`${name} needs a key: the columns that name one of its rows`);
+    if (key.length === 0) refuse(`${name} needs a key: the columns that name one of its rows`);
     const stranger = key.find((column) => !(column in columns));
     if (stranger) refuse(`the key of ${name} names "${stranger}", which is not one of its columns`);
   }

@@ -1,6 +1,11 @@
 import type { Period } from "#contract";
 import type { Column, DataFrame } from "#spark-connect";
 import type { FieldSpecs } from "./fields.ts";
+import { type Shape, validated } from "./validate.ts";
+
+const QUERY: Shape = { needs: "an object", build: "a function", "when?": "a function" };
+const DESCRIBED: Shape = { name: "a text", "description?": "a text" };
+const KEYED: Shape = { ...DESCRIBED, columns: "an object", key: "a list" };
 
 export interface Context<Params = unknown> {
   period: Period;
@@ -48,13 +53,28 @@ export interface InputSpec<Params = unknown> extends Described {
    * no quoting; it then has those columns, and that value in `kindColumn`. Any other file is skipped, unless it has a
    * header with `kindColumn`. Two files with the same bytes count once. Each row also has a `file_number`: see `filesOf`.
    */
-  feed?: { kindColumn: string; delimiter: string; kinds: Readonly<Record<string, readonly string[]>> };
+  feed?: {
+    kindColumn: string;
+    delimiter: string;
+    kinds: Readonly<Record<string, readonly string[]>>;
+    /** How the names of the system's other files start. One of them is read only if its header lacks nothing. */
+    others?: readonly string[];
+  };
 }
 export type Input = InputSpec & { kind: "input" };
 
 /** The rows of a source that fit their columns. */
 export function input<Params>(spec: InputSpec<Params>): Input {
-  return { ...spec, kind: "input" };
+  const narrowing: Shape = {
+    "scope?": "a function",
+    "within?": "an object",
+    "snapshot?": "an object",
+    "feed?": "an object",
+  };
+  return {
+    ...validated("input", spec, { ...KEYED, ...narrowing, "aliases?": "a list", "optional?": "true or false" }),
+    kind: "input",
+  };
 }
 
 export interface Aspect {
@@ -77,19 +97,20 @@ export type View = Query & { kind: "view" };
 
 /** A plan that is not written: it runs as part of each query that needs it. */
 export function view<Name extends string, Params>(spec: Query<Name, Params>): View {
-  return { ...spec, kind: "view" };
+  return { ...validated("view", spec, QUERY), kind: "view" };
 }
 
 export type Step = Query & Described & { kind: "step" };
 
 /** An intermediate result. It is written once, and shown in the status with its row count. */
 export function step<Name extends string, Params>(spec: Query<Name, Params> & Described): Step {
-  return { ...spec, kind: "step" };
+  return { ...validated("step", spec, { ...QUERY, ...DESCRIBED }), kind: "step" };
 }
 
 export interface TableShape extends Described {
   /** What is published. Any other column that `build` gives stays in the job's own files, for checks and sorting. */
   columns: FieldSpecs;
+  /** Sorts its downloads. That no two rows share it is for a check to say. */
   key: readonly string[];
   /** The order of downloads, where it is not the key's. */
   orderBy?: readonly string[];
@@ -100,7 +121,10 @@ export type Table = Query & TableShape & { kind: "table" };
 
 /** A step that is a result of the job. */
 export function table<Name extends string, Params>(spec: Query<Name, Params> & TableShape): Table {
-  return { ...spec, kind: "table" };
+  return {
+    ...validated("table", spec, { ...QUERY, ...KEYED, "orderBy?": "a list", "partitionBy?": "a list" }),
+    kind: "table",
+  };
 }
 
 export interface Published {
@@ -129,7 +153,7 @@ export type Fault = Query & FaultSpec;
 
 /** Bad data that spans rows. `build` gives the unit's key, `cause` (a name from `causes`) and `detail` (text). */
 export function fault<Name extends string, Params>(spec: Query<Name, Params> & FaultSpec): Fault {
-  return spec;
+  return validated("fault", spec, { ...QUERY, input: "an object", causes: "an object", "key?": "a list" });
 }
 
 export interface Link<Name extends string = string, Params = unknown> {
@@ -139,7 +163,7 @@ export interface Link<Name extends string = string, Params = unknown> {
 }
 
 export function link<Name extends string, Params>(spec: Link<Name, Params>): Link {
-  return spec;
+  return validated("link", spec, { needs: "an object", trace: "a function" });
 }
 
 export interface QuarantineSpec {
@@ -157,7 +181,13 @@ export type Quarantine = QuarantineSpec & { kind: "quarantine"; faults: readonly
 
 /** The keys of the units to leave out. Where bad data must fail the job, nothing that needs this runs. */
 export function quarantine(spec: QuarantineSpec): Quarantine {
-  return { faults: [], ...spec, kind: "quarantine" };
+  const optional: Shape = {
+    "faults?": "a list",
+    "links?": "an object",
+    "dormantWithout?": "an object",
+    "heldBack?": "an object",
+  };
+  return { faults: [], ...validated("quarantine", spec, { unit: "an object", ...optional }), kind: "quarantine" };
 }
 
 /** The rows of an input, or of any node with the unit's key, without the quarantined units. */
@@ -172,7 +202,7 @@ export type Check = Query & { name: string };
 
 /** Gates publication. `build` gives the rows that break it. */
 export function check<Name extends string, Params>(spec: Query<Name, Params> & { name: string }): Check {
-  return spec;
+  return validated("check", spec, { ...QUERY, name: "a text" });
 }
 
 export interface WarningSpec {
@@ -183,5 +213,5 @@ export type WarningRule = Query & WarningSpec;
 
 /** Warns with the number of rows that `build` gives, if it gives any. */
 export function warning<Name extends string, Params>(spec: Query<Name, Params> & WarningSpec): WarningRule {
-  return spec;
+  return validated("warning", spec, { ...QUERY, code: "a text", message: "a function" });
 }

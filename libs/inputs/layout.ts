@@ -64,7 +64,7 @@ export interface Part {
   number: number;
   name: string;
   detected: Detected;
-  /** Of a feed: whether only its name tells its kind. */
+  /** Of a feed: whether it has no header. */
   isRaw?: boolean;
 }
 

@@ -114,11 +114,15 @@ export function causesOf(reading: Reading): RowCause[] {
 
 function rowRules(reading: Reading): RowRule[] {
   const { input, spec } = reading;
+  const widths = Object.entries(input.feed?.kinds ?? {}).map(([kind, columns]) => `${columns.length} in ${kind}`);
+  const ofRawFiles = input.feed
+    ? ` With no header, a row has no quotes, and its cells number ${widths.join(", ")}.`
+    : "";
   const ragged = {
     broken: col(META.isRagged),
     shown: META.asRead,
     reason: "the row has more or fewer cells than the header",
-    remedy: "Give it one cell for each name in the header, with quotes around any that holds the delimiter.",
+    remedy: `Give it one cell for each name in the header, with quotes around any that holds the delimiter.${ofRawFiles}`,
   };
   const undecided = (spec.where ?? []).map(({ column, operator, value }, index) => ({
     broken: col(conditionColumn(index)),

@@ -98,7 +98,9 @@ async function asDeclared(frame: DataFrame, table: Table): Promise<DataFrame> {
     const from = actual.get(name);
     if (from === undefined) throw new TypeError(`${table.name} declares ${name}, but its query does not give it.`);
     if (decimalsOf(from) > decimalsOf(type))
-      throw new TypeError(`${table.name}.${name} would round ${from} to ${type}.`);
+      throw new TypeError(
+        `${table.name}.${name} would round ${from} to ${type}. Use percentOfAmount or splitAmount, and write a factor as decimal("0.21").`,
+      );
     return [name, col(name).cast(type)];
   });
   return frame.withColumns(Object.fromEntries(casts));

@@ -25,12 +25,12 @@ export function withoutValues(message: string): string {
   return (message.split("\n")[0] ?? "").replace(/["'].*|(?<!^)\[.*/, MASK);
 }
 
-/** A value with no column is a whole row, whose cells may have shifted, or a description of several. */
-export function masked(example: Example, encrypted: readonly string[], mayHaveShifted = false): Example {
+/** `mayBeMisplaced` is for a bad row that holds an encrypted column: any of its cells may then hold that value. */
+export function masked(example: Example, encrypted: readonly string[], mayBeMisplaced = false): Example {
   if (encrypted.length === 0) return example;
   const { column, value, key } = example;
   const shown = <T>(name: string | undefined, content: T): T | string =>
-    mayHaveShifted || name === undefined || encrypted.includes(name) ? MASK : content;
+    mayBeMisplaced || name === undefined || encrypted.includes(name) ? MASK : content;
   return {
     ...example,
     value: value && shown(column, value),

@@ -129,7 +129,7 @@ test("a rerun replaces only the parts that it names", async () => {
 test("a table that would round its money is refused", async () => {
   const rounding = table({ ...totals, build: ({ chosen }) => chosen.withColumn("amount", decimal("1.005")) });
   const job = await open({ tables: [rounding] }).run({ inputs: { ...inputs, fees: [{ loan: "L1", amount: "1" }] } });
-  expect(job.error.message).toBe("totals.amount would round decimal(4,3) to decimal(18,2).");
+  expect(job.error.message).toMatch(/^In the step totals: totals.amount would round decimal\(4,3\) to decimal\(18,2\)/);
 });
 
 test.each([
@@ -143,6 +143,8 @@ test.each([
     { tables: [table({ ...totals, needs: { register } })] },
     /register is missing from `tables`/,
   ],
+  ["a misspelt option", { check: [] }, /defineJob\(lending\): Unknown option "check". Did you mean "checks"/],
+  ["params as a plain object", { params: { a: z.string() } }, /made with params/],
   ["a name that is no folder's", { tables: [table({ ...register, name: "../x" })] }, /must be lower-case/],
   [
     "a column that publication adds",
@@ -152,4 +154,22 @@ test.each([
   ["a key that is no column", { tables: [table({ ...register, key: ["laon"] })] }, /names "laon"/],
 ])("%s is refused when the job is defined", (_, changes, message) => {
   expect(() => defineJob({ ...lending, ...changes })).toThrow(message);
+});
+
+test.each([
+  [() => table({ ...totals, needs: [fees] }), /table\(totals\): needs must be an object/],
+  [() => table({ ...totals, needs: { fees: undefined } }), /needs.fees must be an input/],
+  [
+    () => table({ ...totals, columns: { amount: field.money } }),
+    /columns.amount must be a field, as in field.money\(\)/,
+  ],
+  [() => field.money({ optinal: true }), /Did you mean "optional"/],
+])("a part of the wrong shape is refused where it is made: %#", (make, message) => {
+  expect(make).toThrow(message);
+});
+
+test("an error in a build names its step and line", async () => {
+  const broken = table({ ...register, build: ({ chosen }) => chosen.fliter() });
+  const { error } = await open({ tables: [broken] }).run({ inputs });
+  expect(error.message).toMatch(/^In the step register \(.*definition.test.ts:\d+\): chosen.fliter is not a function/);
 });

@@ -21,6 +21,8 @@ export interface Delivery {
   mayRetry: boolean;
 }
 
+const UNFORESEEN = ["engine_error", "internal_error"];
+
 export class Cancellation extends Error {}
 
 /**
@@ -41,9 +43,7 @@ export async function runJob(pipeline: Pipeline, delivery: Delivery): Promise<Jo
     tracker.update({ state: "succeeded", progress: 1, finishedAt: new Date().toISOString() });
   } catch (error) {
     const outcome = outcomeOf(delivery.signal.aborted ? delivery.signal.reason : error, delivery);
-    if (outcome.error?.code === "engine_error" && record.status.manifest.encryption) {
-      outcome.error.message = withoutValues(outcome.error.message);
-    }
+    if (outcome.error && UNFORESEEN.includes(outcome.error.code)) outcome.error.message = located(error, record);
     tracker.update({ ...outcome, finishedAt: hasEnded(outcome) ? new Date().toISOString() : null });
   }
   await tracker.flush();
@@ -67,6 +67,14 @@ function definitionOf({ definitions }: Pipeline, { status }: JobRecord): JobDefi
     "unknown_type",
     `This worker cannot run the job. ${unknownName("job type", status.type, known)}`,
   );
+}
+
+/** Says where it happened, which for a user's own job type is most of the remedy. */
+function located(error: unknown, { status: { steps, manifest } }: JobRecord): string {
+  const message = manifest.encryption && error instanceof SparkError ? withoutValues(error.message) : messageOf(error);
+  const step = steps.find(({ state }) => state === "failed");
+  const [, inBuild] = /\bbuild \((?:file:\/\/)?(.+:\d+):\d+\)/.exec((error as Error).stack ?? "") ?? [];
+  return `${step ? `In the step ${step.name}${inBuild ? ` (${inBuild})` : ""}: ` : ""}${message}`;
 }
 
 function outcomeOf(error: unknown, { signal, mayRetry }: Delivery): Pick<JobRecord["status"], "state" | "error"> {

@@ -23,6 +23,7 @@ const CASES = [
   [{ rule: "oneOf", column: "id", values: ["A1", "' OR 1=1"] }, "copy.id is one of A1, ' OR 1=1", ["B22", "C٣"]],
   [{ rule: "pattern", column: "id", pattern: "[A-Z]\\d" }, "copy.id matches [A-Z]\\d", ["B22", "C٣"]],
   [{ rule: "pattern", column: "id", pattern: "(?i)^a1$|[\\db]+|\\D+" }, "copy.id matches (?i)^a1$|[\\db]+|\\D+", []],
+  [{ rule: "pattern", column: "id", pattern: "[^[&]+" }, "copy.id matches [^[&]+", []],
   [{ rule: "range", column: "amount", min: "0" }, "copy.amount is at least 0", ["A1"]],
   [{ rule: "range", column: "day", max: "2026-03-31", name: "in March" }, "in March", ["B22"]],
 ];

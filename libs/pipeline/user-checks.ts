@@ -1,5 +1,5 @@
 // The checks that a request adds to its job type's own.
-import { counted, Refusal, type UserCheck, unknownName } from "#contract";
+import { counted, messageOf, Refusal, type UserCheck, unknownName } from "#contract";
 import type { FieldSpec, Table } from "#definition";
 import { literalOf } from "#inputs";
 import { allOf, type Column, col, count, type DataFrame, Window } from "#spark-connect";
@@ -84,13 +84,22 @@ function portable(pattern: string): string {
   const body = pattern.slice(flags.length);
   try {
     new RegExp(body.replace(/\\(?=[^\w^$\\.*+?()[\]{}|/])./g, "_"), "u");
-  } catch {
-    refuse(`The pattern ${pattern} is not a regular expression.`);
+  } catch (error) {
+    const reason = messageOf(error).replace(/.*: /s, "");
+    refuse(
+      `The pattern ${pattern} is not a regular expression: ${reason}. Write a sign that stands for itself as \\-.`,
+    );
   }
   if (NOT_PORTABLE.test(body.replace(/\\[^\w]|\\[pP]\{\w+\}/g, "_"))) {
     refuse(`The pattern ${pattern} looks ahead, behind or back, which not every engine can. Write it without.`);
   }
-  const spelt = body.replace(/\\./gs, (sequence) => {
+  // Within a class, both engines take [ and && for operators.
+  const plainClasses = body.replace(/\\.|\[((?:\\.|[^\]])*)\]/gs, (whole, members?: string) =>
+    members === undefined
+      ? whole
+      : `[${members.replace(/\\.|[[&~]/gs, (sign) => (sign.length === 1 ? `\\${sign}` : sign))}]`,
+  );
+  const spelt = plainClasses.replace(/\\./gs, (sequence) => {
     const members = ASCII_CLASSES[sequence.charAt(1).toLowerCase()];
     return members === undefined ? sequence : `[${/[A-Z]/.test(sequence) ? "^" : ""}${members}]`;
   });

@@ -3,7 +3,7 @@ import type { ResolvedRequest } from "#contract";
 import type { Context, Node, Query } from "#definition";
 import type { InputRoots } from "#inputs";
 import type { History, Lake } from "#lake";
-import type { DataFrame, SparkSession } from "#spark-connect";
+import { DataFrame, type SparkSession } from "#spark-connect";
 import type { Graph } from "./graph.ts";
 import type { Tracker } from "./tracker.ts";
 
@@ -35,5 +35,7 @@ export async function resolveAll(needs: Query["needs"], resolve: Resolve): Promi
 }
 
 export async function buildQuery(query: Query, resolve: Resolve, context: Context): Promise<DataFrame> {
-  return query.build(await resolveAll(query.needs, resolve), context);
+  const built = await query.build(await resolveAll(query.needs, resolve), context);
+  if (built instanceof DataFrame) return built;
+  throw new TypeError(`A build that needs ${Object.keys(query.needs).join(", ")} must return a DataFrame.`);
 }

@@ -2,6 +2,9 @@
 import { createHash } from "node:crypto";
 import { mkdir, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { PassThrough } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { createGunzip } from "node:zlib";
 import { isReadLiterally } from "#engine";
 import { type Bytes, isInBucket, type Place, readRange } from "#storage";
 import { groupBy, type Layout, type Reading } from "../layout.ts";
@@ -49,10 +52,10 @@ async function prepareInFeed(file: SourceFile, number: number, reading: Reading)
     const prepared = await prepare(file, number, reading);
     const header = prepared && ("header" in prepared ? prepared.header : prepared.columns.map(({ name }) => name));
     if (!raw && !(header && tellsKind(header, file, reading))) throw UNRELATED;
-    if (!raw || !prepared || (prepared.part.detected.headerLine !== 0 && tellsKind(header ?? [], file, reading)))
-      return prepared;
+    const isRaw = prepared?.part.detected.headerLine === 0;
+    if (!raw || !prepared || (!isRaw && tellsKind(header ?? [], file, reading))) return prepared;
     const partitions = { ...prepared.partitions, [String(reading.input.feed?.kindColumn)]: raw.kind };
-    return { ...prepared, partitions, part: { ...prepared.part, isRaw: true } };
+    return { ...prepared, partitions, part: { ...prepared.part, isRaw } };
   } catch (error) {
     if (!(error instanceof FileFault) || (error !== UNRELATED && (await mayBelong(file, reading)))) throw error;
     file.skipped = error.message;
@@ -60,14 +63,19 @@ async function prepareInFeed(file: SourceFile, number: number, reading: Reading)
   }
 }
 
-/** Of files with the same bytes, kind and partitions, the first counts. Parquet is hashed only if its size is repeated. */
+/** Of files with the same bytes once unpacked, and the same kind and partitions, the first counts. */
 async function skipCopies(ready: [SourceFile, Prepared][]): Promise<void> {
   const filled = ready.filter(([, { part }]) => part.detected.rows !== 0);
-  for (const alike of groupBy(filled, ([{ manifest }, { partitions }]) => [manifest.bytes, partitions])) {
-    const files = alike.length > 1 ? alike.map(([file]) => file) : [];
-    for (const file of files) if ("place" in file) file.manifest.sha256 ??= await hashOf(file.place);
-    for (const [first, ...copies] of groupBy(files, ({ manifest }) => manifest.sha256)) {
-      for (const copy of copies) copy.skipped = `${SKIPPED.copyOf} ${first.shortName}`;
+  for (const alike of groupBy(filled, ([, { part, partitions }]) => [part.detected.rows, partitions])) {
+    if (alike.length === 1) continue;
+    const hashed: { file: SourceFile; hash?: string }[] = [];
+    for (const [file, { part }] of alike) {
+      const { gzipped } = part.detected;
+      const known = gzipped ? undefined : file.manifest.sha256;
+      hashed.push({ file, hash: known ?? ("place" in file ? await hashOf(file.place, gzipped) : undefined) });
+    }
+    for (const [first, ...copies] of groupBy(hashed, ({ hash }) => hash)) {
+      for (const { file } of copies) file.skipped = `${SKIPPED.copyOf} ${first.file.shortName}`;
     }
   }
 }
@@ -152,8 +160,8 @@ async function keepCopy(
   return { place: lake.files.at(copy), enginePath: lake.files.enginePath(copy) };
 }
 
-async function hashOf(file: Bytes): Promise<string> {
+async function hashOf(file: Bytes, isGzipped = false): Promise<string> {
   const hash = createHash("sha256");
-  for await (const chunk of file.stream()) hash.update(chunk);
-  return hash.digest("hex");
+  await pipeline(file.stream(), isGzipped ? createGunzip() : new PassThrough(), hash);
+  return hash.read().toString("hex");
 }

@@ -39,8 +39,8 @@ const RAW = {
   "again/FACT_002 (1).txt": line("C", "70", { TARIFA: '"Común"' }),
   "again/RECA_002": line("C", "70", { TARIFA: '"Común"' }),
   CATASTRO_001: Buffer.from("007\t\x81\x8d\t1\n1\t2\n", "latin1"),
-  "CONV_001.csv": "Nic,Tipo,Cuotas\n007,A,3\n",
-  "IC_001.pdf": "%PDF-1.4",
+  "CONV_001.csv": "Nic,Tipo,Fecha_actual,Importe\n007,A,20241130,3\n",
+  "IC_facturas.pdf": "%PDF-1.4",
   NOVEDADES_001: "",
   "notes.json": '{\n  "sent": true\n}',
 };
@@ -76,7 +76,7 @@ describe.each(engines)("on $name", (engine) => {
     ]);
     expect(job.warnings.map(({ message }) => message)).toEqual([
       "movements: skipped 1 file with the same bytes as another: again/FACT_002 (1).txt.",
-      "movements: skipped 5 files of other kinds: CATASTRO_001, CONV_001.csv, IC_001.pdf, NOVEDADES_001, notes.json.",
+      "movements: skipped 5 files of other kinds: CATASTRO_001, CONV_001.csv, IC_facturas.pdf, NOVEDADES_001, notes.json.",
     ]);
     expect(job.manifest.inputs.movements.skipped).toHaveLength(6);
   });
@@ -92,6 +92,17 @@ test("raw files beside their consolidated copies are refused, by name", async ()
     "FACT of 2024-11 is in db_Fact_202411.csv, and raw in 2024/11/FACT_001, 2024/11/FACT_002.txt\n",
   );
   expect(tables).toEqual([]);
+});
+
+test("a copy is found when it is gzipped, and a consolidated file when only its name has its kind", async () => {
+  const raw = line("A", "150");
+  expect((await reconcile(sail, folderWith({ FACT_1: raw, "FACT_1.gz": gzipSync(raw) }))).summary.billed).toBe(
+    "150.00",
+  );
+  const headed = "Fecha_actual,Nic,F_FACT,Importe,Simbolo_Var\n20241130,007,20241105,150,A\n";
+  expect((await reconcile(sail, folderWith({ FACT_1: raw, "Fact_202411.csv": headed }))).error.code).toBe(
+    "delivered_twice",
+  );
 });
 
 test("Parquet files are told apart too, and a copy of one counts once", async () => {
@@ -111,6 +122,7 @@ test("a file that is ours but cannot be read is an error, never skipped", async 
   expect(await errorWith({ "october.csv": `${consolidated("FACT", "20241031")}"` })).toMatch(
     /october.csv: line 3 has a quote/,
   );
+  expect(await errorWith({ "db_Reca.csv": "kind,fecha,cliente\nRECA,1,2\n" })).toMatch(/db_Reca.csv lacks posted_on/);
   expect(await errorWith({ "db_Reca.xlsx": "PK\x03\x04" })).toMatch(/db_Reca.xlsx: it is damaged/);
   expect((await reconcile(sail, folderWith({ CATASTRO_1: "1" }))).error.message).toMatch(
     /no file whose name starts with FACT, REFA, RECA/,

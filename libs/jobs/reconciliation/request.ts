@@ -49,6 +49,7 @@ export const movements = input({
     kindColumn: "kind",
     delimiter: "\t",
     kinds: { FACT: RAW_COLUMNS, REFA: RAW_COLUMNS.slice(0, -1), RECA: RAW_COLUMNS },
+    others: ["CATASTRO_", "CONV_", "NOVEDADES_", "IC_"],
   },
   scope: ({ period, params: { from } }: Run) =>
     allOf([

@@ -17,7 +17,9 @@ export const params = defineParams({
   nonResidentTaxType: code.default("IRNR").describe("The tax_type of non-residents' withholding"),
   reducedTaxId: code.default("REDUCED").describe("The tax_id for documented non-residents"),
   generalTaxId: code.default("GENERAL").describe("The tax_id for other non-residents"),
-  territorialTaxId: code.optional().describe("The tax_id of the territorial tax, where that has several rates. Default: any"),
+  territorialTaxId: code
+    .optional()
+    .describe("The tax_id of the territorial tax, where that has several rates. Default: any"),
   generalTaxType: code.default("IVA").describe("The territorial tax_type whose case is `general`"),
   missingRate: z
     .enum(["fail", "zero"])

@@ -70,7 +70,7 @@ test.each([
   ],
   ["a bad facility", { facility: [{}, { porc_total: "all" }] }, /porc_total is not/],
   ["a bad balance", { balance: [{}, { cliente: "OTHER", imp_dispu: "0.0000001" }] }, /imp_dispu is not/],
-  ["a bad client", { cliente: [{ relacion_principal: "maybe" }] }, /relacion_principal is not/],
+  ["a bad client", { cliente: [{ grupo_id: "1.23457E+11" }] }, /grupo_id is not/],
   ["a bad novation", { novaciones: [{ anio_prod_nov: "next" }] }, /año_prod_nov is not/],
 ])("%s fails the job, or takes only its own marks into quarantine", async (_, bad, message) => {
   const changes = {
@@ -83,6 +83,11 @@ test.each([
   expect((await job.rows("contracts")).map(({ contrato }) => contrato)).toEqual(["G2"]);
   expect(await job.rows("unmatched")).toEqual([]);
   expect((await job.rows("quarantine")).map(({ input }) => input)).toContain("marcas");
+});
+
+test("a client table with no Y, and a param that leaves clients in the clear, are pointed out", async () => {
+  const job = await run({ cliente: [{ relacion_principal: "S" }] }, { params: { encrypt: [] } });
+  expect(job.warnings.map(({ code }) => code)).toEqual(["no_principal_groups", "not_encrypted"]);
 });
 
 test("each check fails on the fault that it is there for", async () => {

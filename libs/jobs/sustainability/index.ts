@@ -1,9 +1,9 @@
 import { counted, defineJob, view, warning } from "#definition";
-import { count } from "#spark-connect";
+import { col, count } from "#spark-connect";
 import { checks } from "./checks.ts";
-import { allInputs, facility } from "./inputs.ts";
-import { encrypts, params } from "./params.ts";
-import { FACILITY_KEY, repeatedFacilities } from "./rules/details.ts";
+import { allInputs, cliente, facility } from "./inputs.ts";
+import { encrypts, params, type Run } from "./params.ts";
+import { FACILITY_KEY, principalGroups, repeatedFacilities } from "./rules/details.ts";
 import { SAMPLE_PERIOD, sampleTables } from "./sample.ts";
 import { marks, matched } from "./steps.ts";
 import { contracts, unmatched } from "./tables.ts";
@@ -27,6 +27,19 @@ export const sustainability = defineJob({
       needs: { matched, facility },
       build: ({ matched, facility }) =>
         repeatedFacilities(matched, facility, [...FACILITY_KEY, "oficina", "cliente", "tramo"]),
+    }),
+    warning({
+      code: "no_principal_groups",
+      message: () => "No row of cliente has relacion_principal Y and a group, so every grupo_id is empty.",
+      needs: { cliente },
+      build: ({ cliente }) => principalGroups(cliente).agg(count().alias("groups")).filter(col("groups").eq(0)),
+    }),
+    warning({
+      code: "not_encrypted",
+      message: (rows) => `The param encrypt leaves cliente in the clear, in ${counted(rows, "row")}.`,
+      when: ({ encrypt }: Run["params"]) => encrypt?.includes("cliente") === false,
+      needs: { contracts },
+      build: ({ contracts }) => contracts.filter(col("cliente").isNotNull()),
     }),
     warning({
       code: "unmatched_marks",

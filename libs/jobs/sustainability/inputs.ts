@@ -83,7 +83,7 @@ export const cliente = input({
   key: ["cliente"],
   columns: {
     cliente: field.text(),
-    relacion_principal: field.boolean({ mayBeEmpty: true, description: "Y on the row of its principal group" }),
+    relacion_principal: field.text({ mayBeEmpty: true, description: "Y, or true, on the row of its principal group" }),
     grupo_id: text,
   },
 });

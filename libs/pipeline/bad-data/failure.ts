@@ -36,7 +36,11 @@ export async function badDataFailure(
     causes: totals,
     examples: examples.map((row) => {
       const cause = causeOf(row);
-      return masked(toExample(row, cause), encrypted, cause.files !== undefined && cause.column === undefined);
+      return masked(
+        toExample(row, cause),
+        encrypted,
+        cause.columns?.some((name) => encrypted.includes(name)),
+      );
     }),
   });
 }

@@ -30,8 +30,9 @@ interface FindingColumns {
 export interface KnownCause extends Cause {
   input: string;
   column?: string;
-  /** For causes of single rows: the input's file names, by number. */
+  /** For causes of single rows: the input's file names, by number, and its columns. */
   files?: string[];
+  columns?: string[];
 }
 
 /** Gathers findings from several sources, and numbers their causes in one list. */
@@ -48,7 +49,9 @@ export class Findings {
   ofBadRows(read: ReadInput, trace?: (badRows: DataFrame) => DataFrame): DataFrame {
     const { input, source, allRows } = read;
     const files = source.names;
-    const offset = this.register(source.causes.map((cause) => ({ ...cause, input: input.name, files })));
+    const offset = this.register(
+      source.causes.map((cause) => ({ ...cause, input: input.name, files, columns: Object.keys(input.columns) })),
+    );
     const key = this.hasUnitKey(read) ? this.unit.key : input.key;
 
     // A ragged row's key is believed where a whole row has it too.

@@ -1,6 +1,6 @@
 // Steps 3, 7 and 8.
 import type { Period } from "#definition";
-import { coalesce, col, count, type DataFrame, lit, named } from "#spark-connect";
+import { coalesce, col, count, type DataFrame, lit, named, upper } from "#spark-connect";
 
 export const FACILITY_KEY = ["expediente", "contrato_local"];
 
@@ -21,7 +21,7 @@ export function repeatedFacilities(contracts: DataFrame, facilities: DataFrame, 
 /** A principal row with no group names none, and so conflicts with no other. */
 export function principalGroups(clients: DataFrame): DataFrame {
   return clients
-    .filter(col("relacion_principal").and(col("grupo_id").isNotNull()))
+    .filter(upper("relacion_principal").isin(["Y", "TRUE"]).and(col("grupo_id").isNotNull()))
     .select("cliente", "grupo_id")
     .distinct();
 }
