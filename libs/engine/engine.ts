@@ -14,8 +14,6 @@ const PREFERRED_SETTINGS = {
   "spark.sql.legacy.parquet.nanosAsLong": "true",
   // Spark's first-level hash table only pays for few groups, and ours are mostly per pass or per contract.
   "spark.sql.codegen.aggregate.map.twolevel.enabled": "false",
-  // Java compiles no method longer than this, and typing a wide input can make one, which then runs at half the speed.
-  "spark.sql.codegen.hugeMethodLimit": "8000",
   // Without this, Spark sorts a whole table by its one period before writing it to Delta.
   "spark.sql.maxConcurrentOutputFileWriters": "8",
 };

@@ -1,16 +1,5 @@
 import type { Input } from "#definition";
-import {
-  allOf,
-  anyOf,
-  array,
-  broadcast,
-  type Column,
-  coalesce,
-  col,
-  type DataFrame,
-  explode,
-  lit,
-} from "#spark-connect";
+import { allOf, anyOf, broadcast, type Column, coalesce, col, type DataFrame, lit, unionAll } from "#spark-connect";
 import { type Conventions, isBlank, typed } from "./values/typing.ts";
 import type { Filtered } from "./where.ts";
 
@@ -25,15 +14,15 @@ export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conv
   const { layout, sources } = filtered;
   const on = input.within?.on ?? [];
   const [telling = "", ...others] = on.toReversed();
-  /** As text, which is empty where the cell is, or does not read. */
+  /** As text, which is empty or null where the cell is, or does not read. */
   const valueIn = (name: string): Column => {
     const [source, field] = [sources.get(name), input.columns[name]];
     if (!source || !field) return lit("");
     const isAsItStands =
       source.type === "string" && field.kind === "text" && !source.forms?.length && !source.hasLargeExponents;
-    return coalesce(isAsItStands ? source.value : typed(source, field, conventions).cast("string"), lit(""));
+    return isAsItStands ? source.value : typed(source, field, conventions).cast("string");
   };
-  const isUnread = (name: string): Column => valueIn(name).eq("");
+  const isUnread = (name: string): Column => coalesce(valueIn(name).eq(""), lit(true));
   const marking =
     (mark: string, names: readonly string[]) =>
     (rows: DataFrame): DataFrame => {
@@ -47,7 +36,12 @@ export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conv
     };
 
   // Matching on the most telling column first spares nearly every row the trimming and hashing of the others.
-  const sought = keys.select(explode(array(col(telling).cast("string"), lit(""))).alias("_sought")).distinct();
+  // A union keeps the row count by which Sail sees that this is the side to hold in memory; `explode` would lose it.
+  const seeking = (rows: DataFrame, value: Column): DataFrame => rows.select(value.cast("string").alias("_sought"));
+  const sought = unionAll([
+    seeking(keys, col(telling)),
+    ...["", null].map((none) => seeking(keys.limit(1), lit(none))),
+  ]);
   const source = sources.get(telling);
   const canSuspect = others.length >= MIN_COLUMNS_TO_SUSPECT;
   const mightMatch = anyOf([
@@ -59,7 +53,7 @@ export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conv
   ]);
   const narrow = (rows: DataFrame): DataFrame =>
     rows
-      .join(broadcast(sought), valueIn(telling).eq(col("_sought")), "semi")
+      .join(broadcast(sought), valueIn(telling).eqNullSafe(col("_sought")), "semi")
       .transform(marking("_is_wanted", on))
       .transform(canSuspect ? marking("_is_suspect", others) : (same) => same)
       .filter(col("_is_wanted").isNotNull().or(mightMatch));

@@ -24,8 +24,8 @@ interface WriteOptions extends ExecuteOptions {
   isWorkingCopy?: boolean;
 }
 
-/** Spark's default. Sail's, zstd, makes files half the size in a fifth more time. */
-const QUICK_TO_WRITE = { compression: "snappy" };
+/** For Sail, whose defaults make files a quarter of the size in a third more time. Spark knows only the first. */
+const QUICK_TO_WRITE = { compression: "snappy", dictionary_enabled: false, statistics_enabled: "none" };
 
 /** The lake's folder, as this process and as the engine reach it. */
 export class LakeFiles {

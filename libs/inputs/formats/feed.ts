@@ -5,7 +5,7 @@ import { readRange } from "#storage";
 import type { Reading } from "../layout.ts";
 import { namesOf } from "../mapping.ts";
 import type { SourceFile } from "../sources/kinds.ts";
-import { FileFault } from "./unreadable.ts";
+import { FileFault, NOT_A_WORKBOOK } from "./unreadable.ts";
 
 export interface RawFile {
   kind: string;
@@ -47,12 +47,13 @@ function namesKind(file: SourceFile, { input }: Reading): boolean {
 }
 
 /** A file that cannot be read is skipped only if nothing suggests that it holds the input's rows. */
-export async function mayBelong(file: SourceFile, reading: Reading): Promise<boolean> {
+export async function mayBelong(file: SourceFile, fault: FileFault, reading: Reading): Promise<boolean> {
   if (rawFileOf(file, reading) || namesKind(file, reading)) return true;
   if (!("place" in file)) return true;
   const start = await readRange(file.place, { start: 0, end: Math.min(file.manifest.bytes, PEEKED_BYTES) });
   const text = unzipped(start).toString("latin1").replaceAll("\0", "");
-  return text.startsWith("PAR1") || tellsKind(text.split(/[^\w -]+/), file, reading);
+  // The header of a workbook or of Parquet cannot be seen at its start.
+  return (/^(PAR1|PK)/.test(text) && fault !== NOT_A_WORKBOOK) || tellsKind(text.split(/[^\w -]+/), file, reading);
 }
 
 function unzipped(start: Buffer): Buffer {

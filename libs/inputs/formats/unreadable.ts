@@ -20,6 +20,10 @@ export class FileFault extends Error {
   }
 }
 
+export const NOT_A_WORKBOOK = new FileFault(
+  "it is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx.",
+);
+
 export function lineTooLong(maxBytes: number, linesAhead = 0): FileFault {
   return new FileFault(`is longer than ${maxBytes} bytes. Mend it, or raise limits.lineBytes.`, linesAhead);
 }

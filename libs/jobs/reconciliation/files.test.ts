@@ -123,7 +123,7 @@ test("a file that is ours but cannot be read is an error, never skipped", async 
     /october.csv: line 3 has a quote/,
   );
   expect(await errorWith({ "db_Reca.csv": "kind,fecha,cliente\nRECA,1,2\n" })).toMatch(/db_Reca.csv lacks posted_on/);
-  expect(await errorWith({ "db_Reca.xlsx": "PK\x03\x04" })).toMatch(/db_Reca.xlsx: it is damaged/);
+  expect(await errorWith({ "october.xlsx": "PK\x03\x04" })).toMatch(/october.xlsx: it is damaged/);
   expect((await reconcile(sail, folderWith({ CATASTRO_1: "1" }))).error.message).toMatch(
     /no file whose name starts with FACT, REFA, RECA/,
   );

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type Cell, KIND, type TypedRow } from "../staging.ts";
-import { FileFault } from "../unreadable.ts";
+import { NOT_A_WORKBOOK } from "../unreadable.ts";
 import { type Archive, cellTooLong } from "./archive.ts";
 import { builtInFormat, customFormat, type NumberFormat, numberCell } from "./numbers.ts";
 import { RichText, SharedStrings } from "./strings.ts";
@@ -38,9 +38,7 @@ export class Workbook {
 
   async load(): Promise<void> {
     const main = (await this.linksOf("")).find(({ type }) => type === "officeDocument")?.path;
-    if (!main?.endsWith(".xml")) {
-      throw new FileFault("it is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx.");
-    }
+    if (!main?.endsWith(".xml")) throw NOT_A_WORKBOOK;
     const links = await this.linksOf(main);
     await this.archive.parse(main, {
       open: (tag, attributes) => {
