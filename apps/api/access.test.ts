@@ -20,10 +20,19 @@ test("every route answers each caller as its role and books allow", async () => 
   const workflows = { close: { jobs: { fares: { type: "compensation", inputs: "missing" } } } };
   const { as } = await openApi({ apiKeys, workflows });
   const admin = as("admin");
-  const { id } = await admin.finish();
+  // Its retries are dry runs, so no publication withdraws a proposal meanwhile.
+  await admin.finish();
+  const { id } = await admin.finish({ dryRun: true });
   const run = (await admin.post("/v1/workflows/close/runs")).json();
   const request = { type: "compensation", period: "2026-03", inputs: "in", dryRun: true };
-  const read = (stranger) => [401, 401, 200, 200, 200, 200, stranger];
+  const read = (stranger, status = 200) => [401, 401, status, status, status, status, stranger];
+  const period = "/v1/books/{book}/periods/{type}/{period}";
+  const bodies = {
+    jobs: request,
+    compare: { with: "in/validations.csv" },
+    reject: { reason: "no" },
+    reopen: { reason: "no" },
+  };
   const operate = (status, stranger) => [401, 401, 403, 403, status, status, stranger];
   const open = CALLERS.map(() => 200);
   const expected = {
@@ -35,6 +44,23 @@ test("every route answers each caller as its role and books allow", async () => 
     "POST /v1/jobs/{id}/cancel": operate(409, 404),
     "GET /v1/jobs/{id}/tables/{name}": read(404),
     "GET /v1/books/{book}/periods/{type}/{period}": read(403),
+    "GET /v1/jobs/{id}/tables/{name}/explain": read(404, 400),
+    "GET /v1/jobs/{id}/compare/{other}": read(404),
+    "POST /v1/jobs/{id}/tables/{name}/compare": operate(400, 404),
+    "GET /v1/books": read(200),
+    "GET /v1/books/{book}/periods": read(403),
+    [`POST ${period}/propose`]: [401, 401, 403, 403, 200, 409, 403],
+    [`POST ${period}/approve`]: [401, 401, 403, 200, 403, 409, 403],
+    [`POST ${period}/reject`]: [401, 401, 403, 409, 403, 409, 403],
+    [`POST ${period}/reopen`]: [401, 401, 403, 403, 403, 200, 403],
+    [`GET ${period}/payments`]: read(403, 404),
+    [`GET ${period}/accounts`]: read(403, 404),
+    [`POST ${period}/payment-files`]: [401, 401, 403, 409, 409, 409, 403],
+    [`GET ${period}/payment-files/{file}`]: read(403, 404),
+    [`GET ${period}/statements`]: read(403, 409),
+    "GET /v1/books/{book}/years/{type}/{year}": read(403, 404),
+    "GET /v1/books/{book}/audit": read(403),
+    "GET /v1/books/{book}/audit/verify": read(403),
     "GET /v1/job-types": read(200),
     "POST /v1/uploads": operate(201, 403),
     "DELETE /v1/uploads/{uri}": operate(204, 403),
@@ -58,11 +84,20 @@ test("every route answers each caller as its role and books allow", async () => 
   for (const [method, path] of routes) {
     actual[`${method} ${path}`] = [];
     for (const caller of CALLERS) {
-      const values = { id, name: "transfers", book: "default", ...request, uri: await admin.upload(taps) };
+      const values = {
+        id,
+        other: id,
+        year: "2026",
+        file: "a.xml",
+        name: "transfers",
+        book: "default",
+        ...request,
+        uri: await admin.upload(taps),
+      };
       if (path.includes("workflow")) Object.assign(values, { id: run.id, name: "close" });
       const url = path.replace(/\{(\w+)\}/g, (_, name) => values[name]).replace(/uploads$/, "uploads?name=a");
       actual[`${method} ${path}`].push(
-        (await as(caller).send(method, url, path === "/v1/jobs" ? request : undefined)).statusCode,
+        (await as(caller).send(method, url, method === "POST" ? bodies[path.split("/").at(-1)] : undefined)).statusCode,
       );
     }
   }

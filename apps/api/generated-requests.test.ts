@@ -20,7 +20,15 @@ test("requests that Schemathesis makes from the OpenAPI document get no 500", as
   const document = (await get("/openapi.json")).json();
 
   // Left to chance, no request would name a job or a file that exists, and none would get past the first check.
-  const known = { id: [id], name: ["transfers", "ledger", "close"], type: ["compensation"] };
+  const known = {
+    id: [id],
+    name: ["transfers", "ledger", "close"],
+    type: ["compensation"],
+    other: [id],
+    book: ["default"],
+    period: ["2026-03"],
+    year: ["2026"],
+  };
   const often = (schema, values) => ({ anyOf: [{ type: "string", enum: values }, schema] });
   for (const operation of Object.values(document.paths).flatMap(Object.values)) {
     for (const parameter of operation.parameters ?? []) {

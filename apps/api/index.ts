@@ -1,4 +1,5 @@
 import type { FastifyBaseLogger, FastifyInstance } from "fastify";
+import type { Desk } from "#closing";
 import type { Config } from "#config";
 import type { JobDefinition } from "#definition";
 import type { Lake } from "#lake";
@@ -8,8 +9,11 @@ import type { Workflows } from "#workflow";
 import { PUBLIC } from "./access.ts";
 import { documentApi } from "./openapi.ts";
 import { limitRate } from "./rate-limit.ts";
+import { figureRoutes } from "./routes/figures.ts";
 import { type Health, healthRoutes } from "./routes/health.ts";
 import { jobRoutes } from "./routes/jobs.ts";
+import { paymentRoutes } from "./routes/payments.ts";
+import { periodRoutes } from "./routes/periods.ts";
 import { resultRoutes } from "./routes/results.ts";
 import { uploadRoutes } from "./routes/uploads.ts";
 import { workflowRoutes } from "./routes/workflows.ts";
@@ -23,6 +27,7 @@ export interface ApiOptions {
   lake: Lake;
   submissions: Submissions;
   results: Results;
+  desk: Desk;
   workflows: Workflows;
   health: Health;
   limits: Config["limits"];
@@ -31,8 +36,16 @@ export interface ApiOptions {
   log: FastifyBaseLogger;
 }
 
+type DeskOptions = Pick<ApiOptions, "desk" | "results">;
+
+async function deskRoutes(app: FastifyInstance, { desk, results }: DeskOptions): Promise<void> {
+  await app.register(figureRoutes, { desk });
+  await app.register(periodRoutes, { desk, results });
+  await app.register(paymentRoutes, { desk });
+}
+
 export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
-  const { definitions, lake, submissions, results, workflows, health, limits, apiKeys, place, log } = options;
+  const { definitions, lake, submissions, results, desk, workflows, health, limits, apiKeys, place, log } = options;
   const app = await createServer(log, apiKeys, limits.requestBytes);
   app.addHook("onResponse", async ({ method, routeOptions }, { statusCode, elapsedTime }) =>
     health.metrics.countRequest(method, routeOptions.url, statusCode, elapsedTime),
@@ -44,6 +57,7 @@ export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
       if (perMinute) await limitRate(v1, place, perMinute);
       await v1.register(jobRoutes, { submissions, results });
       await v1.register(resultRoutes, { results, definitions, timeZone: options.timeZone });
+      await v1.register(deskRoutes, { desk, results });
       await v1.register(workflowRoutes, { workflows });
       await v1.register(uploadRoutes, { lake, uploadBytes: limits.uploadBytes });
     },
@@ -51,6 +65,18 @@ export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
   );
   await app.register(healthRoutes, health);
   app.get("/", { config: PUBLIC, schema: { hide: true } }, (_, reply) => reply.redirect("/docs"));
+  return app;
+}
+
+/** The routes that need no queue, for a command that calls them within its own process. */
+export async function buildDesk({
+  desk,
+  results,
+  apiKeys,
+  log,
+}: DeskOptions & Pick<ApiOptions, "apiKeys" | "log">): Promise<FastifyInstance> {
+  const app = await createServer(log, apiKeys);
+  await app.register(deskRoutes, { desk, results, prefix: "/v1" });
   return app;
 }
 

@@ -34,7 +34,18 @@ export function downloadableTables({ state, published, tables, checks }: JobStat
   return [...results, ...checks.flatMap(({ table }) => table ?? [])];
 }
 
-/** Writes `<table>.<format>` for each table. A file gets its name only once it is whole. */
+/** The file gets its name only once it is whole. */
+export async function saveAs(path: string, content: AsyncIterable<string | Uint8Array> | string[]): Promise<void> {
+  const partial = `${path}.partial`;
+  try {
+    await pipeline(content, createWriteStream(partial));
+    await rename(partial, path);
+  } finally {
+    await rm(partial, { force: true });
+  }
+}
+
+/** Writes `<table>.<format>` for each table. */
 export async function downloadTables(
   reader: JobReader,
   jobId: string,
@@ -46,17 +57,13 @@ export async function downloadTables(
   const refusals: Refusal[] = [];
   for (const table of tables) {
     const path = join(out, `${basename(table)}.${options.format}`);
-    const partial = `${path}.partial`;
     try {
-      await pipeline(await reader.download(jobId, table, options), createWriteStream(partial));
-      await rename(partial, path);
+      await saveAs(path, await reader.download(jobId, table, options));
       written.push(basename(path));
     } catch (error) {
       // One table that is too long for a sheet does not keep the others back.
       if (!(error instanceof Refusal && error.code === "too_large")) throw error;
       refusals.push(error);
-    } finally {
-      await rm(partial, { force: true });
     }
   }
   if (written.length > 0) note(`Wrote ${written.join(", ")} to ${out}`);

@@ -1,10 +1,9 @@
 import { Command } from "commander";
 import { VERSION } from "#contract";
+import { addClosingCommands } from "./closing-program.ts";
 import type { Lifetime } from "./lifetime.ts";
+import { type ExitWith, READ_FLAG, READ_HELP, repeatable, withKey, withSettings, withSource } from "./options.ts";
 
-const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-const READ_FLAG = "--read <[input.]option=value>";
-const READ_HELP = "how to read the inputs, as in dateOrder=dmy or validations.columns.pass_id=card; repeatable";
 const FORMAT_HELP = "of the saved tables: csv, xlsx or parquet (default: csv)";
 const HOST_HELP = "where to listen; any but loopback needs API keys (default: 127.0.0.1)";
 const PERIOD_HELP = "2026-03, previous, current, or a range such as 2025-01..2025-12, which runs in order";
@@ -26,14 +25,6 @@ const load = {
   doctor: () => import("./commands/doctor.ts"),
 };
 
-function withSettings(command: Command): Command {
-  return command
-    .option("--home <dir>", "where the lake and logs are kept (default: ./.cuadre)")
-    .option("--engine <engine>", "sail, spark or sc://host:port (default: sail)")
-    .option("--config <file>", "YAML settings (default: ./cuadre.yaml, if it exists)")
-    .option("--profile <name>", "a profile of that file");
-}
-
 function withRequest(command: Command): Command {
   return withKey(command)
     .argument("[type]", "the job type, unless the request file names it")
@@ -48,6 +39,7 @@ function withRequest(command: Command): Command {
     .option("--param <name=value>", "repeatable; write a list with commas", repeatable)
     .option("--on-bad-rows <action>", "fail or quarantine (default: fail)")
     .option("--dry-run", "do everything but publish")
+    .option("--correction", "recompute a closed period, and give each payee's difference")
     .option("--request <file>", "a request in JSON or YAML; flags override it")
     .option("--out <dir>", "save each result table there")
     .option("--format <format>", FORMAT_HELP)
@@ -55,15 +47,7 @@ function withRequest(command: Command): Command {
     .option("--json", "print the job's status as JSON, and nothing else");
 }
 
-function withKey(command: Command): Command {
-  return command.option("--api-key <key>", "for the service; CUADRE_API_KEY keeps it out of the list of processes");
-}
-
-function withSource(command: Command): Command {
-  return withKey(withSettings(command)).option("--url <url>", "ask a running service instead of reading the lake");
-}
-
-export function createProgram(lifetime: Lifetime, exitWith: (code: Promise<number>) => Promise<void>): Command {
+export function createProgram(lifetime: Lifetime, exitWith: ExitWith): Command {
   const program = new Command("cuadre")
     .description("Month-end money jobs on Spark, exact to the cent")
     .version(VERSION)
@@ -127,6 +111,8 @@ export function createProgram(lifetime: Lifetime, exitWith: (code: Promise<numbe
     .option("--format <format>", FORMAT_HELP)
     .option("--raw", RAW_HELP)
     .action(async (id, table, flags) => exitWith((await load.jobs()).download(lifetime, id, table, flags)));
+
+  addClosingCommands(program, lifetime, exitWith);
 
   const workflows = command("workflows", "run the configured workflows, and look at their runs");
   const ofWorkflows = (name: string, description: string): Command =>

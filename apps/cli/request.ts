@@ -28,6 +28,7 @@ export interface RequestFlags {
   param?: string[];
   onBadRows?: string;
   dryRun?: boolean;
+  correction?: boolean;
 }
 
 const NO_PERIOD = "Give the month with --period, as in 2026-03 or previous.";
@@ -80,7 +81,7 @@ async function requestFrom(
     refuse(`Name a job type (${jobTypes.map((known) => known.type).join(", ")}), or give --request.`);
   const jobType = findJobType(jobTypes, String(typeName));
 
-  const { book, onBadRows, dryRun } = flags;
+  const { book, onBadRows, dryRun, correction } = flags;
   let { period, input } = flags;
   let { inputs } = file;
   if ([input, inputs].some(hasLocalPeriodMark)) {
@@ -89,7 +90,9 @@ async function requestFrom(
     input = withPeriod(input, period);
     inputs = withPeriod(inputs, period);
   }
-  const overrides = Object.entries({ period, book, onBadRows, dryRun }).filter(([, value]) => value !== undefined);
+  const overrides = Object.entries({ period, book, onBadRows, dryRun, correction }).filter(
+    ([, value]) => value !== undefined,
+  );
   const params = (flags.param ?? []).map((flag) => parseParam(flag, jobType));
   const draft = {
     ...file,

@@ -2,13 +2,14 @@
 import * as cuadre from "cuadre";
 import { col, decimal, sum } from "cuadre/spark";
 
-const { check, defineJob, field, input, params, quarantine, sound, table, z } = cuadre;
+const { check, defineJob, explainer, field, input, params, quarantine, sound, table, z } = cuadre;
 const { differences, isIn, percentOfAmount } = cuadre;
 const PERCENT = /^\d{1,2}(\.\d{1,4})?$/;
 
 const sales = input({
   name: "sales",
   key: ["ticket"],
+  keep: "always",
   columns: {
     ticket: field.text(),
     kiosk: field.text({ aliases: ["quiosco"] }),
@@ -43,10 +44,20 @@ const nothingIsLost = check({
     differences(soundSales, byKiosk.withColumn("amount", col("commission").plus(col("owed"))), ["kiosk"], "amount"),
 });
 
+const whyThisCommission = explainer({
+  table: byKiosk,
+  explain: async ({ row, kept, params }) => ({
+    sections: [{ title: "Sales", ...(await kept.find(sales, { kiosk: row.kiosk }, ["sold_on", "ticket"])) }],
+    conclusion: `${params.percent}% of ${row.sold}, rounded to the cent, is ${row.commission}`,
+  }),
+});
+
 export default defineJob({
   type: "commissions",
   description: "Works out each kiosk's commission",
   params: params({ percent: z.string().regex(PERCENT).default("2.5") }),
   tables: [byKiosk],
   checks: [nothingIsLost],
+  payees: { table: byKiosk, amount: "commission" },
+  explainers: [whyThisCommission],
 });

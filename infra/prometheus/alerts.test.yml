@@ -115,3 +115,15 @@ tests:
           - exp_labels: { severity: critical, workflow: close }
             exp_annotations:
               summary: "A run of close failed, or its inputs did not arrive. `cuadre workflows runs` finds it."
+
+  - interval: 1m
+    input_series:
+      - { series: 'cuadre_anomalies_total{type="settlement"}', values: 0x10 3x60 }
+    alert_rule_test:
+      - { alertname: CuadreAnomaly, eval_time: 9m }
+      - alertname: CuadreAnomaly
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: warning, type: settlement }
+            exp_annotations:
+              summary: "A settlement job's figures are far from earlier months'. Read its warnings before approving."

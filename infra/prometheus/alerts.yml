@@ -13,6 +13,12 @@ groups:
         annotations:
           summary: "A {{ $labels.type }} job broke a check, so its figures were not published."
 
+      - alert: CuadreAnomaly
+        expr: sum by (type) (increase(cuadre_anomalies_total[6h])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "A {{ $labels.type }} job's figures are far from earlier months'. Read its warnings before approving."
+
       - alert: CuadrePeriodOverdue
         expr: max by (book, type) (cuadre_period_overdue) == 1
         for: 5m

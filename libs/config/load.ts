@@ -4,7 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { isLocalPath, parseOrRefuse, Refusal, unknownName } from "#contract";
 import { type Document, isDocument, readDocument } from "./document.ts";
 import { connectionSchema, s3Schema, webhookSchema } from "./outside.ts";
-import { type Config, limitsSchema, settingsSchema } from "./schema.ts";
+import { anomaliesSchema, type Config, limitsSchema, settingsSchema } from "./schema.ts";
 
 export interface ConfigFlags {
   config?: string;
@@ -17,7 +17,7 @@ export interface ConfigFlags {
 }
 
 const DEFAULT_FILE = "cuadre.yaml";
-const SECTIONS = ["limits", "books", "s3", "connections", "loads", "webhooks", "workflows"];
+const SECTIONS = ["limits", "anomalies", "books", "s3", "connections", "loads", "webhooks", "workflows"];
 const code = "invalid_configuration";
 
 /** The file, then its profile, then the environment, then flags: each overrides those before it. */
@@ -78,6 +78,7 @@ function fromEnvironment(env: NodeJS.ProcessEnv, { connections, webhooks }: Docu
     {
       ...read([], scalars),
       limits: read(["limits"], limitsSchema.shape),
+      anomalies: read(["anomalies"], anomaliesSchema.shape),
       s3: read(["s3"], s3Schema.shape),
       connections: readEach("connections", connections, anyConnection),
       webhooks: readEach("webhooks", webhooks, webhookSchema.shape),

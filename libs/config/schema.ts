@@ -40,6 +40,12 @@ export const limitsSchema = closedObject("limit", {
   requestsPerMinute: positive.optional(),
 });
 
+export const anomaliesSchema = closedObject("anomaly setting", {
+  threshold: z.coerce.number().positive().default(3),
+  minChangePercent: z.coerce.number().min(0).default(25),
+  periods: z.coerce.number().int().min(3).max(120).default(12),
+});
+
 const bookSchema = closedObject("book setting", {
   inputRoots: z.array(z.string()).default([]),
   dueDay: z.record(z.string(), z.number().int().min(1).max(28)).default({}),
@@ -74,6 +80,7 @@ export const settingsSchema = closedObject("setting", {
   retentionDays: positive.default(3653),
   logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
   limits: limitsSchema.prefault({}),
+  anomalies: anomaliesSchema.prefault({}),
   apiKeys: z.preprocess(fromJson, apiKeysSchema.default([])),
   encryptionKey: aesKey.optional(),
   oldEncryptionKeys: listOf(aesKey),

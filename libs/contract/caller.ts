@@ -2,12 +2,18 @@ import { Refusal } from "./errors.ts";
 
 export const ROLES = ["viewer", "operator", "approver", "admin"] as const;
 export type Role = (typeof ROLES)[number];
-export type Right = "read" | "operate";
+export type Right = "read" | "operate" | "approve" | "pay" | "reopen";
 
 export const EVERY_BOOK = "*";
 
 /** An approver cannot submit, so that figures and their approval come from two keys. */
-const HOLDERS: Record<Right, readonly Role[]> = { read: ROLES, operate: ["operator", "admin"] };
+const HOLDERS: Record<Right, readonly Role[]> = {
+  read: ROLES,
+  operate: ["operator", "admin"],
+  approve: ["approver", "admin"],
+  pay: ["operator", "approver", "admin"],
+  reopen: ["admin"],
+};
 
 /** Whoever asks for something: the holder of an API key, or the one user of a service that has no keys. */
 export interface Caller {
@@ -27,6 +33,10 @@ export function requireBook(caller: Caller, book: string): void {
   if (sees(caller, book)) return;
   const wanted = book === EVERY_BOOK ? "every book" : `the book "${book}"`;
   throw new Refusal("forbidden", `This needs a key for ${wanted}. "${caller.name}" has ${caller.books.join(", ")}.`);
+}
+
+export function rightsOf({ role }: Caller): Right[] {
+  return (Object.keys(HOLDERS) as Right[]).filter((right) => HOLDERS[right].includes(role));
 }
 
 export function requireRight({ name, role }: Caller, right: Right): void {

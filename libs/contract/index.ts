@@ -1,9 +1,13 @@
 import { createRequire } from "node:module";
 
 export * from "./caller.ts";
+export * from "./closing.ts";
+export * from "./comparison.ts";
 export * from "./download.ts";
 export * from "./errors.ts";
+export * from "./explanation.ts";
 export * from "./job-type.ts";
+export * from "./language.ts";
 export * from "./names.ts";
 export * from "./period.ts";
 export * from "./request.ts";

@@ -22,6 +22,10 @@ export const jobTypeDescription = z.object({
   tables: z.array(z.object({ ...described, key: texts, columns: z.array(column) })),
   headline: texts.describe("The small tables that answer the job's question"),
   checks: texts,
+  payees: z
+    .object({ table: z.string(), key: texts, amount: z.string() })
+    .nullable()
+    .describe("Who is owed what. Only then can a period be corrected and paid"),
   needsMllib: z.boolean().describe("It runs only on Apache Spark"),
   unit: z.string().nullable().describe("What quarantine leaves out whole"),
   badData: z.array(z.object({ input: z.string(), reason: z.string(), remedy: z.string() })).describe("That spans rows"),

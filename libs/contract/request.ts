@@ -48,10 +48,8 @@ export const inputSpec = closedObject("input option", {
 });
 export type InputSpec = z.output<typeof inputSpec>;
 
-const inputsByName = z.record(
-  z.string(),
-  z.union([uri, inputSpec], "give a path, an upload's URI, or an object with `uri`"),
-);
+export const inputSource = z.union([uri, inputSpec], "give a path, an upload's URI, or an object with `uri`");
+const inputsByName = z.record(z.string(), inputSource);
 
 export const jobRequest = closedObject("field", {
   type: z.string().describe("A name from `/v1/job-types`"),
@@ -68,7 +66,7 @@ export const jobRequest = closedObject("field", {
   params: z.record(z.string(), z.unknown()).default({}),
   onBadRows: z.enum(["fail", "quarantine"]).default("fail"),
   dryRun: z.boolean().default(false).describe("Do everything but publish"),
-  correction: z.literal(false, "periods cannot be closed yet, so run the period again instead").default(false),
+  correction: z.boolean().default(false).describe("Recompute a closed period, and give each payee's difference"),
   checks: z.array(userCheck).max(100).default([]).describe("Run beside the job type's own"),
 });
 export type JobRequest = z.output<typeof jobRequest>;

@@ -26,6 +26,8 @@ export type CheckStatus = z.output<typeof checkStatus>;
 
 const warning = z.object({ code: z.string(), message: z.string(), count: z.number() });
 export type Warning = z.output<typeof warning>;
+/** The code of a warning that a figure is far from those of earlier periods. */
+export const ANOMALY = "anomaly";
 
 const example = z.object({
   reason: z.string(),
@@ -149,21 +151,3 @@ export interface Page<Item> {
   items: Item[];
   next: string | null;
 }
-
-const publishedJob = z.object({
-  jobId: z.string(),
-  number: z.number(),
-  publishedAt: z.string(),
-  parts: z.array(z.string()).optional().describe("For job types that publish a period in parts"),
-});
-
-export const periodStatus = z.object({
-  book: z.string(),
-  type: z.string(),
-  period: z.string(),
-  stale: z.boolean().describe("An earlier period was published again, and changed what this one opens with"),
-  current: publishedJob.describe("The latest"),
-  inForce: z.array(publishedJob).describe("The same, or for a period that is published in parts, the job of each"),
-  previous: z.array(publishedJob).describe("Newest first"),
-});
-export type PeriodStatus = z.output<typeof periodStatus>;

@@ -8,7 +8,7 @@ import type { Node } from "./nodes.ts";
 const BOUNDS: Record<keyof Range, string> = { min: "at least", above: "above", max: "at most", below: "below" };
 
 export function describeJob(definition: JobDefinition): JobTypeDescription {
-  const { type, description, inputs, tables, checks, quarantine, headline } = definition;
+  const { type, description, inputs, tables, checks, quarantine, headline, payees } = definition;
   const written = nodesBehind([...tables, ...checks]).filter((node) => node.kind === "step" || node.kind === "table");
   const badData = (quarantine?.faults ?? []).flatMap(({ input, causes }) =>
     Object.values(causes).map((cause) => ({ input: input.name, ...cause })),
@@ -39,6 +39,7 @@ export function describeJob(definition: JobDefinition): JobTypeDescription {
     })),
     headline: headline.map(({ name }) => name),
     checks: checks.map(({ name }) => name),
+    payees: payees ? { table: payees.table.name, key: [...payees.table.key], amount: payees.amount } : null,
     needsMllib: definition.needsMllib ?? false,
     unit: quarantine?.unit.name ?? null,
     badData: [...new Map(badData.map((cause) => [cause.input + cause.reason, cause])).values()],

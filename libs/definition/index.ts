@@ -1,8 +1,10 @@
-export { counted, JobFailure, monthName as month, type Period } from "#contract";
+export { counted, JobFailure, type JsonRow, monthName as month, type Period, type Say, type Section } from "#contract";
 export * from "./describe.ts";
+export * from "./explainer.ts";
 export * from "./fields.ts";
 export * from "./graph.ts";
 export * from "./in-period.ts";
 export * from "./job.ts";
 export type * from "./models.ts";
 export * from "./nodes.ts";
+export * from "./payees.ts";

@@ -1,8 +1,10 @@
 import type { z } from "zod";
 import { closedObject } from "#contract";
 import type { DataFrame, SparkSession } from "#spark-connect";
+import type { Explainer } from "./explainer.ts";
 import { nodesBehind } from "./graph.ts";
 import type { Check, Input, Quarantine, Table, View, WarningRule } from "./nodes.ts";
+import { faultOfPayees, type Payees } from "./payees.ts";
 import { type Shape, validated } from "./validate.ts";
 
 export interface SampleOptions {
@@ -22,6 +24,11 @@ export interface JobSpec<Params = unknown> {
   warnings?: readonly WarningRule[];
   /** Each gives one row, whose columns become the status's `summary`. */
   summary?: readonly View[];
+  /** Each gives one row of totals, which are compared with earlier periods'. Those of `summary` unless given. */
+  watched?: readonly View[];
+  payees?: Payees;
+  /** A row of any other table is explained by its columns' descriptions. */
+  explainers?: readonly Explainer[];
   /** Only to give their order. */
   inputs?: readonly Input[];
   /** The small tables that answer the job's question, which the command line prints. The last unless given. */
@@ -64,9 +71,14 @@ const JOB: Shape = {
   "description?": "a text",
   "encrypts?": "a function",
   "needsMllib?": "true or false",
-  ...Object.fromEntries(["inputs?", "checks?", "warnings?", "summary?", "headline?"].map((name) => [name, "a list"])),
   ...Object.fromEntries(
-    ["params?", "sample?", "publishedInParts?", "stalePeriods?"].map((name) => [name, "an object"]),
+    ["inputs?", "checks?", "warnings?", "summary?", "watched?", "explainers?", "headline?"].map((name) => [
+      name,
+      "a list",
+    ]),
+  ),
+  ...Object.fromEntries(
+    ["params?", "sample?", "publishedInParts?", "stalePeriods?", "payees?"].map((name) => [name, "an object"]),
   ),
 };
 
@@ -78,7 +90,14 @@ export function params<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.o
 /** Completes a job type, and throws a TypeError where it could not run, or could publish part of a unit's data. */
 export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> {
   const { type, tables, checks = [], warnings = [], summary = [] } = validated("defineJob", spec, JOB);
-  const nodes = nodesBehind([...(spec.inputs ?? []), ...tables, ...checks, ...warnings, ...summary]);
+  const nodes = nodesBehind([
+    ...(spec.inputs ?? []),
+    ...tables,
+    ...checks,
+    ...warnings,
+    ...summary,
+    ...(spec.watched ?? []),
+  ]);
   const inputs = nodes.filter((node) => node.kind === "input");
   const [quarantine, another] = nodes.filter((node) => node.kind === "quarantine");
   const refuse = (problem: string): never => {
@@ -105,6 +124,8 @@ export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> 
       refuse(`${table.name} would hold quarantined units. Build it from \`sound(input, quarantine)\``);
     }
   }
+  const fault = spec.payees && faultOfPayees(spec.payees, tables);
+  if (fault) refuse(fault);
   const defaults = { description: "", params: params({}) as z.ZodType<Params>, headline: tables.slice(-1) };
   return { ...defaults, ...spec, checks, warnings, summary, inputs, quarantine };
 }

@@ -40,6 +40,11 @@ export interface InputSpec<Params = unknown> extends Described {
   columns: FieldSpecs;
   /** Names a row in errors. */
   key: readonly string[];
+  /**
+   * Stores its typed rows with the job, for explanations and reports. `if copied` costs no time: it keeps the working
+   * copy that text, workbooks and databases get, and nothing of Parquet or Delta that is read in place.
+   */
+  keep?: "always" | "if copied";
   /** Rows for which this is false are not the job's, and are not checked. A value that did not read is null here. */
   scope?(context: Context<Params>): Column;
   /**
@@ -67,6 +72,7 @@ export type Input = InputSpec & { kind: "input" };
 /** The rows of a source that fit their columns. */
 export function input<Params>(spec: InputSpec<Params>): Input {
   const narrowing: Shape = {
+    "keep?": "a text",
     "scope?": "a function",
     "within?": "an object",
     "snapshot?": "an object",

@@ -1,6 +1,6 @@
 export { isKnownEncoding } from "./formats/text/encoding.ts";
 export { type Inspection, inspectSource } from "./inspect.ts";
-export type { InputRoots, Reach } from "./layout.ts";
+export type { InputRoots, Reach, Reading } from "./layout.ts";
 export type { RowsPlan } from "./planner.ts";
 export { columnsOf, META } from "./rows.ts";
 export { openSource, type Source } from "./source.ts";
@@ -11,3 +11,4 @@ export { resolveUri } from "./sources/locate.ts";
 export { inputsAt, inputsIn } from "./sources/named-inputs.ts";
 export { resultNames, tableNameParts } from "./sources/tables.ts";
 export { literalOf } from "./values/literals.ts";
+export { readWhole } from "./whole.ts";

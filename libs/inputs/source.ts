@@ -18,6 +18,8 @@ export interface Source {
   causes: RowCause[];
   /** Of the files and tables, in the order that `META.file` counts them. */
   names: string[];
+  /** The same, within the folder that was given. */
+  shortNames: string[];
   /** What `filesOf` gives. */
   files: DataFrame;
   /** The number of rows, where Node has parsed or counted them all. */
@@ -52,6 +54,7 @@ export async function openSource(reading: Reading): Promise<Source> {
     isInScope: scopeOf(input, context),
     causes: causesOf(reading),
     names: found.map(({ manifest }) => manifest.name),
+    shortNames: found.map(({ shortName }) => shortName),
     files: reading.spark.createDataFrame(fileRows, FILE_FIELDS),
     knownRows: parts.reduce((total, { detected }) => total + (detected.rows ?? 0), 0),
     manifest: manifestOf(found),

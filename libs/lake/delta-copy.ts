@@ -33,28 +33,35 @@ export class DeltaCopy {
 
   async isBehind(): Promise<boolean> {
     const history = await this.log.read();
-    if (history.publications.length > 0 && !(await this.log.receiptOf(history.publications.length))) return true;
-    for (const name of history.tableNames) if ((await this.standingOf(name, history)).due.size > 0) return true;
+    const changes = changesIn(history);
+    if (changes.length > 0 && !(await this.log.receiptOf(Number(changes.at(-1))))) return true;
+    for (const [name, own] of deltaTablesOf(history))
+      if ((await this.standingOf(name, own, changes)).due.size > 0) return true;
     return false;
   }
 
   /** Gives the history that the tables now hold. */
   async catchUp(spark: SparkSession): Promise<History> {
     const history = await this.log.read();
-    if (history.publications.length === 0) return history;
-    const copies = history.tableNames.map(async (name) => [name, await this.catchUpTable(spark, name, history)]);
+    const changes = changesIn(history);
+    if (changes.length === 0) return history;
+    const copies = deltaTablesOf(history).map(async ([name, own]) => [
+      name,
+      await this.catchUpTable(spark, name, own, changes),
+    ]);
     // One failed copy must not leave the others running behind a retry.
     await Promise.allSettled(copies);
-    await this.log.addReceipt(history.publications.length, Object.fromEntries(await Promise.all(copies)));
+    await this.log.addReceipt(Number(changes.at(-1)), Object.fromEntries(await Promise.all(copies)));
     return history;
   }
 
-  private async catchUpTable(spark: SparkSession, name: string, history: History): Promise<number> {
-    const standing = await this.standingOf(name, history);
+  private async catchUpTable(spark: SparkSession, name: string, history: History, changes: number[]): Promise<number> {
+    const standing = await this.standingOf(name, history, changes);
     for (let conflicts = 0; ; await this.readCommits(name, history, standing)) {
       const [next] = standing.due;
       // A newer publication's writer finishes this one first, so a write from here could only be late.
-      if (!next || (await this.log.read()).nextNumber > history.nextNumber) return standing.version;
+      if (!next || (await this.log.read()).publications.some(({ number }) => number > Number(changes.at(-1))))
+        return standing.version;
       try {
         await this.write(spark, name, history, ...next, standing.version !== NO_TABLE);
         standing.due.delete(next[0]);
@@ -68,13 +75,14 @@ export class DeltaCopy {
   }
 
   /** Starts from the latest receipt, up to which the table was found right. */
-  private async standingOf(name: string, history: History): Promise<Standing> {
+  private async standingOf(name: string, history: History, changes: number[]): Promise<Standing> {
     const due = new Map<string, Extent>();
     let receipt: DeltaVersions | undefined;
-    for (const { number, period } of history.publications.toReversed()) {
+    for (const number of changes.toReversed()) {
       receipt = await this.log.receiptOf(number);
       if (receipt) break;
-      if (PeriodRows.of(history, period, name)) due.set(period, due.has(period) ? "period" : "parts");
+      const period = history.publications.find((publication) => publication.number === number)?.period;
+      if (period && PeriodRows.of(history, period, name)) due.set(period, due.has(period) ? "period" : "parts");
     }
     const standing = { version: receipt?.[name] ?? NO_TABLE, due };
     await this.readCommits(name, history, standing);
@@ -132,4 +140,18 @@ export class DeltaCopy {
   private folderOf(name: string): string {
     return layout.deltaTable(this.log.book, this.log.type, name);
   }
+}
+
+/** Each Delta table, with the history that fills it. */
+export function deltaTablesOf(history: History): [name: string, history: History][] {
+  return [history, history.corrections()].flatMap((own) =>
+    own.tableNames.map((name): [string, History] => [name, own]),
+  );
+}
+
+/** The numbers of the entries that change a Delta table, and so get a receipt. */
+function changesIn(history: History): number[] {
+  return [...history.publications, ...history.corrections().publications]
+    .map(({ number }) => number)
+    .sort((a, b) => a - b);
 }

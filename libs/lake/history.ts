@@ -1,11 +1,13 @@
+import { type Approved, type Closing, closingAfter, type Entry, isStep } from "./closing-steps.ts";
 import type { Parts, StoredRows, StoredTable } from "./files.ts";
 
 export interface Publication {
-  /** Counts from 1 within a book and job type. */
+  /** Counts from 1 within a book and job type, together with the closing steps. */
   number: number;
   jobId: string;
   period: string;
   publishedAt: string;
+  submittedBy?: string;
   /** Given where the job replaced only these parts of its period. */
   parts?: Parts;
   tables: Record<string, StoredTable>;
@@ -14,16 +16,22 @@ export interface Publication {
   stale: string[];
 }
 
-/** What a book's publications of one job type, oldest first, say about its periods. */
+export const CORRECTIONS = { table: "corrections", column: "correction" };
+
+/** What a book's log for one job type, oldest first, says about its periods. */
 export class History {
-  constructor(readonly publications: readonly Publication[]) {}
+  readonly publications: readonly Publication[];
+
+  constructor(readonly entries: readonly Entry[]) {
+    this.publications = entries.filter((entry): entry is Publication => !isStep(entry));
+  }
 
   get periods(): string[] {
     return [...new Set(this.publications.map(({ period }) => period))].sort();
   }
 
   get nextNumber(): number {
-    return this.publications.length + 1;
+    return this.entries.length + 1;
   }
 
   get tableNames(): string[] {
@@ -35,15 +43,20 @@ export class History {
   }
 
   before(period: string): History {
-    return new History(this.publications.filter((publication) => publication.period < period));
+    return new History(this.entries.filter((entry) => entry.period < period));
+  }
+
+  /** As it stood before the entry with this number. */
+  until(number: number): History {
+    return new History(this.entries.filter((entry) => entry.number < number));
   }
 
   of(period: string): Publication[] {
     return this.publications.filter((publication) => publication.period === period);
   }
 
-  with(publication: Publication): History {
-    return new History([...this.publications, publication]);
+  with(entry: Entry): History {
+    return new History([...this.entries, entry]);
   }
 
   /** The publications in force, each with only the parts that no later one replaced. */
@@ -58,8 +71,54 @@ export class History {
     });
   }
 
-  /** The latest publication of this period or an earlier one has the last word. */
-  isStale(period: string): boolean {
-    return this.publications.findLast((publication) => publication.period <= period)?.stale.includes(period) ?? false;
+  inForce(period: string): Publication[] {
+    return this.current().filter((publication) => publication.period === period);
   }
+
+  closingOf(period: string): Closing {
+    return closingAfter(this.entries.filter((entry) => entry.period === period));
+  }
+
+  /** Of every closed period and its corrections, in the order in which they were given. */
+  get approvals(): Approved[] {
+    const all = this.periods.flatMap((period) => this.closingOf(period).approvals);
+    return all.sort((a, b) => a.approval.number - b.approval.number);
+  }
+
+  /** As later periods must see it: each approved correction has replaced its period's job. */
+  corrected(): History {
+    const corrections = this.approvals.flatMap(({ approval }) => approval.corrected ?? []);
+    return new History([...this.publications, ...corrections].sort((a, b) => a.number - b.number));
+  }
+
+  /** The table `corrections` as if it were published: each one is a part of its period, and reopening empties that. */
+  corrections(): History {
+    const changes = this.entries.filter(isStep).flatMap((step): Publication[] => {
+      const { number, period, at: publishedAt } = step;
+      const empty = { number, period, publishedAt, tables: {}, steps: {}, stale: [] };
+      if (step.action === "reopen" && step.stale) return [{ ...empty, jobId: `reopening-${number}` }];
+      if (step.action !== "approve" || !step.corrected) return [];
+      const { jobId, tables } = step.corrected;
+      const parts = { column: CORRECTIONS.column, values: [String(this.until(number).nextCorrection(period))] };
+      return [{ ...empty, jobId, parts, tables: { [CORRECTIONS.table]: tables[CORRECTIONS.table] as StoredTable } }];
+    });
+    return new History(changes);
+  }
+
+  /** A number is not used again, even after a reopening. */
+  nextCorrection(period: string): number {
+    const steps = this.entries.filter(isStep).filter((step) => step.period === period);
+    return steps.filter((step) => step.action === "approve" && step.corrected).length + 1;
+  }
+
+  /** The latest change to the figures of this period or an earlier one has the last word. */
+  isStale(period: string): boolean {
+    const verdicts = this.entries.filter((entry) => entry.period <= period).map(staleAfter);
+    return verdicts.findLast(Boolean)?.includes(period) ?? false;
+  }
+}
+
+function staleAfter(entry: Entry): string[] | undefined {
+  if ("corrected" in entry) return entry.corrected?.stale;
+  return "stale" in entry ? entry.stale : undefined;
 }

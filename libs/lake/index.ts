@@ -1,11 +1,15 @@
+export { type AuditEvent, eventsOf, hashOfRecord, sourceOf } from "./audit.ts";
+export * from "./closing-steps.ts";
+export { deltaTablesOf } from "./delta-copy.ts";
 export { type LakeFiles, type Parts, publishedFields, type StoredRows, type StoredTable } from "./files.ts";
-export { History, type Publication } from "./history.ts";
+export { CORRECTIONS, History, type Publication } from "./history.ts";
 export {
   type Decision,
   type FollowUps,
   hasFollowUps,
   type JobLister,
   type JobRecord,
+  type KeptInput,
   type RecordedDecision,
 } from "./jobs.ts";
 export { type Encryption, Keyring } from "./keyring.ts";

@@ -5,6 +5,7 @@ import {
   hasEnded,
   type JobFilter,
   type JobStatus,
+  type JsonRow,
   LOCAL_USER,
   type Page,
   Refusal,
@@ -18,12 +19,24 @@ import { NumberedRecords } from "./numbered.ts";
 import { newestFirst } from "./paging.ts";
 import { createRecord, readRecord, writeRecord } from "./records.ts";
 
+/** An input's typed rows. Where it is the job's working copy, it also has those that were bad or out of scope. */
+export interface KeptInput extends StoredRows {
+  /** By `file_number`. */
+  files: string[];
+}
+
 export interface JobRecord {
   status: Omit<JobStatus, "tables">;
   /** Filled once the tables have passed their checks. */
   tables: Record<string, StoredTable>;
   /** The intermediate results behind them. */
   steps: Record<string, StoredRows>;
+  /** The inputs that were kept, to explain the tables with. */
+  inputs?: Record<string, KeptInput>;
+  /** The totals that later periods' are compared with. */
+  watched?: JsonRow;
+  /** Of a correction: the number that it will have, and that of the approval whose figures it starts from. */
+  correction?: { number: number; follows: number };
   /** The rows that broke the request's own checks. They are never published. */
   offenders?: Record<string, StoredTable>;
   /** As MLlib saved them, each with what its job type needs to use it. */

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { Storage } from "#storage";
+import { AuditLog } from "./audit.ts";
 import { Claims } from "./claims.ts";
 import { DeltaCopy } from "./delta-copy.ts";
 import { LakeFiles } from "./files.ts";
@@ -55,14 +56,31 @@ export class Lake {
     return log;
   }
 
-  /** Of each book and job type that has published. */
+  /** Those that have published. */
+  books(): Promise<string[]> {
+    return this.files.at(layout.publications()).names(FOLDER_NAME);
+  }
+
+  /** Of each job type that the book has published. */
+  async publicationsOf(book: string): Promise<PublicationLog[]> {
+    const types = await this.files.at(layout.publications(book)).names(FOLDER_NAME);
+    return types.map((type) => this.publications(book, type));
+  }
+
   async allPublications(): Promise<PublicationLog[]> {
     const logs: PublicationLog[] = [];
-    for (const book of await this.files.at(layout.publications()).names(FOLDER_NAME)) {
-      const types = await this.files.at(layout.publications(book)).names(FOLDER_NAME);
-      logs.push(...types.map((type) => this.publications(book, type)));
-    }
+    for (const book of await this.books()) logs.push(...(await this.publicationsOf(book)));
     return logs;
+  }
+
+  audit(book: string): AuditLog {
+    return new AuditLog(this.files.at(layout.audit(book)), () => this.publicationsOf(book));
+  }
+
+  /** Gives `work` a new folder, and deletes it afterwards. */
+  async withScratch<T>(work: (folder: string) => Promise<T>): Promise<T> {
+    const folder = layout.scratch();
+    return work(folder).finally(() => this.files.at(folder).remove());
   }
 
   deltaCopy(log: PublicationLog): DeltaCopy {

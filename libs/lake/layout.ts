@@ -1,5 +1,5 @@
-import { randomUUID } from "node:crypto";
 import { join } from "node:path";
+import { v7 as timeOrderedId } from "uuid";
 
 // The dot keeps these apart from the books' folders, whose names cannot have one.
 const RECORDS = "cuadre.records";
@@ -22,10 +22,14 @@ export const layout = {
   pending: (kind: "follow-ups" | "workflow-runs"): string => join(RECORDS, "pending", kind),
   idempotencyKey: (keyHash: string): string => join(RECORDS, "keys", `${keyHash}.json`),
   publications: (...bookAndType: string[]): string => join(RECORDS, "publications", ...bookAndType),
+  audit: (book: string): string => join(RECORDS, "audit", book),
+  /** A new folder each time, for frozen accounts and payments, or for payment files. */
+  closingFiles: (book: string, type: string): string => join(FILES, "closing", book, type, timeOrderedId()),
   uploads: (...book: string[]): string => join(FILES, "uploads", ...book),
   jobFiles: (...jobId: string[]): string => join(FILES, "jobs", ...jobId),
   attempt: (jobId: string, attempt: number): string => join(FILES, "jobs", jobId, `attempt-${attempt}`),
-  /** A new folder each time, for its user to delete. */
-  scratch: (): string => join(FILES, "scratch", randomUUID()),
+  scratches: join(FILES, SCRATCH),
+  /** A new folder each time, for its user to delete. Its name tells `prune` its age. */
+  scratch: (): string => join(FILES, SCRATCH, `${Date.now()}-${timeOrderedId()}`),
   deltaTable: (book: string, type: string, table: string): string => join(book, type, table),
 };

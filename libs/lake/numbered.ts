@@ -1,5 +1,5 @@
 import type { Place } from "#storage";
-import { createRecord, readRecord } from "./records.ts";
+import { createRecord, type Format, readRecord } from "./records.ts";
 
 /** Records numbered from 1 that never change. Of several writers of one number, exactly one succeeds. */
 export class NumberedRecords<Entry extends { number: number }> {
@@ -10,13 +10,17 @@ export class NumberedRecords<Entry extends { number: number }> {
   }
 
   async last(): Promise<Entry | undefined> {
-    const name = (await this.folder.names(/^\d+\.json$/)).at(-1);
-    return name === undefined ? undefined : readRecord(this.folder.child(name));
+    const number = (await this.numbers()).at(-1);
+    return number === undefined ? undefined : this.at(number);
+  }
+
+  async numbers(): Promise<number[]> {
+    return (await this.folder.names(/^\d+\.json$/)).map((name) => Number.parseInt(name, 10));
   }
 
   /** False where the number is taken. */
-  append(entry: Entry): Promise<boolean> {
-    return createRecord(this.placeOf(entry.number), entry);
+  append(entry: Entry, format?: Format): Promise<boolean> {
+    return createRecord(this.placeOf(entry.number), entry, format);
   }
 
   placeOf(number: number, extension = "json"): Place {

@@ -28,8 +28,7 @@ export class PeriodRows {
   /** The published columns, `period` and `job_id`: of all that is in force, or only of the latest publication. */
   read(files: LakeFiles, spark: SparkSession, { onlyLatest = false } = {}): DataFrame {
     const { history, name, latest, shape } = this;
-    const sources =
-      onlyLatest || !this.parts ? [latest] : history.current().filter(({ period }) => period === latest.period);
+    const sources = onlyLatest || !this.parts ? [latest] : history.inForce(latest.period);
     const frames = sources.map(({ tables, parts, period, jobId }) =>
       files
         // A table that an earlier job of the period wrote and this one did not must not keep the old rows.

@@ -1,6 +1,6 @@
 import { join, relative } from "node:path";
 import { hasEnded, urisIn } from "#contract";
-import type { Publication } from "./history.ts";
+import { isStep } from "./closing-steps.ts";
 import type { JobRecord } from "./jobs.ts";
 import type { Lake } from "./lake.ts";
 import { FOLDER_NAME, layout, SCRATCH } from "./layout.ts";
@@ -23,8 +23,10 @@ interface PruneOptions {
 
 /** An upload's bytes are stored before its record, so a young file without one may still be arriving. */
 const ARRIVAL_MS = 3_600_000;
+/** No comparison or inspection uses its working folder for longer. */
+const DAY_MS = 86_400_000;
 
-/** Removes the files that no publication, present or past, and no unfinished job needs. Safe beside a running service. */
+/** Removes the files that no publication or proposal, present or past, and no unfinished job needs. Safe beside a running service. */
 export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promise<Pruned> {
   const { files, jobs } = lake;
   const pruned: Pruned = { jobs: [], uploads: [], leftovers: [] };
@@ -40,12 +42,14 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
   async function pruneJob(job: JobRecord): Promise<void> {
     const { id, book, type, finishedAt, prunedAt, manifest } = job.status;
     const isOld = hasEnded(job.status) && isBefore(finishedAt);
-    const publication = (await lake.publications(book, type).read()).ofJob(id);
-    if (publication || !isOld) {
+    const history = await lake.publications(book, type).read();
+    const wasProposed = history.entries.some((entry) => isStep(entry) && "jobs" in entry && entry.jobs.includes(id));
+    const kept = history.ofJob(id) ?? (wasProposed ? job : undefined);
+    if (kept || !isOld) {
       for (const uri of urisIn(manifest.request.inputs)) uploadsInUse.add(`${book}/${uri}`);
     }
     if (!isOld) return;
-    if (publication) return pruneAttempts(publication);
+    if (kept) return pruneAttempts(id, kept);
     if (!prunedAt) pruned.jobs.push(id);
     if (dryRun) return;
     // Marked first, since a table whose files are gone would read as an empty one.
@@ -53,7 +57,7 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
     await files.at(layout.jobFiles(id)).remove();
   }
 
-  async function pruneAttempts({ jobId, tables, steps }: Publication): Promise<void> {
+  async function pruneAttempts(jobId: string, { tables, steps }: Pick<JobRecord, "tables" | "steps">): Promise<void> {
     const needed = Object.values({ ...steps, ...tables }).map(({ folder }) => folder);
     for (const name of await files.at(layout.jobFiles(jobId)).names(FOLDER_NAME)) {
       const attempt = join(layout.jobFiles(jobId), name);
@@ -89,6 +93,10 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
     }
   }
 
+  for (const name of await files.at(layout.scratches).names(/^\d{13}-/)) {
+    if (Number.parseInt(name, 10) < Math.min(+before, Date.now() - DAY_MS))
+      await removeLeftover(join(layout.scratches, name));
+  }
   await pruneUnseenJobs();
   for (const book of await files.at(layout.uploads()).names(FOLDER_NAME)) {
     // A job that was submitted meanwhile may need an old upload.

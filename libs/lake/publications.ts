@@ -1,24 +1,25 @@
 import type { Place } from "#storage";
+import { type ClosingStep, type Entry, isStep } from "./closing-steps.ts";
 import { History, type Publication } from "./history.ts";
 import { NumberedRecords } from "./numbered.ts";
 import { createRecord, readRecord } from "./records.ts";
 
 export type DeltaVersions = Record<string, number>;
 
-/** The numbered records that decide the current figures of one book and job type. */
+/** The numbered records that decide the current figures of one book and job type, and which periods are closed. */
 export class PublicationLog {
-  private readonly records: NumberedRecords<Publication>;
-  private readonly known: Publication[] = [];
+  private readonly records: NumberedRecords<Entry>;
+  private readonly known: Entry[] = [];
 
   constructor(
-    folder: Place,
+    private readonly folder: Place,
     readonly book: string,
     readonly type: string,
   ) {
     this.records = new NumberedRecords(folder);
   }
 
-  /** Publications never change, so only new ones are fetched. */
+  /** Records never change, so only new ones are fetched. */
   async read(): Promise<History> {
     for (;;) {
       const next = await this.records.at(this.known.length + 1);
@@ -27,10 +28,21 @@ export class PublicationLog {
     }
   }
 
+  /** For whoever doubts that they never changed. */
+  readAgain(): Promise<History> {
+    return new PublicationLog(this.folder, this.book, this.type).read();
+  }
+
   /** The moment at which figures become current. Safe to repeat. False where another job took the number. */
   async append(publication: Publication): Promise<boolean> {
     if (await this.records.append(publication)) return true;
-    return (await this.records.at(publication.number))?.jobId === publication.jobId;
+    const taken = await this.records.at(publication.number);
+    return taken !== undefined && !isStep(taken) && taken.jobId === publication.jobId;
+  }
+
+  /** False where something else took the number. */
+  appendStep(step: ClosingStep): Promise<boolean> {
+    return this.records.append(step, 2);
   }
 
   /** The version at which each Delta table came to hold this publication, once all of them have. */

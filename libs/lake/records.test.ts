@@ -20,7 +20,7 @@ describe.each([
 
   test("a record of a later format is refused, not misread", async () => {
     const record = place().child("1.json");
-    await record.write(Buffer.from('{"format":2}'));
+    await record.write(Buffer.from('{"format":3}'));
     await expect(readRecord(record)).rejects.toThrow(/Upgrade Cuadre/);
   });
 

@@ -1,14 +1,16 @@
 import { Refusal } from "#contract";
 import type { Place } from "#storage";
 
-const FORMAT = 1;
+/** 2 is for closing steps alone, so that a release that knows none refuses their log instead of publishing over them. */
+export type Format = 1 | 2;
+const FORMATS = [1, 2];
 
 export async function readRecord<T>(place: Place): Promise<T | undefined> {
   const content = await place.read();
   if (content === undefined) return undefined;
   const { format, ...record } = JSON.parse(content.toString());
-  if (format !== FORMAT) {
-    const message = `${place.location} has format ${format}, and this Cuadre reads ${FORMAT}. Upgrade Cuadre.`;
+  if (!FORMATS.includes(format)) {
+    const message = `${place.location} has format ${format}, and this Cuadre reads up to ${FORMATS.at(-1)}. Upgrade Cuadre.`;
     throw new Refusal("unavailable", message);
   }
   return record;
@@ -20,10 +22,10 @@ export function writeRecord(place: Place, record: object): Promise<void> {
 }
 
 /** Writes only if absent, and says whether it did. */
-export function createRecord(place: Place, record: object): Promise<boolean> {
-  return place.create(encode(record));
+export function createRecord(place: Place, record: object, format?: Format): Promise<boolean> {
+  return place.create(encode(record, format));
 }
 
-function encode(record: object): Buffer {
-  return Buffer.from(`${JSON.stringify({ format: FORMAT, ...record }, null, 2)}\n`);
+function encode(record: object, format: Format = 1): Buffer {
+  return Buffer.from(`${JSON.stringify({ format, ...record }, null, 2)}\n`);
 }

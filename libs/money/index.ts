@@ -5,3 +5,4 @@ export * from "./mean.ts";
 export * from "./percent.ts";
 export * from "./share.ts";
 export * from "./split.ts";
+export * from "./working.ts";

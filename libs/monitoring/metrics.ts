@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Histogram, Registry } from "prom-client";
-import { type FollowUpStatus, hasEnded, type JobStatus } from "#contract";
+import { ANOMALY, type FollowUpStatus, hasEnded, type JobStatus } from "#contract";
 import { type JobDefinition, QUARANTINE_TABLE } from "#definition";
 import { everyStepOf, stepOfInput } from "#pipeline";
 
@@ -15,6 +15,7 @@ export class Metrics {
   private readonly rowsRead = this.counter("rows_read", "Input rows of jobs that ended", "type");
   private readonly rowsQuarantined = this.counter("rows_quarantined", "Rows that were set aside", "type");
   private readonly failedChecks = this.counter("failed_checks", "Checks that did not hold", "type", "severity");
+  private readonly anomalies = this.counter("anomalies", "Warnings of unusual figures, dry runs aside", "type");
   private readonly followUps = this.counter("follow_ups", "Tries of database loads and webhooks", "kind", "state");
   private readonly runs = this.counter("workflow_runs", "Runs that succeeded or failed", "workflow", "state");
   private readonly repairs = this.counter("delta_repairs", "Times that Delta was found behind its publications");
@@ -40,7 +41,8 @@ export class Metrics {
       for (const step of everyStepOf(definition)) this.stepSeconds.zero({ type, step });
       for (const state of ["succeeded", "failed", "cancelled"]) this.jobs.inc({ type, state }, 0);
       for (const severity of ["error", "warning"]) this.failedChecks.inc({ type, severity }, 0);
-      for (const counter of [this.retries, this.rowsRead, this.rowsQuarantined]) counter.inc({ type }, 0);
+      for (const counter of [this.retries, this.rowsRead, this.rowsQuarantined, this.anomalies])
+        counter.inc({ type }, 0);
       this.jobSeconds.zero({ type });
     }
     for (const workflow of workflows)
@@ -64,6 +66,8 @@ export class Metrics {
       if (reading.includes(name)) this.rowsRead.inc({ type }, rows);
     }
     this.rowsQuarantined.inc({ type }, tables.find(({ name }) => name === QUARANTINE_TABLE)?.rows ?? 0);
+    if (!status.manifest.request.dryRun)
+      this.anomalies.inc({ type }, status.warnings.filter(({ code }) => code === ANOMALY).length);
     for (const { passed, severity = "error" } of checks) if (!passed) this.failedChecks.inc({ type, severity });
   }
 

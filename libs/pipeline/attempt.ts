@@ -1,14 +1,17 @@
 import { join } from "node:path";
 import type { Config } from "#config";
-import { JobFailure, periodOf, VERSION } from "#contract";
+import { JobFailure, periodOf, type ResolvedRequest, VERSION } from "#contract";
 import { describeJob, type JobDefinition } from "#definition";
 import { type Engine, isSail, requireSameSession } from "#engine";
 import type { InputRoots } from "#inputs";
-import { type History, type Lake, layout, SCRATCH } from "#lake";
+import { CORRECTIONS, type History, type Lake, layout, SCRATCH } from "#lake";
 import { SparkConnectionError } from "#spark-connect";
+import { warnOfAnomalies } from "./anomalies.ts";
 import { CHECKING, runChecks } from "./checking.ts";
+import { conflictWithClosing, isToBePublished } from "./closed.ts";
 import { Computation } from "./computation.ts";
 import { encryptedColumns } from "./confidential.ts";
+import { addCorrections } from "./corrections.ts";
 import { Graph, SCREENING, stepOfInput } from "./graph.ts";
 import { handshake } from "./handshake.ts";
 import type { Hold } from "./hold.ts";
@@ -25,6 +28,7 @@ export interface Environment {
   rootsOf(book: string): InputRoots;
   connections: Config["connections"];
   limits: Config["limits"];
+  anomalies: Config["anomalies"];
   /** Runs `work` while no other worker runs work of the same name. */
   exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
 }
@@ -39,17 +43,19 @@ export interface RunningJob extends Environment {
 /** All that a job of this type may have, whatever its params and inputs. */
 export function everyStepOf(definition: JobDefinition): string[] {
   const reading = definition.inputs.map((input) => stepOfInput(definition, input));
-  return [...reading, SCREENING, ...describeJob(definition).steps.map(({ name }) => name), CHECKING, PUBLISHING];
+  const last = [CHECKING, ...(definition.payees ? [CORRECTIONS.table] : []), PUBLISHING];
+  return [...reading, SCREENING, ...describeJob(definition).steps.map(({ name }) => name), ...last];
 }
 
-function graphOf({ definition, tracker }: RunningJob): Graph {
-  const { params, inputs } = tracker.status.manifest.request;
+function graphOf(definition: JobDefinition, { params, inputs }: ResolvedRequest): Graph {
   return new Graph(definition, params, Object.keys(inputs));
 }
 
 /** The published jobs whose figures this job depends on. */
-export function earlierJobs(job: RunningJob, history: History): string[] {
-  const inForce = graphOf(job).readsPublished ? history.before(job.tracker.status.period).current() : [];
+export function earlierJobs(definition: JobDefinition, request: ResolvedRequest, history: History): string[] {
+  const inForce = graphOf(definition, request).readsPublished
+    ? history.corrected().before(request.period).current()
+    : [];
   return inForce.map(({ jobId }) => jobId);
 }
 
@@ -59,13 +65,16 @@ export async function attempt(job: RunningJob, published: History): Promise<void
   await hold.decide({ kind: "attempt" });
   const { id, attempts, manifest } = tracker.status;
   const { request } = manifest;
-  const graph = graphOf(job);
-  const history = published.before(request.period);
+  const conflict = conflictWithClosing(request, definition, published);
+  if (conflict) throw conflict;
+  const graph = graphOf(definition, request);
+  const history = published.corrected().before(request.period);
   const folder = layout.attempt(id, attempts);
 
-  Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(job, published) });
-  Object.assign(tracker.record, { tables: {}, steps: {}, offenders: undefined, models: undefined });
-  tracker.plan([...graph.stepNames, CHECKING, ...(request.dryRun ? [] : [PUBLISHING])]);
+  Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(definition, request, published) });
+  Object.assign(tracker.record, { tables: {}, steps: {}, inputs: undefined, offenders: undefined, models: undefined });
+  const last = [...(request.correction ? [CORRECTIONS.table] : []), ...(isToBePublished(request) ? [PUBLISHING] : [])];
+  tracker.plan([...graph.stepNames, CHECKING, ...last]);
   await lake.removeScratch({ id, attempts: attempts - 1 });
   const encrypted = encryptedColumns(job);
 
@@ -95,6 +104,8 @@ export async function attempt(job: RunningJob, published: History): Promise<void
       try {
         const written = await computation.run();
         await runChecks(workspace, written.tables, computation.resolve);
+        if (request.correction) await addCorrections(workspace, written.tables, published, computation.resolve);
+        await warnOfAnomalies(workspace, written.tables);
         await requireSameSession(spark);
         Object.assign(tracker.record, written);
       } catch (error) {

@@ -1,4 +1,4 @@
-import { type CheckStatus, counted, type Example, JobFailure } from "#contract";
+import { type CheckStatus, counted, type Example, JobFailure, type JsonRow } from "#contract";
 import type { Check, Query } from "#definition";
 import { toJsonRow } from "#engine";
 import type { JobRecord } from "#lake";
@@ -43,12 +43,14 @@ export async function runChecks(workspace: Workspace, tables: JobRecord["tables"
   }
 
   await tracker.step(CHECKING, signal, async () => {
-    const [outcomes, summaries] = await Promise.all([
+    const figuresOf = async (view: Query): Promise<JsonRow> => toJsonRow((await (await build(view)).first()) ?? {});
+    const [outcomes, summaries, watched] = await Promise.all([
       Promise.all([
         ...graph.checks.map(runOwn),
         ...request.checks.map((check, index) => runUsers(planUserCheck(check, graph.tables), index)),
       ]),
-      Promise.all(graph.summary.map(async (view) => toJsonRow((await (await build(view)).first()) ?? {}))),
+      Promise.all(graph.summary.map(figuresOf)),
+      Promise.all(graph.watched.map(figuresOf)),
       ...graph.warnings.map(async (rule) => {
         const count = await (await build(rule)).count();
         if (count > 0) tracker.warn({ code: rule.code, message: rule.message(count), count });
@@ -59,6 +61,7 @@ export async function runChecks(workspace: Workspace, tables: JobRecord["tables"
       summary: Object.assign({}, ...summaries, tracker.status.summary),
     });
 
+    tracker.record.watched = Object.assign({}, ...(graph.definition.watched ? watched : summaries));
     const failed = outcomes.filter(({ status }) => !status.passed);
     const blocking = failed.filter(({ status }) => status.severity !== "warning");
     for (const { status } of failed.filter((outcome) => !blocking.includes(outcome))) {

@@ -21,6 +21,7 @@ export class Graph {
   readonly checks: Check[];
   readonly warnings: WarningRule[];
   readonly summary: View[];
+  readonly watched: View[];
   readonly quarantine: Quarantine;
 
   constructor(
@@ -33,9 +34,10 @@ export class Graph {
     this.checks = definition.checks.filter((check) => this.runs(check));
     this.warnings = definition.warnings.filter((warning) => this.runs(warning));
     this.summary = definition.summary.filter((view) => this.runs(view));
+    this.watched = definition.watched?.filter((view) => this.runs(view)) ?? [];
     this.quarantine = definition.quarantine ?? NO_UNITS;
 
-    const reports = [...this.checks, ...this.warnings, ...this.summary];
+    const reports = [...this.checks, ...this.warnings, ...this.summary, ...this.watched];
     for (const node of [...this.inputs, this.quarantine, ...this.tables, ...reports.flatMap(needsOf)]) this.add(node);
     const repeated = this.stepNames.find((name, position, names) => names.indexOf(name) < position);
     if (repeated) throw new TypeError(`${definition.type} has two steps named ${repeated}.`);

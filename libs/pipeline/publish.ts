@@ -2,6 +2,7 @@ import { QUARANTINE_TABLE } from "#definition";
 import type { History, Publication, PublicationLog } from "#lake";
 import type { SparkSession } from "#spark-connect";
 import { attempt, earlierJobs, PUBLISHING, type RunningJob } from "./attempt.ts";
+import { conflictWithClosing } from "./closed.ts";
 import { requireSameColumns } from "./same-columns.ts";
 import { stalePeriods } from "./stale.ts";
 import { partsLeftTo } from "./superseded.ts";
@@ -25,10 +26,11 @@ export async function publish(job: RunningJob, begun?: Publication): Promise<voi
       job.signal.throwIfAborted();
       recorded = await record(job, log, publication);
     }
-    const { number } = recorded;
+    const { number, period } = recorded;
     await tracker.step(PUBLISHING, hold.lost, async () => {
       await delta.catchUp(spark);
       tracker.record.deltaVersions = (await log.receiptOf(number)) ?? {};
+      if ((await log.read()).until(number).closingOf(period).proposal) await lake.audit(log.book).catchUp();
     });
   }
 
@@ -41,7 +43,7 @@ export async function publish(job: RunningJob, begun?: Publication): Promise<voi
   );
 }
 
-/** Undefined where another job took the number, which happens only when the lock was lost. */
+/** Undefined where a closing step took the number, or another job did because the lock was lost. */
 async function record(
   job: RunningJob,
   log: PublicationLog,
@@ -56,11 +58,15 @@ async function record(
 
 /** The publication that would follow `history`. Undefined where a newer job has left it nothing to publish. */
 async function prepare(job: RunningJob, history: History, spark: SparkSession): Promise<Publication | undefined> {
-  const { tracker, signal } = job;
-  const { id, period, manifest } = tracker.status;
+  const { definition, lake, tracker, signal } = job;
+  const { id, period, submittedBy, manifest } = tracker.status;
+  const { request } = manifest;
+  const conflict = conflictWithClosing(request, definition, history);
+  if (conflict) throw conflict;
   const left = partsLeftTo(job, history);
   // An earlier period was published meanwhile. Doing the job again here checks it against what is now in force.
-  if (left.isAny && String(earlierJobs(job, history)) !== String(manifest.earlierJobs)) await attempt(job, history);
+  if (left.isAny && String(earlierJobs(definition, request, history)) !== String(manifest.earlierJobs))
+    await attempt(job, history);
   if (left.warning) tracker.warn(left.warning);
   if (!left.isAny) return tracker.step(PUBLISHING, signal, async () => undefined);
   requireSameColumns(tracker.record.tables, history);
@@ -70,15 +76,25 @@ async function prepare(job: RunningJob, history: History, spark: SparkSession): 
     jobId: id,
     period,
     publishedAt: new Date().toISOString(),
+    submittedBy,
     parts: left.parts,
     tables: tracker.record.tables,
     steps: tracker.record.steps,
     stale: [],
   };
-  publication.stale = await stalePeriods(job, history.with(publication), spark);
+  publication.stale = await stalePeriods(
+    { definition, request, history: history.with(publication) },
+    lake.files,
+    spark,
+  );
   if (publication.stale.length > 0) {
-    const message = `These later periods no longer open as this one closes: ${publication.stale.join(", ")}. Run them again, in order.`;
+    const message = `These later periods no longer open as this one closes: ${publication.stale.join(", ")}. Run them again, or correct those that are closed, in order.`;
     tracker.warn({ code: "stale_periods", message, count: publication.stale.length });
+  }
+  const { proposal } = history.closingOf(period);
+  if (proposal) {
+    const message = `This publication withdraws the proposal that ${proposal.by} made. Propose the period again.`;
+    tracker.warn({ code: "proposal_withdrawn", message, count: 1 });
   }
   warnOfEmptiedTables(job, history.of(period).at(-1));
   return publication;

@@ -1,8 +1,19 @@
 import { join } from "node:path";
 import type { Input } from "#definition";
 import { columnsOf, META, openSource, type RowsPlan, type Source } from "#inputs";
-import { SCRATCH } from "#lake";
-import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
+import { type KeptInput, type LakeFiles, SCRATCH, type StoredRows } from "#lake";
+import {
+  array,
+  type Column,
+  col,
+  count,
+  type DataFrame,
+  elementAt,
+  lit,
+  named,
+  type SparkSession,
+  when,
+} from "#spark-connect";
 import { stepOfInput } from "./graph.ts";
 import type { RunningStep } from "./tracker.ts";
 import type { Resolve, Workspace } from "./workspace.ts";
@@ -41,7 +52,7 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
     manifest.inputs[input.name] = source.manifest;
     tracker.warn(...source.warnings);
 
-    const { rows, allRows, counts } = await scanAsWritten(input, source, workspace, step);
+    const { rows, allRows, counts, copy } = await scanAsWritten(input, source, workspace, step);
     step.countRows(counts.all);
     if (counts.all === 0 && !source.warnings.some(({ code }) => code === "empty_input")) {
       const matching = input.within && ` that match ${input.within.input.name}`;
@@ -52,15 +63,39 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
     }
     // With no bad row there is no filter, so each later scan reads only the columns that it uses.
     const goodRows = rows.filter(counts.bad === 0 ? col(IN_SCOPE) : col(IN_SCOPE).and(col(META.cause).isNull()));
+    const typed = goodRows.select(...columnsOf(input));
+    if (isKept(input, workspace) && (copy || input.keep === "always")) {
+      const stored = copy ?? (await workspace.lake.files.write(typed, join(folder, `${input.name}.kept`)));
+      tracker.record.inputs = { ...tracker.record.inputs, [input.name]: { ...stored, files: source.shortNames } };
+    }
     return {
       input,
       source,
       allRows,
       badRowCount: counts.bad,
-      goodRows: goodRows.select(...columnsOf(input)),
+      goodRows: typed,
       outOfScope: rows.filter(col(IN_SCOPE).not()).select(...columnsOf(input)),
     };
   });
+}
+
+/** A working copy is in the clear, so a job that encrypts keeps none. */
+function isKept({ keep }: Input, { encrypted }: Workspace): boolean {
+  return keep !== undefined && encrypted.length === 0;
+}
+
+/** The rows that the job's rules saw, from what it kept of an input. */
+export function readKept(input: Input, kept: KeptInput, files: LakeFiles, spark: SparkSession): DataFrame {
+  const has = (column: string): boolean => kept.fields.some(({ name }) => name === column);
+  const absent = Object.entries(input.columns)
+    .filter(([name]) => !has(name))
+    .map(([name, { default: value = null, sqlType }]) => [name, lit(value).cast(sqlType)]);
+  const rows = files.read(spark, kept).withColumns(Object.fromEntries(absent));
+  const good = has(IN_SCOPE) ? rows.filter(col(IN_SCOPE).and(col(META.cause).isNull())) : rows;
+  const typed = good.select(...columnsOf(input));
+  return input.feed
+    ? typed.withColumn("file", elementAt(array(...kept.files.map(lit)), col("file_number").plus(1)))
+    : typed;
 }
 
 interface Scan {
@@ -68,6 +103,8 @@ interface Scan {
   rows: DataFrame;
   allRows: DataFrame;
   counts: { all: number; bad: number; untidy: number };
+  /** The working copy, where one was made. */
+  copy?: StoredRows;
 }
 
 /** Above this, a look at the first rows is worth its query, since it may spare a whole scan. */
@@ -85,7 +122,9 @@ async function scanAsWritten(input: Input, source: Source, workspace: Workspace,
     quick && !isHopeless ? await scan(quick, `${input.name}.quick`, input, source, workspace, step) : undefined;
   if (first && first.counts.bad + first.counts.untidy === 0) return first;
   const thorough = await source.thoroughPlan(first && { hasUntidyRows: first.counts.untidy > 0 });
-  return thorough ? scan(thorough, `${input.name}.thorough`, input, source, workspace, step) : (first as Scan);
+  if (!thorough) return first as Scan;
+  if (first?.copy) await workspace.lake.files.at(first.copy.folder).remove();
+  return scan(thorough, `${input.name}.thorough`, input, source, workspace, step);
 }
 
 async function scan(
@@ -93,17 +132,21 @@ async function scan(
   name: string,
   input: Input,
   { isInScope }: Source,
-  { spark, lake, folder }: Workspace,
+  workspace: Workspace,
   step: RunningStep,
 ): Promise<Scan> {
+  const { spark, lake, folder } = workspace;
+  let copy: StoredRows | undefined;
   const keep = async (rows: DataFrame): Promise<DataFrame> => {
     const varying = rows.drop(...Object.keys(plan.constants));
-    const kept = await lake.files.write(varying, join(folder, SCRATCH, name), { ...step.options, isWorkingCopy: true });
-    return lake.files.read(spark, kept).withColumns(plan.constants);
+    const place = isKept(input, workspace) ? join(folder, name) : join(folder, SCRATCH, name);
+    copy = await lake.files.write(varying, place, { ...step.options, isWorkingCopy: true });
+    return lake.files.read(spark, copy).withColumns(plan.constants);
   };
   // Untidy text may be what puts a row out of scope, so it counts on every row.
   const counted = async (rows: DataFrame): Promise<Omit<Scan, "allRows">> => ({
     rows,
+    copy,
     counts: await countRows(rows, col(IN_SCOPE), step),
   });
   const all = plan.rows.withColumn(IN_SCOPE, isInScope);

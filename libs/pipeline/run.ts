@@ -2,6 +2,7 @@ import { hasEnded, JobFailure, unknownName } from "#contract";
 import type { JobDefinition } from "#definition";
 import type { JobRecord } from "#lake";
 import { attempt, type Environment, type RunningJob } from "./attempt.ts";
+import { isToBePublished } from "./closed.ts";
 import { failureOf } from "./failures.ts";
 import { Hold, JobLost } from "./hold.ts";
 import { publish } from "./publish.ts";
@@ -74,7 +75,7 @@ async function run(pipeline: Pipeline, delivery: Delivery, hold: Hold, tracker: 
   if (begun) return publish(job, begun);
   signal.throwIfAborted();
   await attempt(job, await pipeline.lake.publications(book, type).read());
-  if (!manifest.request.dryRun) await publish(job);
+  if (isToBePublished(manifest.request)) await publish(job);
 }
 
 function definitionOf({ definitions }: Pipeline, type: string): JobDefinition {

@@ -23,6 +23,7 @@ export interface Workspace {
   roots: InputRoots;
   connections: Config["connections"];
   limits: Config["limits"];
+  anomalies: Config["anomalies"];
   tracker: Tracker;
   signal: AbortSignal;
 }

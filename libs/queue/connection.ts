@@ -37,3 +37,7 @@ export async function withTimeout<T>(work: Promise<T>, timeoutMs: number): Promi
 export function changesChannel({ prefix }: QueuePlace): string {
   return `${prefix}:changes`;
 }
+
+export function lockKey({ prefix }: QueuePlace, name: string): string {
+  return `${prefix}:lock:${name}`;
+}

@@ -1,6 +1,6 @@
 import { type Job, WaitingError, Worker } from "bullmq";
 import type { Redis } from "ioredis";
-import { changesChannel, connect, type QueuePlace, withTimeout } from "./connection.ts";
+import { changesChannel, connect, lockKey, type QueuePlace, withTimeout } from "./connection.ts";
 import { type IndexEntry, JobIndex } from "./job-index.ts";
 import { withLock } from "./lock.ts";
 
@@ -75,7 +75,7 @@ export class JobConsumer {
   }
 
   exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T> {
-    return withLock(this.redis, `${this.place.prefix}:lock:${name}`, this.leaseMs, work, signal);
+    return withLock(this.redis, lockKey(this.place, name), this.leaseMs, work, signal);
   }
 
   /** Skips `work` where another worker is at it. */

@@ -2,13 +2,15 @@ import { EventEmitter } from "node:events";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { Refusal } from "#contract";
-import { changesChannel, connect, type QueuePlace, withTimeout } from "./connection.ts";
+import { changesChannel, connect, lockKey, type QueuePlace, withTimeout } from "./connection.ts";
 import { type IndexEntry, JobIndex } from "./job-index.ts";
+import { withLock } from "./lock.ts";
 
 /** The worker decides when a job has had enough tries, and ends it. The queue never gives up on one. */
 const RETRIES = { attempts: Number.MAX_SAFE_INTEGER, backoff: { type: "custom" } };
 /** A submission asks Redis twice, and must be answered within two seconds. */
 const ANSWER_MS = 800;
+const LOCK_LEASE_MS = 30_000;
 
 /** The submitting side of the queue. Only a job's id goes through Redis; the rest is in the lake. */
 export class JobQueue {
@@ -51,6 +53,11 @@ export class JobQueue {
   onChange(jobId: string, listener: () => void): () => void {
     this.changes.on(jobId, listener);
     return () => this.changes.off(jobId, listener);
+  }
+
+  /** The workers' locks, for the little that an API writes to Delta. */
+  exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    return withLock(this.redis, lockKey(this.place, name), LOCK_LEASE_MS, work, signal);
   }
 
   /** Removes the queue itself, for one that served a single command. */

@@ -1,7 +1,9 @@
 export { Chore } from "./chore.ts";
+export { format as csv } from "./downloads/csv.ts";
+export { describePeriod, type PeriodName, requirePublished } from "./periods.ts";
 export { Recovery } from "./recovery.ts";
 export { findJobType, type Intake, requireKnownResult, resolveInput, resolveRequest } from "./resolve.ts";
-export { type PageRequest, Results } from "./results.ts";
+export { type PageRequest, Results, requireResults, tableOf } from "./results.ts";
 export { cancelOrRefuse, draftJob, Submissions } from "./submissions.ts";
 
 export async function loadWorkbookWriter(): Promise<typeof import("./downloads/workbook.ts").writeWorkbook> {

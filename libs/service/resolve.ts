@@ -3,6 +3,7 @@ import {
   type InputSpec,
   type JobRequest,
   parseOrRefuse,
+  Refusal,
   type ResolvedRequest,
   refuse,
   resolvePeriod,
@@ -15,7 +16,7 @@ import { type Input, type JobDefinition, QUARANTINE_TABLE } from "#definition";
 import type { FollowUpSettings } from "#follow-up";
 import { type InputRoots, inputsAt, isKnownEncoding, type Reach, resolveUri, resultNames } from "#inputs";
 import type { Lake } from "#lake";
-import { Graph, noMllib, planUserCheck } from "#pipeline";
+import { conflictWithClosing, Graph, noMllib, planUserCheck } from "#pipeline";
 
 export interface Intake extends FollowUpSettings {
   definitions: readonly JobDefinition[];
@@ -45,7 +46,14 @@ export async function resolveRequest(request: JobRequest, intake: Intake, now: D
   for (const uri of urisIn(inputs)) requireKnownResult(uri, intake.definitions);
   const { tables } = new Graph(definition, params, Object.keys(inputs));
   for (const check of request.checks) planUserCheck(check, tables);
-  return { ...request, period, inputs, params };
+  const resolved = { ...request, period, inputs, params };
+  const conflict = conflictWithClosing(
+    resolved,
+    definition,
+    await intake.lake.publications(request.book, request.type).read(),
+  );
+  if (conflict) throw new Refusal("conflict", conflict.message);
+  return resolved;
 }
 
 async function resolveInputs(

@@ -9,11 +9,13 @@ import {
   type PeriodStatus,
   Refusal,
   requireBook,
+  sees,
   unknownName,
 } from "#contract";
 import { type Engine, toJsonRow } from "#engine";
-import { type JobLister, type Lake, type Publication, publishedFields, type StoredTable } from "#lake";
+import { type JobLister, type JobRecord, type Lake, publishedFields, type StoredTable } from "#lake";
 import type { DataFrame, Row, SparkSession } from "#spark-connect";
+import { describePeriod } from "./periods.ts";
 
 export interface PageRequest {
   limit: number;
@@ -53,14 +55,22 @@ export class Results {
 
   async period(book: string, type: string, period: string): Promise<PeriodStatus> {
     requireBook(this.caller, book);
-    const history = await this.lake.publications(book, type).read();
-    const [current, ...previous] = history.of(period).reverse().map(describePublication);
-    if (!current) throw new Refusal("not_found", `The book "${book}" has not published ${type} for ${period}.`);
-    const inForce = history
-      .current()
-      .filter((publication) => publication.period === period)
-      .map(describePublication);
-    return { book, type, period, stale: history.isStale(period), current, inForce, previous };
+    return describePeriod({ book, type, period }, await this.lake.publications(book, type).read());
+  }
+
+  /** Of every job type, the latest month first. */
+  async periods(book: string): Promise<PeriodStatus[]> {
+    requireBook(this.caller, book);
+    const byType = (await this.lake.publicationsOf(book)).map(async (log) => {
+      const history = await log.read();
+      return history.periods.map((period) => describePeriod({ book, type: log.type, period }, history));
+    });
+    return (await Promise.all(byType)).flat().sort((a, b) => b.period.localeCompare(a.period));
+  }
+
+  /** Those that have published. */
+  async books(): Promise<string[]> {
+    return (await this.lake.books()).filter((book) => sees(this.caller, book));
   }
 
   async page(jobId: string, tableName: string, { limit, cursor = 0 }: PageRequest): Promise<Page<JsonRow>> {
@@ -117,20 +127,24 @@ export class Results {
   }
 
   private async table(jobId: string, name: string): Promise<StoredTable> {
-    const { status, tables, offenders = {} } = await this.lake.jobs.get(jobId, this.caller);
-    if (status.prunedAt) {
-      throw new Refusal("gone", `The job's tables were pruned on ${status.prunedAt.slice(0, 10)}. Run it again.`);
-    }
-    if (Object.hasOwn(offenders, name)) return offenders[name] as StoredTable;
-    if (status.state !== "succeeded" && !status.published) {
-      throw new Refusal("conflict", `The job's state is ${status.state}. Only a job that succeeded has tables.`);
-    }
-    const table = Object.hasOwn(tables, name) ? tables[name] : undefined;
-    if (!table) throw new Refusal("not_found", unknownName("table", name, Object.keys(tables)));
-    return table;
+    return tableOf(await this.lake.jobs.get(jobId, this.caller), name);
   }
 }
 
-function describePublication({ jobId, number, publishedAt, parts }: Publication): PeriodStatus["current"] {
-  return { jobId, number, publishedAt, parts: parts?.values };
+export function tableOf(job: JobRecord, name: string): StoredTable {
+  const { tables, offenders = {} } = job;
+  if (Object.hasOwn(offenders, name) && !job.status.prunedAt) return offenders[name] as StoredTable;
+  requireResults(job);
+  const table = Object.hasOwn(tables, name) ? tables[name] : undefined;
+  if (!table) throw new Refusal("not_found", unknownName("table", name, Object.keys(tables)));
+  return table;
+}
+
+export function requireResults({ status }: JobRecord): void {
+  if (status.prunedAt) {
+    throw new Refusal("gone", `The job's tables were pruned on ${status.prunedAt.slice(0, 10)}. Run it again.`);
+  }
+  if (status.state !== "succeeded" && !status.published) {
+    throw new Refusal("conflict", `The job's state is ${status.state}. Only a job that succeeded has tables.`);
+  }
 }

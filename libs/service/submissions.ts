@@ -15,7 +15,7 @@ import {
 import type { Engine } from "#engine";
 import { planFollowUps, requeueLoads } from "#follow-up";
 import type { JobRecord, Lake } from "#lake";
-import { cancelJob } from "#pipeline";
+import { cancelJob, isToBePublished } from "#pipeline";
 import type { JobQueue } from "#queue";
 import { type Intake, resolveRequest } from "./resolve.ts";
 
@@ -52,7 +52,7 @@ export async function draftJob(request: JobRequest, intake: Intake, submittedBy 
       steps: [],
       checks: [],
       warnings: [],
-      ...(resolved.dryRun ? { webhooks: followUps.webhooks } : followUps),
+      ...(isToBePublished(resolved) ? followUps : { webhooks: followUps.webhooks }),
       summary: {},
       error: null,
       manifest: {

@@ -43,7 +43,16 @@ export async function openApi({
     rootsOf: (book) => (book === "default" ? [inputRoot] : []),
   };
   const worker = hasWorker
-    ? startWorker({ ...intake, engine, place, log, concurrency: 2, leaseSeconds: 30, limits })
+    ? startWorker({
+        ...intake,
+        engine,
+        place,
+        log,
+        concurrency: 2,
+        leaseSeconds: 30,
+        limits,
+        anomalies: defaults.anomalies,
+      })
     : undefined;
   const recovery = new Recovery({ lake, queue, jobMinutes: limits.jobMinutes });
   await recovery.sweep();
@@ -61,6 +70,7 @@ export async function openApi({
     limits,
     submissions,
     workflows,
+    desk: { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) },
     results: new Results(lake, async () => engine, recovery),
     health: { probes: { redis: () => queue.ping(), engine: () => engine.ping() }, metrics: new Metrics(definitions) },
   });

@@ -37,6 +37,7 @@ export function openBook(
     ...intake,
     engine,
     limits: { ...defaults.limits, ...limits },
+    anomalies: defaults.anomalies,
     onChange() {},
     exclusively: locks.exclusively.bind(locks),
   };
@@ -90,6 +91,7 @@ export function openBook(
     engine,
     results,
     pipeline,
+    desk: { ...pipeline, engine: async () => engine },
     draft,
     deliver,
     run: async (request) => deliver(await draft(request)),

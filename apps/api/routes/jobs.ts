@@ -6,6 +6,7 @@ import { type JobStatus, jobFilter, jobRequest, jobStatus } from "#contract";
 import type { Results, Submissions } from "#service";
 import { idempotencyHeaders as headers } from "../idempotency.ts";
 import { problems } from "../problems.ts";
+import { pageOf } from "../schemas.ts";
 
 const tags = ["jobs"];
 const params = z.object({ id: z.string() });
@@ -22,7 +23,7 @@ export const jobRoutes: FastifyPluginAsyncZod<{ submissions: Submissions; result
       accept(reply, await submissions.submit(request.body, request.caller, request.headers["idempotency-key"])),
   );
 
-  const page = z.object({ items: z.array(jobStatus), next: z.string().nullable() });
+  const page = pageOf(jobStatus);
   app.get(
     "/jobs",
     {

@@ -4,6 +4,7 @@ import { workflowDescription, workflowRequest, workflowRun, workflowRunFilter } 
 import type { Workflows } from "#workflow";
 import { idempotencyHeaders } from "../idempotency.ts";
 import { problems } from "../problems.ts";
+import { pageOf } from "../schemas.ts";
 
 const tags = ["workflows"];
 const params = z.object({ id: z.string() });
@@ -38,7 +39,7 @@ export const workflowRoutes: FastifyPluginAsyncZod<{ workflows: Workflows }> = a
     },
   );
 
-  const page = z.object({ items: z.array(workflowRun), next: z.string().nullable() });
+  const page = pageOf(workflowRun);
   app.get(
     "/workflow-runs",
     {

@@ -19,12 +19,14 @@ import {
 import type { PageRequest } from "#service";
 import type { JobReader } from "./reader.ts";
 
-type Query = Record<string, string | number | boolean | undefined>;
+export type Query = Record<string, string | number | boolean | string[] | undefined>;
 
 export interface ServiceFlags {
   url: string;
   apiKey?: string;
 }
+
+export type Transport = (url: URL, init: RequestInit) => Promise<Response>;
 
 const RECONNECTS = 60;
 const RECONNECT_MS = 1_000;
@@ -37,6 +39,7 @@ export class HttpClient implements JobReader {
   constructor(
     { url, apiKey = process.env.CUADRE_API_KEY }: ServiceFlags,
     private readonly signal: AbortSignal,
+    private readonly transport: Transport = fetch,
   ) {
     if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
       throw new Refusal("invalid_request", "Give --url as http://host:port.");
@@ -91,11 +94,7 @@ export class HttpClient implements JobReader {
   }
 
   post<T>(path: string[], body: object = {}, idempotencyKey?: string): Promise<T> {
-    const headers = {
-      "content-type": "application/json",
-      ...(idempotencyKey !== undefined && { "idempotency-key": idempotencyKey }),
-    };
-    return this.json(path, {}, { method: "POST", headers, body: JSON.stringify(body) });
+    return this.json(path, {}, posting(body, idempotencyKey));
   }
 
   list(filter: JobFilter): Promise<Page<JobStatus>> {
@@ -106,8 +105,12 @@ export class HttpClient implements JobReader {
     return this.json(["jobs", jobId, "tables", table], { ...request });
   }
 
-  async download(jobId: string, table: string, options: DownloadOptions): Promise<AsyncIterable<Uint8Array>> {
-    return (await this.send(["jobs", jobId, "tables", table], { ...options })).body ?? Readable.from([]);
+  download(jobId: string, table: string, options: DownloadOptions): Promise<AsyncIterable<Uint8Array>> {
+    return this.stream(["jobs", jobId, "tables", table], { ...options });
+  }
+
+  async stream(path: string[], query?: Query, init?: RequestInit): Promise<AsyncIterable<Uint8Array>> {
+    return (await this.send(path, query, init)).body ?? Readable.from([]);
   }
 
   /** Follows a job to its end, also across a restart of the service. */
@@ -138,13 +141,13 @@ export class HttpClient implements JobReader {
   private async send(path: string[], query: Query = {}, init: RequestInit = {}): Promise<Response> {
     const url = new URL(path.map(encodeURIComponent).join("/"), this.base);
     for (const [name, value] of Object.entries(query))
-      if (value !== undefined) url.searchParams.set(name, String(value));
+      for (const one of [value ?? []].flat()) url.searchParams.append(name, String(one));
     const headers = {
       ...(init.headers as Record<string, string>),
       ...(this.key && { authorization: `Bearer ${this.key}` }),
     };
     // To follow a redirect, fetch would keep a whole upload in memory.
-    const response = await fetch(url, { ...init, headers, redirect: "error", signal: this.signal }).catch(
+    const response = await this.transport(url, { ...init, headers, redirect: "error", signal: this.signal }).catch(
       (error: Error) => {
         this.signal.throwIfAborted();
         const reason = messageOf(error.cause ?? error);
@@ -155,6 +158,14 @@ export class HttpClient implements JobReader {
     const problem = (await response.json().catch(() => ({}))) as { code?: RefusalCode; detail?: string };
     throw new Refusal(problem.code ?? "unavailable", problem.detail ?? `${url.origin} answered ${response.status}.`);
   }
+}
+
+export function posting(body: object, idempotencyKey?: string): RequestInit {
+  const headers = {
+    "content-type": "application/json",
+    ...(idempotencyKey !== undefined && { "idempotency-key": idempotencyKey }),
+  };
+  return { method: "POST", headers, body: JSON.stringify(body) };
 }
 
 function isPassing(error: unknown): boolean {

@@ -16,14 +16,16 @@ export async function withUploads(
 
   const byName = typeof inputs === "string" ? await inputsIn(inputs, jobType.inputs) : inputs;
   const uploaded: Record<string, InputSpec> = {};
-  for (const [name, given] of Object.entries(byName)) {
-    const spec = typeof given === "string" ? { uri: given } : given;
-    const uris = urisOf(spec).filter((uri) => !isUploaded(uri));
-    for (const file of await filesOf(urisOf(spec).filter(isUploaded)))
-      uris.push(await client.upload(book, file.name, file.path));
-    uploaded[name] = { ...spec, uri: uris };
-  }
+  for (const [name, given] of Object.entries(byName)) uploaded[name] = await uploadSource(given, book, client);
   return { ...request, inputs: uploaded };
+}
+
+export async function uploadSource(given: InputSpec | string, book: string, client: HttpClient): Promise<InputSpec> {
+  const spec = typeof given === "string" ? { uri: given } : given;
+  const uris = urisOf(spec).filter((uri) => !isUploaded(uri));
+  for (const file of await filesOf(urisOf(spec).filter(isUploaded)))
+    uris.push(await client.upload(book, file.name, file.path));
+  return { ...spec, uri: uris };
 }
 
 /** A Delta table is read where it lies, since its log could name any file of the service's. */

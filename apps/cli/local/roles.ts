@@ -54,6 +54,6 @@ export function workerOptions(
   place: QueuePlace,
   log: Logger,
 ): WorkerOptions {
-  const { concurrency, leaseSeconds, limits } = config;
-  return { ...intake, engine, place, log, concurrency, leaseSeconds, limits };
+  const { concurrency, leaseSeconds, limits, anomalies } = config;
+  return { ...intake, engine, place, log, concurrency, leaseSeconds, limits, anomalies };
 }

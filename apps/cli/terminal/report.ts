@@ -8,7 +8,7 @@ import {
 } from "#contract";
 import type { JobReader } from "../client/reader.ts";
 import { note, print, printable, seconds } from "./output.ts";
-import { formatTable } from "./table.ts";
+import { formatFacts, formatTable } from "./table.ts";
 
 const HEADLINE_ROWS = 20;
 
@@ -17,7 +17,8 @@ export function printOutcome(status: JobStatus): void {
   const { id, type, period, book, state, published, startedAt, finishedAt, checks, summary, warnings, tables, error } =
     status;
   const took = startedAt && finishedAt ? ` in ${seconds(Date.parse(finishedAt) - Date.parse(startedAt))}` : "";
-  const why = status.manifest.request.dryRun ? "dry run" : "superseded";
+  const { dryRun, correction } = status.manifest.request;
+  const why = dryRun ? "dry run" : correction ? "a correction, to be proposed" : "superseded";
   const fate = published ? ", published" : state === "succeeded" ? `, not published (${why})` : "";
   print(`\n${type} ${period}, book ${book}: ${state}${took}${fate}`);
 
@@ -29,10 +30,8 @@ export function printOutcome(status: JobStatus): void {
     ...(status.loads ?? []).map((load) => ["load", `${load.table} to ${load.to}: ${describeFollowUp(load)}`]),
     ...(status.webhooks ?? []).map((webhook) => ["webhook", `${webhook.name}: ${describeFollowUp(webhook)}`]),
     ...warnings.map(({ message }) => ["warning", message]),
-  ].filter(([, value]) => value);
-  const width = Math.max(...facts.map(([name = ""]) => name.length));
-  for (const [name = "", value] of facts) print(`  ${name.padEnd(width)}  ${value}`);
-
+  ];
+  print(formatFacts(facts));
   if (error) printError(error);
 }
 
@@ -43,7 +42,7 @@ export function printError({ message, examples }: JobError): void {
 /** The job type's headline tables, or their start. */
 export async function printHeadline(status: JobStatus, jobType: JobTypeDescription, reader: JobReader): Promise<void> {
   // A service of an earlier version names none.
-  for (const name of jobType.headline ?? []) {
+  for (const name of status.manifest.request.correction ? ["corrections"] : (jobType.headline ?? [])) {
     const { description } = jobType.tables.find((candidate) => candidate.name === name) ?? {};
     const table = status.tables.find((candidate) => candidate.name === name);
     if (!table) continue;

@@ -9,7 +9,7 @@ export function formatTable(rows: readonly JsonRow[]): string {
     const cells = rows.map((row) => printable(String(row[name] ?? "")));
     const width = Math.max(...[name, ...cells].map((text) => stringWidth(text)));
     const isFigure = rows.every(
-      (row) => typeof row[name] === "number" || /^(-?\d+\.\d+)?$/.test(String(row[name] ?? "")),
+      (row) => typeof row[name] === "number" || /^([+-]?\d+\.\d+)?$/.test(String(row[name] ?? "")),
     );
     const pad = (text: string): string => {
       const padding = " ".repeat(width - stringWidth(text));
@@ -20,4 +20,11 @@ export function formatTable(rows: readonly JsonRow[]): string {
   return (columns[0] ?? [])
     .map((_, line) => `  ${columns.map((column) => column[line]).join("  ")}`.trimEnd())
     .join("\n");
+}
+
+/** Names and their values. One with no value is left out. */
+export function formatFacts(facts: readonly (readonly string[])[]): string {
+  const given = facts.filter(([, value]) => value);
+  const width = Math.max(...given.map(([name = ""]) => name.length));
+  return given.map(([name = "", value]) => `  ${name.padEnd(width)}  ${value}`).join("\n");
 }

@@ -64,7 +64,7 @@ const paidTwiceOrNever = fault({
     },
     late: {
       reason: "a pass has taps that came late, or were quarantined, in a period already published",
-      remedy: "Rerun that earlier period with them first.",
+      remedy: "Rerun that earlier period with them first, or correct it if it is closed.",
     },
     skipped: {
       reason: "a pass has taps in an earlier period that was never published",
@@ -72,7 +72,7 @@ const paidTwiceOrNever = fault({
     },
     changed: {
       reason: "a pass's earlier taps, or the params, are not those that were published",
-      remedy: "Supply the same, or rerun the earlier period with these first.",
+      remedy: "Supply the same, or rerun or correct the earlier period with these first.",
     },
   },
   needs: { openings, passes, publishedPasses },

@@ -1,7 +1,9 @@
 import { counted, defineJob, view, warning } from "#definition";
-import { coalesce, col, decimal, sum } from "#spark-connect";
+import { coalesce, col, decimal, lit, sum } from "#spark-connect";
 import { publishedPasses } from "./bad-data.ts";
 import { checks } from "./checks.ts";
+import { operatorExplainers } from "./explain/operators.ts";
+import { passExplainers } from "./explain/passes.ts";
 import { params } from "./request.ts";
 import { stalePeriods } from "./rules/continuity.ts";
 import { droppedCopies } from "./rules/repeats.ts";
@@ -9,12 +11,19 @@ import { SAMPLE_PERIOD, sampleTaps } from "./sample.ts";
 import { repeats, tallies } from "./steps.ts";
 import { byOperator, byPass, ledger, soundPasses, transfers, usage } from "./tables.ts";
 
+const shared = view({
+  needs: { byOperator },
+  build: ({ byOperator }) => byOperator.agg(coalesce(sum("earned"), decimal("0.00")).alias("shared")),
+});
+
 export const compensation = defineJob({
   type: "compensation",
   description: "Shares fare revenue between transport operators, and says who pays whom",
   params,
   tables: [ledger, byPass, byOperator, transfers, usage],
   headline: [byOperator, transfers],
+  payees: { table: byOperator, amount: "net", transfers, watched: "earned" },
+  explainers: [...passExplainers, ...operatorExplainers],
   checks,
   warnings: [
     warning({
@@ -32,11 +41,11 @@ export const compensation = defineJob({
         tallies.filter(col("closing_weight").lt(0)).join(soundPasses, ["pass_id"], "semi"),
     }),
   ],
-  summary: [
-    view({
-      needs: { byOperator },
-      build: ({ byOperator }) => byOperator.agg(coalesce(sum("earned"), decimal("0.00")).alias("shared")),
-    }),
+  summary: [shared],
+  // The input holds earlier months too, so its rows would hide a month that came half empty.
+  watched: [
+    shared,
+    view({ needs: { usage }, build: ({ usage }) => usage.agg(coalesce(sum("validations"), lit(0n)).alias("taps")) }),
   ],
   stalePeriods: view({
     needs: { publishedPasses },

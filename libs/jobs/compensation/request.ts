@@ -19,6 +19,7 @@ export const validations = input({
   name: "validations",
   description: "One row per tap, with the whole history of each pass",
   key: ["pass_id", "transaction_id"],
+  keep: "if copied",
   columns: {
     pass_id: field.text({ aliases: ["VENT_PURCHASE_NUMBER"], description: "The pass" }),
     price: field.money({

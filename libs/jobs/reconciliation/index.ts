@@ -1,6 +1,7 @@
 import { defineJob, view } from "#definition";
 import { coalesce, col, lit, named, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
+import { explainers } from "./explain.ts";
 import { params } from "./request.ts";
 import { AMOUNTS } from "./rules/invoices.ts";
 import { totalOf } from "./rules/totals.ts";
@@ -14,7 +15,18 @@ export const reconciliation = defineJob({
   params,
   tables: [invoices, byMonth, aging, breakdown, statistics, consolidated],
   headline: [byMonth, aging],
+  explainers,
   checks,
+  // The summary adds up every month so far, and would hide one that came half empty.
+  watched: [
+    view({
+      needs: { deliveries },
+      build: ({ deliveries }, { period }) =>
+        deliveries
+          .filter(col("posted_in").eq(period.name))
+          .agg(...named({ movementsPosted: coalesce(sum("movements"), lit(0n)), amountPosted: totalOf("amount") })),
+    }),
+  ],
   summary: [
     view({
       needs: { byMonth },

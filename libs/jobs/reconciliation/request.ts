@@ -57,6 +57,7 @@ export const MOVEMENTS: InputSpec = {
 
 export const movements = input({
   ...MOVEMENTS,
+  keep: "if copied",
   scope: ({ period, params: { from } }: Run) =>
     allOf([
       col("posted_on").lte(day(period.lastDay)),

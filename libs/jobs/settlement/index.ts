@@ -1,6 +1,7 @@
 import { defineJob, view } from "#definition";
 import { coalesce, count, decimal, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
+import { explainers } from "./explain/index.ts";
 import { allInputs } from "./inputs.ts";
 import { params } from "./params.ts";
 import { SAMPLE_PERIOD, SAMPLE_SIZE, sampleBank } from "./sample.ts";
@@ -16,6 +17,8 @@ export const settlement = defineJob({
   params,
   tables: [rates, byContract, byConcept, byAgent],
   headline: [byAgent],
+  payees: { table: byAgent, amount: "net", payer: ["company"], details: byConcept },
+  explainers,
   checks,
   warnings,
   summary: [

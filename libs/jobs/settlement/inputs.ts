@@ -89,6 +89,7 @@ export const taxCertificates = input({
   aliases: ["CERTIFICADO_FISCAL"],
   description: "Persons who have given a tax certificate",
   columns: personKey,
+  keep: "always",
 });
 
 const started = ({ params, period }: Run): Column => hasStarted(settlementDate(params, period));
@@ -105,6 +106,7 @@ export const residenceCertificates = input({
   aliases: ["CERTIFICADO_FISCAL_NR"],
   description: "Non-residents' certificates of residence",
   columns: document,
+  keep: "always",
   scope: started,
 });
 
@@ -114,6 +116,7 @@ export const swornStatements = input({
   aliases: ["CERTIFICADO_JURADO_NR"],
   description: "Non-residents' sworn statements",
   columns: document,
+  keep: "always",
   scope: started,
 });
 
@@ -122,6 +125,7 @@ export const taxRates = input({
   aliases: ["VALOR_IMPUESTO"],
   description: "Every rate. Only those in force on the settlement date are read",
   key: ["tax_type", "tax_id"],
+  keep: "always",
   columns: {
     tax_type: field.text({ aliases: ["tipimpos"] }),
     tax_id: field.text({ aliases: ["idimpto"] }),
@@ -161,6 +165,7 @@ export const accruals = input({
   description: "What each contract earned. Without it, only `rates` is built",
   optional: true,
   key: [...CONTRACT_KEY, "concept"],
+  keep: "always",
   columns: {
     ...contractKey,
     concept: field.text({ aliases: ["concepto"] }),

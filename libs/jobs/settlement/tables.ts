@@ -1,7 +1,7 @@
 import { field, step, table, view } from "#definition";
 import { accruals, contractKey, PERCENT, personKey } from "./inputs.ts";
 import { quarantined } from "./quarantine.ts";
-import { agentTotals, grossBy, splitAccruals } from "./rules/amounts.ts";
+import { agentTotals, grossBy, rateLines, splitAccruals } from "./rules/amounts.ts";
 import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY } from "./rules/keys.ts";
 import { pairs } from "./steps.ts";
 
@@ -32,7 +32,7 @@ export const rates = table({
   build: ({ soundPairs }) => soundPairs.select(...Object.keys(rateColumns)),
 });
 
-const shares = step({
+export const shares = step({
   name: "shares",
   description: "Each agent's part of each contract's total for a concept",
   needs: { accruals, soundPairs },
@@ -57,6 +57,13 @@ export const byConcept = table({
   build: ({ shares }) => grossBy([...AGENT_KEY, "concept"], shares),
 });
 
+export const lines = step({
+  name: "rate_lines",
+  description: "Each agent's gross at each rate of tax and of withholding, and that percent of it, rounded",
+  needs: { byContract, rates },
+  build: ({ byContract, rates }) => rateLines(byContract, rates),
+});
+
 export const byAgent = table({
   name: "by_agent",
   description: "What each company pays each agent",
@@ -70,6 +77,6 @@ export const byAgent = table({
     withholding: field.money({ description: "The income tax, withheld" }),
     net: field.money({ description: "gross + tax - withholding" }),
   },
-  needs: { byContract, rates },
-  build: ({ byContract, rates }, { period }) => agentTotals(byContract, rates, period),
+  needs: { lines },
+  build: ({ lines }, { period }) => agentTotals(lines, period),
 });

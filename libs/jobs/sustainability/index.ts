@@ -1,6 +1,7 @@
 import { counted, defineJob, view, warning } from "#definition";
 import { col, count } from "#spark-connect";
 import { checks } from "./checks.ts";
+import { explainers } from "./explain.ts";
 import { allInputs, cliente, facility } from "./inputs.ts";
 import { encrypts, params, type Run } from "./params.ts";
 import { FACILITY_KEY, principalGroups, repeatedFacilities } from "./rules/details.ts";
@@ -16,6 +17,7 @@ export const sustainability = defineJob({
   tables: [contracts, unmatched],
   // Both may hold what is encrypted, and a command's output often ends in a log.
   headline: [],
+  explainers,
   checks,
   encrypts,
   publishedInParts: { column: "sistema", parts: ({ systems }) => [...new Set(systems)] },

@@ -33,14 +33,14 @@ export const withFacilities = step({
   build: ({ matched, facility }) => details.withFacilities(matched, facility),
 });
 
-const totalled = step({
+export const totalled = step({
   name: "balance_totals",
   description: "4. Balances up to the cut-off, each with importe_total: the tranche's imp_dispu plus its own imp_dispo",
   needs: { balance },
   build: ({ balance }) => balances.withTotals(balance),
 });
 
-const latestBalances = step({
+export const latestBalances = step({
   name: "latest_balances",
   description: "5. The latest balance of each expediente, entidad, oficina, cliente and tramo",
   needs: { totalled },

@@ -47,7 +47,7 @@ export function withFirstIds(tallies: DataFrame, taps: DataFrame, tiedPasses: Da
     .filter(col("place").eq(1))
     .select("pass_id", "operator", col("transaction_id").alias("first_id"));
   return tallies
-    .drop("price", "trips_included", "last_opening_at", "last_published_at")
+    .drop("price", "trips_included", "last_opening_at", "last_published_at", "product_hash", "sold_at")
     .join(firstIds, ["pass_id", "operator"], "left");
 }
 

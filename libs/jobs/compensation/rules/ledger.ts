@@ -196,6 +196,9 @@ function entries(band: Band): (taps: DataFrame) => DataFrame {
           entitlement: fromCents(when(isWallet, pick(party, seated(band, "fare"))).otherwise(col("after"))),
           movement: fromCents(when(isWallet, ifTapIsOn(party, "fare")).otherwise(col("after").minus(col("before")))),
           id_length: length("transaction_id"),
+          // For explanations: the tap's weight, on its own operator's row.
+          tap_weight: when(col("tap_seat").eq(party), col("weight")).cast("int"),
+          trips_used: col("used_so_far"),
         }),
       );
 }

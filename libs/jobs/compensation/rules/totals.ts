@@ -19,6 +19,7 @@ import {
 } from "#spark-connect";
 import { type Counting, isBefore, isWallet, signedFare, tripsUsedBy, weightOf } from "./taps.ts";
 import { numberTerms, TEXT_TERMS, termsDiffer } from "./terms.ts";
+import { productHash } from "./usage.ts";
 
 const MOMENTS = ["opening", "closing"] as const;
 export type Moment = (typeof MOMENTS)[number];
@@ -50,12 +51,15 @@ export function tally(
   const key = ["pass_id", "operator", ...TEXT_TERMS];
   // A pass's taps lie far apart, so summing before the shuffle would only make the shuffled rows wider.
   return taps
+    .withColumn("product_hash", when(isBefore(period).not(), productHash))
     .repartition(...key)
     .groupBy(...key)
     .agg(
       ...numberTerms,
       ...MOMENTS.flatMap(sums),
       ...named({
+        product_hash: max("product_hash"),
+        sold_at: max("sold_at"),
         first_at: min(time),
         last_opening_at: max(upTo("opening", time)),
         last_published_at: max(when(isInPeriods(time, publishedPeriods), time)),
@@ -84,6 +88,8 @@ export function passTotals(tallies: DataFrame): DataFrame {
       is_wallet: max(isWallet),
       pass_fares: sum("closing_fares"),
       operators: count(),
+      product_hash: max("product_hash"),
+      sold_at: max("sold_at"),
       last_opening_at: max("last_opening_at"),
       last_published_at: max("last_published_at"),
     }),

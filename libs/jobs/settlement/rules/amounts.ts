@@ -1,6 +1,6 @@
 import type { Period } from "#definition";
 import { percentOfAmount, splitAmount } from "#money";
-import { type Column, col, type DataFrame, lit, named, sum } from "#spark-connect";
+import { type Column, col, type DataFrame, lit, named, sum, when } from "#spark-connect";
 import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY, PERSON_KEY } from "./keys.ts";
 
 /** Each contract's total for a concept, split between its agents by share. */
@@ -12,7 +12,7 @@ export function splitAccruals(accruals: DataFrame, pairs: DataFrame): DataFrame 
     .agg(sum("amount").alias("amount"))
     .join(pairs.select(...PAIR_KEY, "rank", "share"), CONTRACT_KEY, "inner")
     .transform(splitAmount("gross", split))
-    .select(...PAIR_KEY, "concept", "gross");
+    .select(...PAIR_KEY, "concept", "amount", "rank", "share", "gross");
 }
 
 export function grossBy(key: readonly string[], shares: DataFrame): DataFrame {
@@ -20,30 +20,30 @@ export function grossBy(key: readonly string[], shares: DataFrame): DataFrame {
 }
 
 /** Rounded once for each distinct rate of an agent, as on an invoice, and not once for each contract. */
-export function roundedPerRate(earnings: DataFrame, percent: string, ...rateKey: string[]): DataFrame {
-  return grossBy([...AGENT_KEY, ...rateKey, percent], earnings)
-    .groupBy(...AGENT_KEY)
-    .agg(
-      total("gross"),
-      sum(percentOfAmount(col("gross"), col(percent)))
-        .cast("decimal(18,2)")
-        .alias("amount"),
-    );
+export function rateLines(byContract: DataFrame, rates: DataFrame): DataFrame {
+  const earnings = byContract.join(rates, PAIR_KEY, "inner");
+  const lines = (kind: string, taxType: Column, percent: string): DataFrame =>
+    earnings.select(...AGENT_KEY, "gross", ...named({ kind: lit(kind), tax_type: taxType, percent: col(percent) }));
+  return grossBy(
+    [...AGENT_KEY, "kind", "tax_type", "percent"],
+    lines("tax", col("tax_type"), "tax_percent").unionByName(
+      lines("withholding", lit(null).cast("string"), "withholding_percent"),
+    ),
+  ).withColumn("amount", percentOfAmount(col("gross"), col("percent")));
 }
 
-export function agentTotals(byContract: DataFrame, rates: DataFrame, period: Period): DataFrame {
-  const earnings = byContract.join(rates, PAIR_KEY, "inner");
-  const tax = roundedPerRate(earnings, "tax_percent", "tax_type").select(
-    ...AGENT_KEY,
-    "gross",
-    col("amount").alias("tax"),
-  );
-  const withholding = roundedPerRate(earnings, "withholding_percent").select(
-    ...AGENT_KEY,
-    col("amount").alias("withholding"),
-  );
-  return tax
-    .join(withholding, AGENT_KEY, "inner")
+export function agentTotals(lines: DataFrame, period: Period): DataFrame {
+  const totalOf = (kind: string, amount: string): Column =>
+    sum(when(col("kind").eq(kind), col(amount))).cast("decimal(18,2)");
+  return lines
+    .groupBy(...AGENT_KEY)
+    .agg(
+      ...named({
+        gross: totalOf("tax", "gross"),
+        tax: totalOf("tax", "amount"),
+        withholding: totalOf("withholding", "amount"),
+      }),
+    )
     .select(
       ...AGENT_KEY,
       ...named({ period_start: lit(period.firstDay).cast("date"), period_end: lit(period.lastDay).cast("date") }),

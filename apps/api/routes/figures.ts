@@ -1,0 +1,71 @@
+import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { compare, type Desk, differencesAsCsv, explain } from "#closing";
+import { closedObject, comparison, explanation, inputSource, MEDIA_TYPES } from "#contract";
+import { problems } from "../problems.ts";
+import { inLanguage, jsonOrCsv, jsonOrFile, paging, repeatable, sendFile } from "../schemas.ts";
+
+const tags = ["results"];
+const tableParams = z.object({ id: z.string(), name: z.string() });
+const compared = { 200: jsonOrFile("The differences", comparison, MEDIA_TYPES.csv), ...problems };
+
+export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, { desk }) => {
+  app.get(
+    "/jobs/:id/tables/:name/explain",
+    {
+      schema: {
+        tags,
+        summary: "How a row came about",
+        params: tableParams,
+        querystring: closedObject("query parameter", {
+          key: repeatable.describe("COLUMN=VALUE, once for each column"),
+          ...inLanguage,
+        }),
+        response: { 200: explanation, ...problems },
+      },
+    },
+    ({ params, query, caller }) =>
+      explain(desk, { jobId: params.id, table: params.name, key: query.key, language: query.lang }, caller),
+  );
+
+  app.get(
+    "/jobs/:id/compare/:other",
+    {
+      schema: {
+        tags,
+        summary: "The rows that another job added, removed and changed, and what it was given differently",
+        params: z.object({ id: z.string(), other: z.string() }),
+        querystring: closedObject("query parameter", {
+          table: z.string().optional().describe("All unless given"),
+          ...paging,
+          ...jsonOrCsv,
+        }),
+        response: compared,
+      },
+    },
+    async ({ params, query, caller }, reply) => {
+      const jobs = { jobId: params.id, otherId: params.other, table: query.table };
+      if (query.format === "json") return compare(desk, jobs, query, caller);
+      return sendFile(reply, await differencesAsCsv(desk, jobs, caller), MEDIA_TYPES.csv, "differences.csv");
+    },
+  );
+
+  app.post(
+    "/jobs/:id/tables/:name/compare",
+    {
+      schema: {
+        tags,
+        summary: "The same for one table and another system's file",
+        params: tableParams,
+        querystring: closedObject("query parameter", { ...paging, ...jsonOrCsv }),
+        body: closedObject("field", { with: inputSource.describe("As a job's input is given") }),
+        response: compared,
+      },
+    },
+    async ({ params, query, body, caller }, reply) => {
+      const withFile = { jobId: params.id, table: params.name, source: body.with };
+      if (query.format === "json") return compare(desk, withFile, query, caller);
+      return sendFile(reply, await differencesAsCsv(desk, withFile, caller), MEDIA_TYPES.csv, "differences.csv");
+    },
+  );
+};

@@ -1,0 +1,124 @@
+import type { FastifyReply } from "fastify";
+import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
+import { z } from "zod";
+import * as closing from "#closing";
+import { bookName, closedObject, MEDIA_TYPES, paymentFiles, paymentFormat } from "#contract";
+import type { PageRequest } from "#service";
+import { problems } from "../problems.ts";
+import {
+  inLanguage,
+  jsonOrCsv,
+  jsonOrFile,
+  PERIOD,
+  pageOf,
+  paging,
+  periodParams as params,
+  rowsPage,
+  sendFile,
+} from "../schemas.ts";
+
+const tags = ["payments"];
+const correction = z.coerce.number().int().min(0).default(0).describe("Its number, or 0 for the period itself");
+const rows = { 200: jsonOrFile("A page of rows, or all of them", rowsPage, MEDIA_TYPES.csv), ...problems };
+const statement = z.object({ payer: z.string(), payee: z.string(), file: z.string(), html: z.string() });
+const SUMMARIES = {
+  payments: "What a proposal or an approval pays",
+  accounts: "Its frozen accounts, the changed ones first",
+};
+
+export const paymentRoutes: FastifyPluginAsyncZod<{ desk: closing.Desk }> = async (app, { desk }) => {
+  async function list(
+    reply: FastifyReply,
+    listed: closing.Listed,
+    name: string,
+    query: PageRequest & { format: string },
+  ): Promise<unknown> {
+    if (query.format === "json") return closing.pageOf(desk, listed, query);
+    return sendFile(reply, await closing.csvOf(desk, listed), MEDIA_TYPES.csv, `${name}.csv`);
+  }
+
+  for (const table of ["payments", "accounts"] as const) {
+    const querystring = closedObject("query parameter", { correction, ...paging, ...jsonOrCsv });
+    app.get(
+      `${PERIOD}/${table}`,
+      { schema: { tags, summary: SUMMARIES[table], params, querystring, response: rows } },
+      async ({ params, query, caller }, reply) =>
+        list(reply, await closing.frozenRows(desk, params, table, query.correction, caller), table, query),
+    );
+  }
+
+  app.post(
+    `${PERIOD}/payment-files`,
+    {
+      config: { needs: "pay" },
+      schema: {
+        tags,
+        summary: "Issue an approval's payment files, one for each payer. Asking again gives the same",
+        params,
+        body: z.preprocess(
+          (given) => given ?? {},
+          closedObject("field", {
+            correction: z.int().min(0).default(0),
+            format: paymentFormat.default("pain.001.001.09"),
+          }),
+        ),
+        response: { 200: paymentFiles, ...problems },
+      },
+    },
+    async ({ params, body, caller }) => ({ items: await closing.issueFiles(desk, params, body, caller) }),
+  );
+
+  app.get(
+    `${PERIOD}/payment-files/:file`,
+    { schema: { tags, summary: "A payment file that was issued", params: params.extend({ file: z.string() }) } },
+    async ({ params, caller }, reply) =>
+      sendFile(reply, await closing.readFile(desk, params, params.file, caller), "application/xml", params.file),
+  );
+
+  app.get(
+    `${PERIOD}/statements`,
+    {
+      schema: {
+        tags,
+        summary: "The payees' statements",
+        params,
+        querystring: closedObject("query parameter", {
+          correction,
+          payer: z.string().optional(),
+          payee: z.string().optional().describe("As its payment names it, such as F/000123"),
+          format: z
+            .enum(["html", "json"])
+            .default("html")
+            .describe("One document to print, or a page of documents to send"),
+          ...inLanguage,
+          ...paging,
+        }),
+        response: { 200: jsonOrFile("The statements", pageOf(statement), "text/html"), ...problems },
+      },
+    },
+    async ({ params, query, caller }, reply) => {
+      const request = { ...query, language: query.lang };
+      if (query.format === "json") return closing.statementsToSend(desk, params, request, caller);
+      return sendFile(reply, await closing.statementsToPrint(desk, params, request, caller), "text/html");
+    },
+  );
+
+  app.get(
+    "/books/:book/years/:type/:year",
+    {
+      schema: {
+        tags,
+        summary: "Each payee's sums over a year's closed periods and their corrections",
+        params: z.object({
+          book: bookName,
+          type: z.string(),
+          year: z.string().regex(/^\d{4}$/, "write a year, as in 2026"),
+        }),
+        querystring: closedObject("query parameter", { ...paging, ...jsonOrCsv }),
+        response: rows,
+      },
+    },
+    async ({ params, query, caller }, reply) =>
+      list(reply, await closing.yearTotals(desk, params, caller), params.year, query),
+  );
+};

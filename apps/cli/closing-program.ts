@@ -1,0 +1,123 @@
+// The commands that take a month from its figures to its payments.
+import type { Command } from "commander";
+import { DEFAULT_BOOK } from "#contract";
+import type { Lifetime } from "./lifetime.ts";
+import { type ExitWith, repeatable, withSource } from "./options.ts";
+
+const load = {
+  explain: () => import("./commands/explain.ts"),
+  compare: () => import("./commands/compare.ts"),
+  periods: () => import("./commands/periods.ts"),
+  payments: () => import("./commands/payments.ts"),
+};
+
+const JSON_FLAG = ["--json", "print JSON"] as const;
+const LANGUAGE_FLAG = ["--lang <language>", "en or es (default: en)"] as const;
+const READ_FLAG = [
+  "--read <option=value>",
+  "how to read the file, as in decimal=, or columns.iban=cuenta; repeatable",
+  repeatable,
+] as const;
+const CORRECTION_FLAG = ["--correction <number>", "of that correction; 0 is the period itself", "0"] as const;
+const PROPOSAL_FLAG = ["--proposal <number>", "refuse any other than this one, which you have read"] as const;
+
+function ofJob(parent: Command, name: string, description: string): Command {
+  return withSource(parent.command(name).description(description));
+}
+
+function ofBook(parent: Command, name: string, description: string): Command {
+  return ofJob(parent, name, description).option("--book <name>", "the set of accounts", DEFAULT_BOOK);
+}
+
+function ofPeriod(parent: Command, name: string, description: string): Command {
+  return ofBook(parent, `${name} <type>`, description).requiredOption("--period <month>", "as in 2026-03");
+}
+
+export function addClosingCommands(program: Command, lifetime: Lifetime, exitWith: ExitWith): void {
+  ofJob(program, "explain <job> <table>", "show how a row came about")
+    .option("--key <column=value...>", "enough of the row's key to tell it; repeatable")
+    .option(...LANGUAGE_FLAG)
+    .option(...JSON_FLAG)
+    .action(async (job, table, flags) => exitWith((await load.explain()).explain(lifetime, job, table, flags)));
+
+  ofJob(program, "compare <job> [other]", "show the rows in which a job differs from another, or from a file")
+    .option("--table <name>", "only this table")
+    .option("--with <file>", "another system's output for that table")
+    .option(...READ_FLAG)
+    .option("--limit <n>", "how many rows to show of each table", "20")
+    .option("--out <dir>", "save every row that differs there, as CSV")
+    .option(...JSON_FLAG)
+    .action(async (job, other, flags) => exitWith((await load.compare()).compare(lifetime, job, other, flags)));
+
+  const periods = program.command("periods").description("look at a book's periods");
+  ofBook(periods, "list", "list them, the latest first")
+    .option(...JSON_FLAG)
+    .action(async (flags) => exitWith((await load.periods()).list(lifetime, flags)));
+  ofPeriod(periods, "show", "show a period's state, proposal and approvals")
+    .option(...JSON_FLAG)
+    .action(async (type, flags) => exitWith((await load.periods()).show(lifetime, type, flags)));
+  for (const table of ["payments", "accounts"] as const) {
+    ofPeriod(periods, table, `print the ${table} that a proposal froze, as CSV`)
+      .option(...CORRECTION_FLAG)
+      .action(async (type, flags) => exitWith((await load.payments()).frozen(lifetime, table, type, flags)));
+  }
+
+  ofPeriod(program, "propose", "ask for a period, or a correction of a closed one, to be approved")
+    .option("--job <id>", "a correction's job, or the published one that you mean; repeatable", repeatable)
+    .option("--accounts <file>", "each payer's and payee's key, name, iban and optional bic")
+    .option(...READ_FLAG)
+    .option("--currency <code>", "of the payments, as in EUR")
+    .option("--execution-date <day>", "on which the bank is to pay, as in 2026-04-05")
+    .option("--paid-elsewhere", "another system paid it, so no later payment includes it")
+    .option("--reason <text>", "for the audit log")
+    .option(...JSON_FLAG)
+    .action(async (type, flags) => exitWith((await load.periods()).propose(lifetime, type, flags)));
+
+  const decisions = {
+    approve: ofPeriod(program, "approve", "approve what another key proposed")
+      .option(...PROPOSAL_FLAG)
+      .option("--reason <text>", "for the audit log"),
+    reject: ofPeriod(program, "reject", "reject a proposal")
+      .option(...PROPOSAL_FLAG)
+      .requiredOption("--reason <text>", "for the audit log"),
+    reopen: ofPeriod(program, "reopen", "reopen a closed period that has no payment file").requiredOption(
+      "--reason <text>",
+      "for the audit log",
+    ),
+  };
+  for (const action of ["approve", "reject", "reopen"] as const) {
+    decisions[action]
+      .option(...JSON_FLAG)
+      .action(async (type, flags) => exitWith((await load.periods()).decide(lifetime, action, type, flags)));
+  }
+
+  ofPeriod(program, "pay", "save an approval's payment files, one for each payer")
+    .option(...CORRECTION_FLAG)
+    .option("--format <format>", "pain.001.001.09 or pain.001.001.03", "pain.001.001.09")
+    .option("--out <dir>", "where to save them", ".")
+    .option(...JSON_FLAG)
+    .action(async (type, flags) => exitWith((await load.payments()).pay(lifetime, type, flags)));
+
+  ofPeriod(program, "statements", "save each payee's statement, as HTML")
+    .option(...CORRECTION_FLAG)
+    .option("--payee <key>", "only this one's, as in F/000123")
+    .option(...LANGUAGE_FLAG)
+    .requiredOption("--out <dir>", "where to save them")
+    .action(async (type, flags) => exitWith((await load.payments()).statements(lifetime, type, flags)));
+
+  ofBook(program, "year <type> <year>", "print each payee's approved sums for a year, as CSV").action(
+    async (type, year, flags) => exitWith((await load.payments()).year(lifetime, type, year, flags)),
+  );
+
+  const audit = program.command("audit").description("read and check a book's audit log");
+  ofBook(audit, "log", "list its entries, newest first")
+    .option("--type <type>", "only this job type's")
+    .option("--period <month>", "only this month's")
+    .option("--cursor <number>", "continue before this entry")
+    .option(...JSON_FLAG)
+    .action(async (flags) => exitWith((await load.periods()).audit(lifetime, flags)));
+  ofBook(audit, "verify", "check its hashes, and that what was closed is unchanged")
+    .option("--head <hash>", "the last hash of an earlier verification, which must still be there")
+    .option(...JSON_FLAG)
+    .action(async (flags) => exitWith((await load.periods()).verify(lifetime, flags)));
+}

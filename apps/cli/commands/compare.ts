@@ -1,0 +1,94 @@
+import { join } from "node:path";
+import {
+  type Comparison,
+  counted,
+  type DifferingRow,
+  type JobStatus,
+  type JsonRow,
+  refuse,
+  type TableComparison,
+} from "#contract";
+import { posting } from "../client/http.ts";
+import { makeOutputFolder, saveAs } from "../download.ts";
+import type { Lifetime } from "../lifetime.ts";
+import { type DeskFlags, openDesk } from "../local/desk.ts";
+import { note, print, printJson } from "../terminal/output.ts";
+import { formatTable } from "../terminal/table.ts";
+
+type CompareFlags = DeskFlags & { table?: string; with?: string; read?: string[]; limit: string; out?: string };
+
+export async function compare(
+  lifetime: Lifetime,
+  jobId: string,
+  otherId: string | undefined,
+  flags: CompareFlags,
+): Promise<number> {
+  const { table, limit, out } = flags;
+  if ((otherId === undefined) === (flags.with === undefined)) refuse("Give a second job, or --table and --with FILE.");
+  if (flags.with && !table) refuse("Say with --table which table the file stands for.");
+  if (out) await makeOutputFolder(out);
+  const { client, sourceOf } = await openDesk(lifetime, flags, "read");
+  const book = flags.url ? (await client.json<JobStatus>(["jobs", jobId])).book : "";
+  const request = flags.with ? posting({ with: await sourceOf(flags.with, book, flags.read) }) : undefined;
+  const path = otherId ? ["jobs", jobId, "compare", otherId] : ["jobs", jobId, "tables", String(table), "compare"];
+
+  const comparison = await client.json<Comparison>(path, { limit, ...(otherId && { table }) }, request);
+  if (flags.json) printJson(comparison);
+  else printComparison(comparison, otherId ? "the second job" : "the file");
+  for (const { name } of out ? comparison.tables.filter(({ equal }) => !equal) : []) {
+    const file = join(String(out), `${name}.differences.csv`);
+    await saveAs(file, await client.stream(path, { format: "csv", ...(otherId && { table: name }) }, request));
+    note(`Wrote ${file}`);
+  }
+  return comparison.equal ? 0 : 1;
+}
+
+function printComparison({ equal, causes, tables }: Comparison, second: string): void {
+  print(equal ? "The tables are equal." : `The tables differ. "Before" is the first job, and "after" ${second}.`);
+  for (const { kind, name, before, after } of causes)
+    print(`  ${kind} ${name}: ${before ?? "nothing"} → ${after ?? "nothing"}`);
+  for (const table of tables) printTable(table);
+}
+
+function printTable({
+  name,
+  equal,
+  onlyIn,
+  ignored,
+  added,
+  removed,
+  changed,
+  totals,
+  items,
+  next,
+}: TableComparison): void {
+  const same = onlyIn ? `not compared: only the ${onlyIn === "before" ? "first" : "second"} job built it` : "equal";
+  print(`\n${name}: ${equal ? same : `${counted(changed, "row")} changed, ${added} added, ${removed} removed`}`);
+  if (ignored.length > 0) print(`  Not compared, since only one side has them: ${ignored.join(", ")}`);
+  if (equal) return;
+  print(formatTable(items.flatMap(linesOf)));
+  if (next) print("  … and more; --out DIR saves them all.");
+  const { before = {}, after = {}, difference = {} } = totals.all ?? {};
+  const sums = Object.keys(difference).map((column) => ({
+    "total of those rows": column,
+    before: before[column] ?? null,
+    after: after[column] ?? null,
+    difference: difference[column] ?? null,
+  }));
+  if (sums.length > 0) print(`\n${formatTable(sums)}`);
+}
+
+/** A line for each column that differs. */
+function linesOf({ change, key, before, after, difference }: DifferingRow): JsonRow[] {
+  const columns = Object.keys({ ...before, ...after }).filter(
+    (column) => column in difference || (before?.[column] ?? null) !== (after?.[column] ?? null),
+  );
+  const blank = Object.fromEntries(["change", ...Object.keys(key)].map((name) => [name, null]));
+  return (columns.length > 0 ? columns : [""]).map((column, line) => ({
+    ...(line === 0 ? { change, ...key } : blank),
+    column,
+    before: before?.[column] ?? null,
+    after: after?.[column] ?? null,
+    difference: difference[column] ?? null,
+  }));
+}

@@ -1,0 +1,36 @@
+import type { Explanation } from "#contract";
+import type { Lifetime } from "../lifetime.ts";
+import { type DeskFlags, openDesk } from "../local/desk.ts";
+import { print, printable, printJson } from "../terminal/output.ts";
+import { formatTable } from "../terminal/table.ts";
+
+export async function explain(
+  lifetime: Lifetime,
+  jobId: string,
+  table: string,
+  flags: DeskFlags & { key?: string[]; lang?: string },
+): Promise<number> {
+  const { client } = await openDesk(lifetime, flags, "read");
+  const explanation = await client.json<Explanation>(["jobs", jobId, "tables", table, "explain"], {
+    key: flags.key,
+    lang: flags.lang,
+  });
+  if (flags.json) printJson(explanation);
+  else print(asText(explanation));
+  return 0;
+}
+
+function asText({ table, key, notes, sections, conclusion }: Explanation): string {
+  const title = `${table}: ${Object.entries(key)
+    .map(([name, value]) => `${name} ${value ?? ""}`)
+    .join(", ")}`;
+  const blocks = sections.map(({ title, lines = [], rows, isCut }) => [
+    printable(title),
+    ...lines.map((line) => `  ${printable(line)}`),
+    ...(rows ? [formatTable(rows)] : []),
+    ...(isCut ? ["  … and more rows"] : []),
+  ]);
+  return [[title, ...notes].map(printable), ...blocks, [printable(conclusion)]]
+    .map((lines) => lines.join("\n"))
+    .join("\n\n");
+}

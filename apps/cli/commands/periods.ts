@@ -1,0 +1,107 @@
+import { type AuditEntry, counted, type Page, type PeriodStatus, refuse, type Verification } from "#contract";
+import type { Lifetime } from "../lifetime.ts";
+import { type DeskFlags, openDesk } from "../local/desk.ts";
+import { note, print, printJson } from "../terminal/output.ts";
+import { printPeriod } from "../terminal/period.ts";
+import { formatTable } from "../terminal/table.ts";
+
+export type BookFlags = DeskFlags & { book: string };
+export type PeriodFlags = BookFlags & { period: string };
+type ProposalFlags = PeriodFlags & { job?: string[]; read?: string[]; paidElsewhere?: boolean } & Partial<
+    Record<"reason" | "accounts" | "currency" | "executionDate", string>
+  >;
+
+export function pathOf(type: string, { book, period }: PeriodFlags, ...rest: string[]): string[] {
+  return ["books", book, "periods", type, period, ...rest];
+}
+
+function shown(status: PeriodStatus, { json }: DeskFlags): number {
+  (json ? printJson : printPeriod)(status);
+  return 0;
+}
+
+export async function list(lifetime: Lifetime, flags: BookFlags): Promise<number> {
+  const page = await (await openDesk(lifetime, flags, "read")).client.json<{ items: PeriodStatus[] }>([
+    "books",
+    flags.book,
+    "periods",
+  ]);
+  const rows = page.items.map(({ period, type, state, stale, proposal, approvals, inForce }) => ({
+    period,
+    type,
+    state: [state, stale && "stale", state === "closed" && proposal && "correction proposed"]
+      .filter(Boolean)
+      .join(", "),
+    corrections: Math.max(approvals.length - 1, 0),
+    job: inForce.map(({ jobId }) => jobId).join(", "),
+  }));
+  if (flags.json) printJson(page);
+  else print(formatTable(rows));
+  return 0;
+}
+
+export async function show(lifetime: Lifetime, type: string, flags: PeriodFlags): Promise<number> {
+  return shown(await (await openDesk(lifetime, flags, "read")).client.json(pathOf(type, flags)), flags);
+}
+
+export async function propose(lifetime: Lifetime, type: string, flags: ProposalFlags): Promise<number> {
+  const { job: jobs, reason, accounts, currency, executionDate, paidElsewhere } = flags;
+  if (new Set([accounts, currency, executionDate].map(Boolean)).size > 1)
+    refuse("A payment needs all of --accounts, --currency and --execution-date.");
+  const { client, sourceOf } = await openDesk(lifetime, flags, "sign");
+  const payment = accounts
+    ? { accounts: await sourceOf(accounts, flags.book, flags.read), currency, executionDate }
+    : undefined;
+  return shown(await client.post(pathOf(type, flags, "propose"), { jobs, reason, payment, paidElsewhere }), flags);
+}
+
+export async function decide(
+  lifetime: Lifetime,
+  action: "approve" | "reject" | "reopen",
+  type: string,
+  flags: PeriodFlags & { reason?: string; proposal?: string },
+): Promise<number> {
+  const { client } = await openDesk(lifetime, flags, "sign");
+  const proposal = flags.proposal === undefined ? undefined : Number(flags.proposal);
+  return shown(await client.post(pathOf(type, flags, action), { reason: flags.reason, proposal }), flags);
+}
+
+export async function audit(
+  lifetime: Lifetime,
+  flags: BookFlags & Partial<Record<"type" | "period" | "cursor", string>>,
+): Promise<number> {
+  const { book, type, period, cursor } = flags;
+  const page = await (await openDesk(lifetime, flags, "read")).client.json<Page<AuditEntry>>(["books", book, "audit"], {
+    type,
+    period,
+    cursor,
+  });
+  const rows = page.items.map(({ number, at, by, action, type, period, correction, reason, hash }) => ({
+    number,
+    at: at.replace(/\.\d+/, ""),
+    by,
+    action,
+    of: `${type} ${period}${correction > 0 ? `, correction ${correction}` : ""}`,
+    reason,
+    hash: hash.slice(0, 12),
+  }));
+  if (flags.json) printJson(page);
+  else print(formatTable(rows));
+  if (page.next && !flags.json) note(`There are more: add --cursor ${page.next}`);
+  return 0;
+}
+
+export async function verify(lifetime: Lifetime, flags: BookFlags & { head?: string }): Promise<number> {
+  const { client } = await openDesk(lifetime, flags, "read");
+  const found = await client.json<Verification>(["books", flags.book, "audit", "verify"], { head: flags.head });
+  const checked = `${counted(found.entries, "entry", "entries")} and ${counted(found.results, "closed result")}`;
+  if (flags.json) printJson(found);
+  else if (!found.sound)
+    print([`${counted(found.problems.length, "problem")} in ${checked}:`, ...found.problems].join("\n  "));
+  else if (!found.head) print(`The book "${flags.book}" has no audit entry yet.`);
+  else
+    print(
+      `${checked} are as they were written.\nKeep the last hash elsewhere, and give it next time: --head ${found.head}`,
+    );
+  return found.sound ? 0 : 1;
+}

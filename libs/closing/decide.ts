@@ -1,0 +1,117 @@
+// What an approver or an admin does with a period.
+import { type Caller, LOCAL_USER, type PeriodStatus, Refusal, type Verdict } from "#contract";
+import type { Approval, JobRecord, Proposal, Reopening } from "#lake";
+import { claimOf, sourcesApproved, stalePeriods } from "#pipeline";
+import type { PeriodName } from "#service";
+import { atBench, conflict, type Desk, type OpenPeriod } from "./desk.ts";
+import { requireStillDue } from "./payments/freeze.ts";
+import { payableOf, requireCurrentCorrection, requireFresh } from "./propose.ts";
+import { requireUnchanged } from "./seals.ts";
+import { type Signed, takeStep } from "./steps.ts";
+
+export function approve(desk: Desk, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+  let meant = verdict.proposal;
+  return takeStep(desk, name, caller, verdict.reason ?? null, async (open, signed) => {
+    const proposal = pendingIn(open, meant);
+    meant = proposal.number;
+    requireSecondSignature(proposal, caller);
+    const jobs = await Promise.all(proposal.jobs.map((id) => desk.lake.jobs.get(id)));
+    if (proposal.correction > 0) requireCurrentCorrection(open, jobs);
+    else requireFresh(open);
+    await requireAsProposed(desk, open, proposal, jobs);
+    return proposal.correction > 0
+      ? approvalOfCorrection(desk, open, signed, jobs[0] as JobRecord)
+      : { ...signed, action: "approve" };
+  });
+}
+
+export function reject(desk: Desk, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+  let meant = verdict.proposal;
+  return takeStep(desk, name, caller, verdict.reason ?? null, async (open, signed) => {
+    meant = pendingIn(open, meant).number;
+    return { ...signed, action: "reject" };
+  });
+}
+
+/** It undoes the period's approval and those of its corrections. */
+export function reopen(desk: Desk, name: PeriodName, reason: string, caller: Caller): Promise<PeriodStatus> {
+  return takeStep(desk, name, caller, reason, async (open, signed) => {
+    const { history, period, definition } = open;
+    const { approvals } = history.closingOf(period);
+    const [own] = approvals;
+    if (!own) return conflict(`${period} is not closed.`);
+    if (approvals.some(({ issues }) => issues.length > 0))
+      conflict(`A payment file of ${period} exists, so it stays closed. Change it with a correction.`);
+    const later = history.approvals.filter(
+      ({ approval, proposal }) =>
+        approval.number > own.approval.number && approval.period !== period && proposal.payment,
+    );
+    const counting =
+      definition.payees?.transfers || approvals.every(({ proposal }) => proposal.paidElsewhere)
+        ? undefined
+        : later.at(-1);
+    if (counting) {
+      const other = counting.approval.period;
+      const remedy = later.some(({ issues }) => issues.length > 0) ? "" : ` Or reopen ${other} first.`;
+      conflict(`The payments of ${other} count what ${period} approved. Change ${period} with a correction.${remedy}`);
+    }
+    const reopening: Reopening = { ...signed, action: "reopen" };
+    if (approvals.length === 1) return reopening;
+    const { request } = (await desk.lake.jobs.get(String(own.proposal.jobs[0]))).status.manifest;
+    const change = { definition, request, history: history.with(reopening), withOwnPeriod: true };
+    return { ...reopening, stale: await atBench(desk, ({ spark }) => stalePeriods(change, desk.lake.files, spark)) };
+  });
+}
+
+function pendingIn({ history, period }: OpenPeriod, meant?: number): Proposal {
+  const { proposal, state } = history.closingOf(period);
+  if (!proposal)
+    return conflict(`${period} is ${state}, and nothing is proposed. A new publication withdraws a proposal.`);
+  if (meant !== undefined && meant !== proposal.number)
+    conflict(`Proposal ${meant} no longer stands. Read proposal ${proposal.number}, which does.`);
+  return proposal;
+}
+
+function requireSecondSignature({ by }: Proposal, { name }: Caller): void {
+  if (by === LOCAL_USER.name) return;
+  // Whoever has the lake could otherwise sign for a second time just by leaving the keys out of the configuration.
+  if (name === by || name === LOCAL_USER.name)
+    throw new Refusal("forbidden", `${by} proposed this, so it must be approved with another key.`);
+}
+
+async function requireAsProposed(
+  desk: Desk,
+  { definition: { payees }, history }: OpenPeriod,
+  proposal: Proposal,
+  jobs: JobRecord[],
+): Promise<void> {
+  const { files } = desk.lake;
+  const { payment } = proposal;
+  if (!payees) return;
+  const claim = payableOf(jobs);
+  const owed = sourcesApproved(claim, payees, history).map(({ stored }) => stored);
+  await requireUnchanged(files, proposal, [...owed, payment?.payments, payment?.accounts]);
+  if (!payment) return;
+  for (const earlier of payees.transfers ? [] : history.approvals) {
+    const counted = sourcesApproved(claimOf(earlier), payees, history).map(({ stored }) => stored);
+    await requireUnchanged(files, earlier.proposal, [...counted, earlier.proposal.payment?.payments]);
+  }
+  await atBench(desk, ({ spark }) => requireStillDue({ payees, history, files, spark }, claim, payment));
+}
+
+async function approvalOfCorrection(
+  desk: Desk,
+  { definition, history }: OpenPeriod,
+  signed: Signed,
+  { status, tables, steps }: JobRecord,
+): Promise<Approval> {
+  const { request } = status.manifest;
+  const inParts = definition.publishedInParts;
+  const parts = inParts && { column: inParts.column, values: [...inParts.parts(request.params)] };
+  const { number, period, at: publishedAt } = signed;
+  const corrected = { number, jobId: status.id, period, publishedAt, parts, tables, steps, stale: [] };
+  const approval: Approval = { ...signed, action: "approve", corrected };
+  const change = { definition, request, history: history.with(approval) };
+  const stale = await atBench(desk, ({ spark }) => stalePeriods(change, desk.lake.files, spark));
+  return { ...approval, corrected: { ...corrected, stale } };
+}

@@ -1,0 +1,120 @@
+// The table `accounts`: read, checked, and set beside those of earlier payments.
+import { isValidBIC, isValidIBAN } from "ibantools";
+import { counted, refuse } from "#contract";
+import { field, type Input, input, type Payees } from "#definition";
+import { type Reading, readWhole } from "#inputs";
+import {
+  allOf,
+  type Column,
+  col,
+  count,
+  type DataFrame,
+  lit,
+  named,
+  type Row,
+  regexpReplace,
+  rowNumber,
+  unionAll,
+  upper,
+  Window,
+  when,
+} from "#spark-connect";
+import type { Ledger } from "./amounts.ts";
+import { keyOfRole, partyOf, roleOf } from "./parties.ts";
+import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
+
+export const PARTY = ["role", "party"];
+export const DETAILS = ["name", "iban", "bic"];
+const PARTIES_NAMED = 20;
+
+/** A payee's row has its key, and a payer's only the payer's columns. */
+export function accountsInput({ table }: Payees): Input {
+  const aliases = table.key.length === 1 ? ["key", "party"] : [];
+  const key = table.key.map((name) => [
+    name,
+    { ...table.columns[name], aliases: [...(table.columns[name]?.aliases ?? []), ...aliases], mayBeEmpty: true },
+  ]);
+  const details = {
+    name: field.text({ aliases: ["nombre"] }),
+    iban: field.text(),
+    bic: field.text({ aliases: ["swift"], optional: true }),
+  };
+  return input({ name: "accounts", key: table.key, columns: { ...Object.fromEntries(key), ...details } });
+}
+
+/** One row for each party: `role`, `party`, and its details. */
+export async function readAccounts(reading: Reading, payees: Payees): Promise<DataFrame> {
+  const [payer, payee] = [keyOfRole(payees, "payer"), keyOfRole(payees, "payee")];
+  const isPayer = payees.transfers ? lit(false) : allOf(payee.map((name) => col(name).isNull()));
+  const compact = (name: string): Column => upper(regexpReplace(name, "[\\s\u00a0-]", ""));
+  const accounts = (await readWhole(reading)).rows
+    .select(
+      ...named({
+        role: when(isPayer, "payer").otherwise(roleOf(payees, "payee")),
+        party: when(isPayer, partyOf(payer)).otherwise(partyOf(payee)),
+        name: col("name"),
+        iban: compact("iban"),
+        bic: compact("bic"),
+      }),
+    )
+    .distinct();
+  const repeated = accounts
+    .groupBy(...PARTY)
+    .agg(count().alias("rows"))
+    .filter(col("rows").gt(1));
+  await refuseAny(repeated, (parties) => `accounts has different rows for ${parties}. Keep the right one of each.`);
+  await requireValid(accounts);
+  return accounts;
+}
+
+/** `describe` gets the first parties by name. */
+export async function refuseAny(parties: DataFrame, describe: (named: string) => string): Promise<void> {
+  const first = await parties
+    .orderBy(...PARTY)
+    .limit(PARTIES_NAMED + 1)
+    .collect();
+  if (first.length === 0) return;
+  const more = first.length > PARTIES_NAMED ? ` and ${(await parties.count()) - PARTIES_NAMED} more` : "";
+  refuse(describe(`${first.slice(0, PARTIES_NAMED).map(nameOf).join(", ")}${more}`));
+}
+
+function nameOf({ role, party }: Row): string {
+  return role === "payer" ? `the payer ${party}`.trim() : String(party ?? "an empty key");
+}
+
+async function requireValid(accounts: DataFrame): Promise<void> {
+  const shown: string[] = [];
+  let faults = 0;
+  for await (const account of accounts.orderBy(...PARTY).toLocalIterator()) {
+    const { name, iban, bic } = account;
+    const [fault] = [
+      !isValidIBAN(String(iban)) && `${iban} is not an IBAN: its length or its check digits are wrong`,
+      bic !== null && !isValidBIC(String(bic)) && `${bic} is not a BIC`,
+      !/[a-z\d]/i.test(sepaText(String(name), NAME_LENGTH)) && `the name ${name} has no letter that a bank accepts`,
+    ].filter(Boolean);
+    if (fault && ++faults <= PARTIES_NAMED) shown.push(`${nameOf(account)}: ${fault}`);
+  }
+  if (faults > 0)
+    refuse([`accounts has ${counted(faults, "wrong row")}. Mend them, and propose again.`, ...shown].join("\n"));
+}
+
+/** Adds `is_used`, and each party's details in the last payment that used them, with `change`: new, changed or empty. */
+export function withChanges(accounts: DataFrame, used: DataFrame, { history, files, spark }: Ledger): DataFrame {
+  const previous = (name: string): string => `previous_${name}`;
+  const asEarlier = (rows: DataFrame, number: number): DataFrame =>
+    rows.select(...PARTY, lit(number).alias("number"), ...DETAILS.map((name) => col(name).alias(previous(name))));
+  const earlier = history.approvals.flatMap(({ proposal: { payment }, approval }) =>
+    payment ? asEarlier(files.read(spark, payment.accounts).filter(col("is_used")), approval.number) : [],
+  );
+  const latest = unionAll([asEarlier(accounts.limit(0), 0), ...earlier])
+    .withColumn("recency", rowNumber().over(Window.partitionBy(...PARTY).orderBy(col("number").desc())))
+    .filter(col("recency").eq(1))
+    .drop("recency", "number");
+  const isUsed = col("is_used").isNotNull();
+  const isSame = allOf(DETAILS.map((name) => col(name).eqNullSafe(col(previous(name)))));
+  const change = when(col(previous("iban")).isNull(), when(isUsed, "new")).when(isSame.not(), "changed");
+  return accounts
+    .join(used.withColumn("is_used", lit(true)), PARTY, "left")
+    .join(latest, PARTY, "left")
+    .select(...PARTY, ...DETAILS, ...named({ is_used: isUsed, change }), ...DETAILS.map(previous));
+}

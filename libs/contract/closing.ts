@@ -1,0 +1,129 @@
+import { z } from "zod";
+import { inputSource } from "./request.ts";
+import { closedObject } from "./validation.ts";
+
+const reason = z.string().trim().min(1, "say why").max(2_000);
+
+export const proposalRequest = closedObject("field", {
+  jobs: z
+    .array(z.string())
+    .min(1)
+    .max(100)
+    .optional()
+    .describe("The published jobs that are meant, or one correction's. Those in force unless given"),
+  reason: reason.optional(),
+  payment: closedObject("part of a payment", {
+    accounts: inputSource.describe("Each payer's and payee's key, name, iban and optional bic"),
+    currency: z.string().refine((code) => Intl.supportedValuesOf("currency").includes(code), "give a code such as EUR"),
+    executionDate: z.iso.date("write a day, as in 2026-04-05"),
+  })
+    .optional()
+    .describe("Where it is to be paid"),
+  paidElsewhere: z.boolean().default(false).describe("Another system paid it, so no later payment includes it"),
+}).refine(({ payment, paidElsewhere }) => !(payment && paidElsewhere), "Give payment or paidElsewhere, not both.");
+export type ProposalRequest = z.output<typeof proposalRequest>;
+
+const proposal = z.int().optional().describe("The `number` of the proposal that was read. Any other is then refused");
+export const approvalRequest = closedObject("field", { proposal, reason: reason.optional() });
+export const rejectionRequest = closedObject("field", { proposal, reason });
+export const reopeningRequest = closedObject("field", { reason });
+export type Verdict = z.output<typeof approvalRequest>;
+
+export const paymentFormat = z.enum(["pain.001.001.09", "pain.001.001.03"], "give pain.001.001.09 or pain.001.001.03");
+export type PaymentFormat = z.output<typeof paymentFormat>;
+
+const paymentFile = z.object({
+  name: z.string(),
+  format: paymentFormat,
+  payer: z.string(),
+  payments: z.number(),
+  total: z.string(),
+  sha256: z.string(),
+});
+export type PaymentFile = z.output<typeof paymentFile>;
+export const paymentFiles = z.object({ items: z.array(paymentFile) });
+
+const paymentSummary = z.object({
+  currency: z.string(),
+  executionDate: z.string(),
+  payments: z.number(),
+  total: z.string(),
+  broughtForward: z.string().describe("Approved earlier and not paid; negative where it is being recovered"),
+  carriedForward: z.string().describe("What payees still owe, to be recovered from later months"),
+  newAccounts: z.number().describe("Used for the first time"),
+  changedAccounts: z.number().describe("Not as in their last payment"),
+  changes: z
+    .array(
+      z.object({
+        party: z.string(),
+        name: z.string(),
+        iban: z.string(),
+        bic: z.string().nullable(),
+        previous_name: z.string(),
+        previous_iban: z.string(),
+        previous_bic: z.string().nullable(),
+      }),
+    )
+    .describe("The first changed accounts"),
+});
+export type PaymentSummary = z.output<typeof paymentSummary>;
+
+const signature = z.object({ by: z.string(), at: z.string(), reason: z.string().nullable() });
+export type Signature = z.output<typeof signature>;
+
+const proposalStatus = z.object({
+  number: z.number(),
+  correction: z.number().describe("0 for the period itself"),
+  jobs: z.array(z.string()),
+  proposed: signature,
+  payment: paymentSummary.nullable(),
+  paidElsewhere: z.boolean(),
+});
+export type ProposalStatus = z.output<typeof proposalStatus>;
+
+const publishedJob = z.object({
+  jobId: z.string(),
+  number: z.number(),
+  publishedAt: z.string(),
+  parts: z.array(z.string()).optional().describe("For job types that publish a period in parts"),
+});
+
+export const periodStatus = z.object({
+  book: z.string(),
+  type: z.string(),
+  period: z.string(),
+  state: z.enum(["open", "proposed", "closed"]),
+  stale: z
+    .boolean()
+    .describe("An earlier period was published again or corrected, and changed what this one opens with"),
+  current: publishedJob.describe("The latest"),
+  inForce: z.array(publishedJob).describe("The same, or for a period that is published in parts, the job of each"),
+  previous: z.array(publishedJob).describe("Newest first"),
+  proposal: proposalStatus.nullable().describe("What waits for an approver: the period, or a correction of it"),
+  approvals: z
+    .array(proposalStatus.extend({ approved: signature, files: z.array(paymentFile) }))
+    .describe("Of a closed period: its own, then its corrections'"),
+});
+export type PeriodStatus = z.output<typeof periodStatus>;
+
+export const auditEntry = signature.extend({
+  number: z.number(),
+  action: z.enum(["propose", "withdraw", "approve", "reject", "reopen", "pay"]),
+  type: z.string(),
+  period: z.string(),
+  correction: z.number(),
+  jobs: z.array(z.string()),
+  record: z.object({ number: z.number(), sha256: z.string() }).describe("The step's own record, which has its details"),
+  previous: z.string().nullable().describe("The hash of the entry before"),
+  hash: z.string(),
+});
+export type AuditEntry = z.output<typeof auditEntry>;
+
+export const verification = z.object({
+  sound: z.boolean(),
+  entries: z.number(),
+  results: z.number().describe("The stored tables and payment files that were hashed again"),
+  head: z.string().nullable().describe("The last entry's hash. Keep it elsewhere, and give it next time"),
+  problems: z.array(z.string()),
+});
+export type Verification = z.output<typeof verification>;

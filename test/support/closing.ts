@@ -1,0 +1,49 @@
+import { join } from "node:path";
+import { composeIBAN } from "ibantools";
+import * as closing from "#closing";
+import { LOCAL_USER, proposalRequest } from "#contract";
+import { folderWith, toCsv } from "./parts.ts";
+
+export const ibanOf = (number) => composeIBAN({ countryCode: "DE", bban: String(number).padStart(18, "0") });
+export const csvFile = (rows) => join(folderWith({ "rows.csv": toCsv(rows) }), "rows.csv");
+export const paying = (accounts, more) => ({
+  payment: { accounts: csvFile(accounts), currency: "EUR", executionDate: "2026-04-06", ...more },
+});
+
+export async function textOf(pieces) {
+  let text = "";
+  for await (const piece of await pieces) text += Buffer.from(piece).toString();
+  return text;
+}
+
+/** One period of a book from `openBook`, as its one local user handles it. */
+export function periodIn({ desk, results }, type, period = "2026-03") {
+  const name = { book: "default", type, period };
+  const propose = (request = {}) => closing.propose(desk, name, proposalRequest.parse(request), LOCAL_USER);
+  const approve = () => closing.approve(desk, name, {}, LOCAL_USER);
+  const rows = async (table, correction = 0) =>
+    (await closing.pageOf(desk, await closing.frozenRows(desk, name, table, correction, LOCAL_USER), { limit: 1000 }))
+      .items;
+  return {
+    propose,
+    approve,
+    rows,
+    close: (request) => propose(request).then(approve),
+    reject: () => closing.reject(desk, name, { reason: "no" }, LOCAL_USER),
+    reopen: () => closing.reopen(desk, name, "why not", LOCAL_USER),
+    status: () => results.period("default", type, period),
+    statements: (request) =>
+      textOf(closing.statementsToPrint(desk, name, { correction: 0, language: "en", ...request }, LOCAL_USER)),
+    async pay({ correction = 0, format = "pain.001.001.09" } = {}) {
+      const files = await closing.issueFiles(desk, name, { correction, format }, LOCAL_USER);
+      return Promise.all(
+        files.map(async (file) => ({
+          ...file,
+          xml: await textOf(closing.readFile(desk, name, file.name, LOCAL_USER)),
+        })),
+      );
+    },
+  };
+}
+
+export const verify = ({ desk }, head) => closing.verify(desk, "default", head, LOCAL_USER);
