@@ -99,7 +99,7 @@ test("an agent is owed what a fresh run gives, and is never paid more than it wa
       const year = await pageOf(
         book.desk,
         await yearTotals(book.desk, { book: "default", type: "settlement", year: "2026" }, LOCAL_USER),
-        { limit: 10 },
+        { limit: 100 },
       );
       for (const amount of ["gross", "tax", "withholding", "net"]) {
         for (const rows of [inDelta, year.items])
@@ -148,7 +148,7 @@ test("operators' approved nets and their transfers add up to a fresh run of each
   await fc.assert(holds, RUNS);
 });
 
-describe.each(engines)("on $name", (engine) => {
+describe.each(isLong ? engines : [sail])("on $name", (engine) => {
   test("corrections are numbered into Delta beside the closed tables, and paid", async () => {
     const book = openBook(engine);
     const march = periodIn(book, "compensation");

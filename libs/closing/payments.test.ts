@@ -5,9 +5,9 @@ import { validateXML } from "xmllint-wasm";
 import { defineJob } from "#definition";
 import { openBook } from "#test/book";
 import { sumOf, toCents } from "#test/cents";
-import { ibanOf, paying, periodIn } from "#test/closing";
+import { ibanOf, paying, periodIn, verify } from "#test/closing";
 import { copier } from "#test/copier";
-import { sail, sharedData } from "#test/parts";
+import { engines, sail, sharedData } from "#test/parts";
 import { rides } from "../jobs/compensation/testing/taps.ts";
 import { accrual, natural, settle } from "../jobs/settlement/testing/bank.ts";
 
@@ -131,9 +131,9 @@ test("a negative net is recovered, and an account that changed meanwhile is show
   expect(text).toMatch(/Bank Ana DE\d\d … 0666 53,00/);
 });
 
-test("a job type of one's own is corrected and paid by naming its payees", async () => {
+test.each(engines)("on $name, a job type of one's own is corrected and paid by naming its payees", async (engine) => {
   const [table] = copier.tables;
-  const book = openBook(sail, {
+  const book = openBook(engine, {
     definitions: [defineJob({ type: "copier", tables: [table], payees: { table, amount: "amount" } })],
   });
   const march = periodIn(book, "copier");
@@ -147,6 +147,7 @@ test("a job type of one's own is corrected and paid by naming its payees", async
     { total: "7.00" },
   ]);
   expect(await march.statements({ correction: 1, payee: "a" })).toMatch(/Carried forward.*-5.00/);
+  expect((await verify(book)).problems).toEqual([]);
   expect(() => defineJob({ type: "copier", tables: [table], payees: { table, amount: "units" } })).toThrow(
     "an amount that is money",
   );
