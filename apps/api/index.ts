@@ -6,9 +6,10 @@ import type { Lake } from "#lake";
 import type { QueuePlace } from "#queue";
 import type { Results, Submissions } from "#service";
 import type { Workflows } from "#workflow";
-import { PUBLIC } from "./access.ts";
+import { serveConsole } from "./console.ts";
 import { documentApi } from "./openapi.ts";
 import { limitRate } from "./rate-limit.ts";
+import { callerRoutes } from "./routes/caller.ts";
 import { figureRoutes } from "./routes/figures.ts";
 import { type Health, healthRoutes } from "./routes/health.ts";
 import { jobRoutes } from "./routes/jobs.ts";
@@ -58,13 +59,14 @@ export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
       await v1.register(jobRoutes, { submissions, results });
       await v1.register(resultRoutes, { results, definitions, timeZone: options.timeZone });
       await v1.register(deskRoutes, { desk, results });
+      await v1.register(callerRoutes);
       await v1.register(workflowRoutes, { workflows });
       await v1.register(uploadRoutes, { lake, uploadBytes: limits.uploadBytes });
     },
     { prefix: "/v1" },
   );
   await app.register(healthRoutes, health);
-  app.get("/", { config: PUBLIC, schema: { hide: true } }, (_, reply) => reply.redirect("/docs"));
+  await app.register(serveConsole);
   return app;
 }
 

@@ -37,7 +37,7 @@ export function jsonOrFile(description: string, schema: z.ZodType, ...mediaTypes
 /** `name` must be plain ASCII. Without one, a browser shows the file. */
 export function sendFile(
   reply: FastifyReply,
-  content: AsyncIterable<string | Uint8Array>,
+  content: AsyncIterable<string | Uint8Array> | string[],
   mediaType: string,
   name?: string,
 ): FastifyReply {

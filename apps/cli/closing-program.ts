@@ -6,6 +6,7 @@ import { type ExitWith, repeatable, withSource } from "./options.ts";
 
 const load = {
   explain: () => import("./commands/explain.ts"),
+  report: () => import("./commands/report.ts"),
   compare: () => import("./commands/compare.ts"),
   periods: () => import("./commands/periods.ts"),
   payments: () => import("./commands/payments.ts"),
@@ -39,6 +40,13 @@ export function addClosingCommands(program: Command, lifetime: Lifetime, exitWit
     .option(...LANGUAGE_FLAG)
     .option(...JSON_FLAG)
     .action(async (job, table, flags) => exitWith((await load.explain()).explain(lifetime, job, table, flags)));
+
+  ofJob(program, "report <job>", "save a job's report as one HTML file")
+    .option("--out <file>", "where to save it (default: report-JOB.html)")
+    .option("--filter <name=value>", "as in operator=BUS or from=2026-03-10; repeatable", repeatable)
+    .option(...LANGUAGE_FLAG)
+    .option("--json", "give its figures as JSON instead")
+    .action(async (job, flags) => exitWith((await load.report()).report(lifetime, job, flags)));
 
   ofJob(program, "compare <job> [other]", "show the rows in which a job differs from another, or from a file")
     .option("--table <name>", "only this table")

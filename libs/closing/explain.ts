@@ -6,13 +6,13 @@ import {
   periodOf,
   Refusal,
   refuse,
-  sayIn,
   unknownName,
 } from "#contract";
 import { type Answer, type JobDefinition, only, type Payees, type Question, type Table } from "#definition";
 import { CORRECTIONS } from "#lake";
 import { addedUp, asDifference, negated } from "#money";
 import { findJobType, tableOf } from "#service";
+import { sayIn } from "#wording";
 import { atBench, type Desk } from "./desk.ts";
 import { KeptRows } from "./kept.ts";
 

@@ -1,5 +1,5 @@
 import { type Caller, type JsonRow, Refusal } from "#contract";
-import type { Kept, Listing, Stored } from "#definition";
+import { type Kept, type Listing, QUARANTINE_TABLE, type Stored } from "#definition";
 import { toJsonRow } from "#engine";
 import type { JobRecord, Lake, StoredRows } from "#lake";
 import { readKept } from "#pipeline";
@@ -19,9 +19,17 @@ export class KeptRows implements Kept {
     private readonly caller: Caller,
   ) {}
 
+  get hasQuarantined(): boolean {
+    return Boolean(this.job.tables[QUARANTINE_TABLE]?.rows);
+  }
+
   has(node: Stored, ...columns: string[]): boolean {
     const fields = this.storedOf(node)?.fields;
     return fields !== undefined && columns.every((column) => fields.some(({ name }) => name === column));
+  }
+
+  isEncrypted(node: Stored, column: string): boolean {
+    return this.storedOf(node)?.encryption?.columns.includes(column) ?? false;
   }
 
   frame(node: Stored): DataFrame {

@@ -1,8 +1,10 @@
+import { z } from "zod";
 import { Refusal } from "./errors.ts";
 
 export const ROLES = ["viewer", "operator", "approver", "admin"] as const;
 export type Role = (typeof ROLES)[number];
-export type Right = "read" | "operate" | "approve" | "pay" | "reopen";
+const RIGHTS = ["read", "operate", "approve", "pay", "reopen"] as const;
+export type Right = (typeof RIGHTS)[number];
 
 export const EVERY_BOOK = "*";
 
@@ -23,6 +25,16 @@ export interface Caller {
   decrypt: boolean;
 }
 
+export const callerStatus = z.object({
+  name: z.string(),
+  role: z.enum(ROLES),
+  books: z.array(z.string()),
+  decrypt: z.boolean(),
+  rights: z.array(z.enum(RIGHTS)),
+  hasKey: z.boolean().describe("False for the one user of a service that has no keys"),
+});
+export type CallerStatus = z.output<typeof callerStatus>;
+
 export const LOCAL_USER: Caller = { name: "local", role: "admin", books: [EVERY_BOOK], decrypt: true };
 
 export function sees({ books }: Caller, book: string): boolean {
@@ -36,7 +48,7 @@ export function requireBook(caller: Caller, book: string): void {
 }
 
 export function rightsOf({ role }: Caller): Right[] {
-  return (Object.keys(HOLDERS) as Right[]).filter((right) => HOLDERS[right].includes(role));
+  return RIGHTS.filter((right) => HOLDERS[right].includes(role));
 }
 
 export function requireRight({ name, role }: Caller, right: Right): void {

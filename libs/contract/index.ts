@@ -17,3 +17,5 @@ export * from "./validation.ts";
 export * from "./workflow.ts";
 
 export const VERSION: string = createRequire(import.meta.url)("#package").version;
+export * from "./inspection.ts";
+export * from "./report.ts";

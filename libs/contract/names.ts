@@ -1,12 +1,7 @@
 import { closest } from "fastest-levenshtein";
+import { nameKey } from "#wording";
 
-/** Names of inputs and columns match whatever their case, accents, spaces, hyphens or underscores. */
-export function nameKey(name: string): string {
-  return name
-    .normalize("NFD")
-    .replace(/[\p{Diacritic}\s_-]/gu, "")
-    .toLowerCase();
-}
+export { nameKey };
 
 export interface Named {
   name: string;

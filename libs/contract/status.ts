@@ -24,7 +24,7 @@ const checkStatus = z.object({
 });
 export type CheckStatus = z.output<typeof checkStatus>;
 
-const warning = z.object({ code: z.string(), message: z.string(), count: z.number() });
+export const warning = z.object({ code: z.string(), message: z.string(), count: z.number() });
 export type Warning = z.output<typeof warning>;
 /** The code of a warning that a figure is far from those of earlier periods. */
 export const ANOMALY = "anomaly";
@@ -40,7 +40,7 @@ const example = z.object({
 });
 export type Example = z.output<typeof example>;
 
-const jobError = z.object({
+export const jobError = z.object({
   code: z.string(),
   message: z.string(),
   causes: z.array(z.object({ input: z.string(), reason: z.string(), remedy: z.string(), count: z.number() })),

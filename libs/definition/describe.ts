@@ -9,7 +9,9 @@ const BOUNDS: Record<keyof Range, string> = { min: "at least", above: "above", m
 
 export function describeJob(definition: JobDefinition): JobTypeDescription {
   const { type, description, inputs, tables, checks, quarantine, headline, payees } = definition;
-  const written = nodesBehind([...tables, ...checks]).filter((node) => node.kind === "step" || node.kind === "table");
+  const written = nodesBehind([...tables, ...checks, ...(definition.report?.steps ?? [])]).filter(
+    (node) => node.kind === "step" || node.kind === "table",
+  );
   const badData = (quarantine?.faults ?? []).flatMap(({ input, causes }) =>
     Object.values(causes).map((cause) => ({ input: input.name, ...cause })),
   );

@@ -8,8 +8,11 @@ export type Listing = { rows: JsonRow[]; isCut: boolean };
 
 /** What a job stored: its tables, its steps and the inputs that it kept. */
 export interface Kept {
+  /** Whether any unit was left out of the tables. Steps and inputs still have it. */
+  readonly hasQuarantined: boolean;
   /** Whether it stored the node, with these columns. */
   has(node: Stored, ...columns: string[]): boolean;
+  isEncrypted(node: Stored, column: string): boolean;
   /** A kept input of a feed also has `file`. Encrypted columns are as stored. */
   frame(node: Stored): DataFrame;
   /** The first rows that have these values, encrypted or not. None where the node was not stored. */

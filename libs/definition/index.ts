@@ -8,3 +8,4 @@ export * from "./job.ts";
 export type * from "./models.ts";
 export * from "./nodes.ts";
 export * from "./payees.ts";
+export * from "./report.ts";

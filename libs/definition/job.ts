@@ -5,6 +5,7 @@ import type { Explainer } from "./explainer.ts";
 import { nodesBehind } from "./graph.ts";
 import type { Check, Input, Quarantine, Table, View, WarningRule } from "./nodes.ts";
 import { faultOfPayees, type Payees } from "./payees.ts";
+import type { ReportSpec } from "./report.ts";
 import { type Shape, validated } from "./validate.ts";
 
 export interface SampleOptions {
@@ -29,6 +30,8 @@ export interface JobSpec<Params = unknown> {
   payees?: Payees;
   /** A row of any other table is explained by its columns' descriptions. */
   explainers?: readonly Explainer[];
+  /** From `report`. Without one, the report has the summary and the headline tables. */
+  report?: ReportSpec;
   /** Only to give their order. */
   inputs?: readonly Input[];
   /** The small tables that answer the job's question, which the command line prints. The last unless given. */
@@ -78,7 +81,10 @@ const JOB: Shape = {
     ]),
   ),
   ...Object.fromEntries(
-    ["params?", "sample?", "publishedInParts?", "stalePeriods?", "payees?"].map((name) => [name, "an object"]),
+    ["params?", "sample?", "publishedInParts?", "stalePeriods?", "payees?", "report?"].map((name) => [
+      name,
+      "an object",
+    ]),
   ),
 };
 
@@ -97,6 +103,7 @@ export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> 
     ...warnings,
     ...summary,
     ...(spec.watched ?? []),
+    ...(spec.report?.steps ?? []),
   ]);
   const inputs = nodes.filter((node) => node.kind === "input");
   const [quarantine, another] = nodes.filter((node) => node.kind === "quarantine");

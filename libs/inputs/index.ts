@@ -1,5 +1,5 @@
 export { isKnownEncoding } from "./formats/text/encoding.ts";
-export { type Inspection, inspectSource } from "./inspect.ts";
+export { inspectSource } from "./inspect.ts";
 export type { InputRoots, Reach, Reading } from "./layout.ts";
 export type { RowsPlan } from "./planner.ts";
 export { columnsOf, META } from "./rows.ts";

@@ -1,42 +1,16 @@
-import { type JobError, JobFailure, type JsonRow, type Warning } from "#contract";
+import { type Inspection, JobFailure } from "#contract";
+import { mustBePresent } from "#definition";
 import { toJsonRow } from "#engine";
 import { col, count, named, type Row } from "#spark-connect";
 import { gather } from "./gather.ts";
-import type { Detected, Reading } from "./layout.ts";
+import type { Reading } from "./layout.ts";
 import { type Mapped, mapColumns, unusedColumns } from "./mapping.ts";
 import { Planner, type RowsPlan } from "./planner.ts";
 import { causesOf, META } from "./rows.ts";
-import type { Spelling } from "./values/settle.ts";
 import { warningsOfNames, warningsOfSkipped } from "./warnings.ts";
 
-/** What is known up to an error is given beside it. */
-export interface Inspection {
-  files: ({ name: string } & Detected & Spelling)[];
-  /** One for each set of files with the same header. */
-  mappings: { files: string[]; columns: ColumnMapping[]; unused: string[] }[];
-  /** The first rows, as the job's rules would see them. */
-  rows: InspectedRow[];
-  rowCount?: number;
-  badRows: { reason: string; count: number; first: InspectedRow }[];
-  warnings: Warning[];
-  error: JobError | null;
-}
-
-interface ColumnMapping {
-  name: string;
-  type: string;
-  /** The source's name for it. */
-  from: string | null;
-  /** What stands in, where the source's rows lack it. */
-  otherwise?: string;
-}
-
-interface InspectedRow {
-  file?: string;
-  line?: number;
-  values: JsonRow;
-  problem?: { reason: string; value: string };
-}
+type ColumnMapping = Inspection["mappings"][number]["columns"][number];
+type InspectedRow = Inspection["rows"][number];
 
 /** Reads a source as its job would, but with no period: every row counts, not only the job's. */
 export async function inspectSource(whole: Reading, rowsShown: number): Promise<Inspection> {
@@ -47,8 +21,8 @@ export async function inspectSource(whole: Reading, rowsShown: number): Promise<
     const parts = layouts.flatMap((layout) => layout.parts).sort((a, b) => a.number - b.number);
     inspection.files = parts.map(({ name, detected }) => ({ name, ...detected }));
 
+    inspection.mappings = layouts.map((layout) => describeMapping(mapColumns(layout, lenient(reading)), reading));
     const mapped = layouts.map((layout) => mapColumns(layout, reading));
-    inspection.mappings = mapped.map((layout) => describeMapping(layout, reading));
     inspection.warnings = [...warningsOfSkipped(reading.input, found), ...warningsOfNames(reading.input, mapped)];
 
     const plan = (await new Planner(layouts, reading).thorough()) as RowsPlan;
@@ -65,6 +39,12 @@ export async function inspectSource(whole: Reading, rowsShown: number): Promise<
   }
 }
 
+/** Whoever must mend a mapping needs to see it most when a column is missing. */
+function lenient(reading: Reading): Reading {
+  const columns = Object.entries(reading.input.columns).map(([name, field]) => [name, { ...field, optional: true }]);
+  return { ...reading, input: { ...reading.input, columns: Object.fromEntries(columns) } };
+}
+
 function describeMapping(mapped: Mapped, { input, spec }: Reading): Inspection["mappings"][number] {
   const columns = Object.entries(input.columns).map(([name, field]): ColumnMapping => {
     const source = mapped.sources.get(name);
@@ -73,7 +53,7 @@ function describeMapping(mapped: Mapped, { input, spec }: Reading): Inspection["
     const otherwise = isConstant
       ? `the constant ${spec.constants?.[name]}`
       : field.default && `the default ${field.default}`;
-    return { name, type: field.kind, from: null, otherwise: otherwise ?? "empty" };
+    return { name, type: field.kind, from: null, otherwise: otherwise ?? (mustBePresent(field) ? "missing" : "empty") };
   });
   return { files: mapped.layout.parts.map(({ name }) => name), columns, unused: unusedColumns(mapped).filter(Boolean) };
 }

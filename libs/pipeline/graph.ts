@@ -38,7 +38,9 @@ export class Graph {
     this.quarantine = definition.quarantine ?? NO_UNITS;
 
     const reports = [...this.checks, ...this.warnings, ...this.summary, ...this.watched];
-    for (const node of [...this.inputs, this.quarantine, ...this.tables, ...reports.flatMap(needsOf)]) this.add(node);
+    const ofReport = definition.report?.steps?.filter((step) => this.runs(step)) ?? [];
+    for (const node of [...this.inputs, this.quarantine, ...this.tables, ...ofReport, ...reports.flatMap(needsOf)])
+      this.add(node);
     const repeated = this.stepNames.find((name, position, names) => names.indexOf(name) < position);
     if (repeated) throw new TypeError(`${definition.type} has two steps named ${repeated}.`);
   }

@@ -8,19 +8,26 @@ import {
   type Page,
   type PeriodStatus,
   Refusal,
+  refuse,
   requireBook,
   sees,
   unknownName,
 } from "#contract";
 import { type Engine, toJsonRow } from "#engine";
 import { type JobLister, type JobRecord, type Lake, publishedFields, type StoredTable } from "#lake";
-import type { DataFrame, Row, SparkSession } from "#spark-connect";
+import { anyOf, type Column, callFunction, col, lit, lower, type Row } from "#spark-connect";
 import { describePeriod } from "./periods.ts";
 
 export interface PageRequest {
   limit: number;
   /** The number of rows before the page. */
   cursor?: number;
+}
+
+interface TableRequest extends PageRequest {
+  search?: string;
+  /** A column, after a minus for the largest first. */
+  sort?: string;
 }
 
 const FORMATS = {
@@ -73,19 +80,32 @@ export class Results {
     return (await this.lake.books()).filter((book) => sees(this.caller, book));
   }
 
-  async page(jobId: string, tableName: string, { limit, cursor = 0 }: PageRequest): Promise<Page<JsonRow>> {
+  async page(
+    jobId: string,
+    tableName: string,
+    { limit, cursor = 0, search, sort }: TableRequest,
+  ): Promise<Page<JsonRow>> {
     const table = await this.table(jobId, tableName);
     const decrypt = this.decrypterOf(table);
+    const clear = table.columns.filter((name) => !table.encryption?.columns.includes(name));
+    const holds = (name: string): Column =>
+      callFunction("contains", lower(col(name).cast("string")), lower(lit(String(search).normalize("NFC"))));
+    const first = sort?.replace(/^-/, "");
+    if (first && !clear.includes(first)) refuse(unknownName("column to sort by", first, clear));
+    const order = [...(first ? [sort === first ? first : col(first).desc()] : []), ...table.orderBy];
     const rows = await (await this.engine()).withSession((spark) =>
-      this.sorted(spark, table)
+      this.lake.files
+        .read(spark, table)
+        .filter(search ? anyOf(clear.map(holds)) : lit(true))
+        .orderBy(...order)
         .offset(cursor)
-        .limit(limit)
+        .limit(limit + 1)
         .select(...table.columns)
-        .collect(),
+        .collect({ maxRows: limit + 1 }),
     );
     return {
-      items: rows.map(decrypt).map(toJsonRow),
-      next: cursor + limit < table.rows ? String(cursor + limit) : null,
+      items: rows.slice(0, limit).map(decrypt).map(toJsonRow),
+      next: rows.length > limit ? String(cursor + limit) : null,
     };
   }
 
@@ -106,7 +126,10 @@ export class Results {
   private async *batches(engine: Engine, table: StoredTable, decrypt: (row: Row) => Row): AsyncGenerator<Row[]> {
     const spark = await engine.open();
     try {
-      const sorted = this.sorted(spark, table).select(...table.columns);
+      const sorted = this.lake.files
+        .read(spark, table)
+        .orderBy(...table.orderBy)
+        .select(...table.columns);
       for await (const rows of sorted.batches()) yield rows.map(decrypt);
     } finally {
       await spark.stop();
@@ -120,10 +143,6 @@ export class Results {
       for (const name of encryption.columns) if (typeof row[name] === "string") row[name] = decrypt(row[name]);
       return row;
     };
-  }
-
-  private sorted(spark: SparkSession, table: StoredTable): DataFrame {
-    return this.lake.files.read(spark, table).orderBy(...table.orderBy);
   }
 
   private async table(jobId: string, name: string): Promise<StoredTable> {

@@ -1,8 +1,18 @@
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { compare, type Desk, differencesAsCsv, explain } from "#closing";
-import { closedObject, comparison, explanation, inputSource, MEDIA_TYPES } from "#contract";
+import { compare, type Desk, differencesAsCsv, explain, inspect, reportOf } from "#closing";
+import {
+  closedObject,
+  comparison,
+  explanation,
+  inputSource,
+  inspection,
+  inspectionRequest,
+  MEDIA_TYPES,
+  report,
+} from "#contract";
 import { problems } from "../problems.ts";
+import { reportPage } from "../report-page.tsx";
 import { inLanguage, jsonOrCsv, jsonOrFile, paging, repeatable, sendFile } from "../schemas.ts";
 
 const tags = ["results"];
@@ -10,6 +20,40 @@ const tableParams = z.object({ id: z.string(), name: z.string() });
 const compared = { 200: jsonOrFile("The differences", comparison, MEDIA_TYPES.csv), ...problems };
 
 export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, { desk }) => {
+  app.post(
+    "/inspections",
+    {
+      schema: {
+        tags: ["jobs"],
+        summary: "How a source would be read as an input",
+        body: inspectionRequest,
+        response: { 200: inspection, ...problems },
+      },
+    },
+    ({ body, caller }) => inspect(desk, body, caller),
+  );
+
+  app.get(
+    "/jobs/:id/report",
+    {
+      schema: {
+        tags,
+        summary: "A job's report",
+        params: z.object({ id: z.string() }),
+        querystring: closedObject("query parameter", {
+          filter: repeatable.describe("NAME=VALUE, for any of the report's `filters`"),
+          format: z.enum(["json", "html"]).default("json").describe("`html` is one file, to send or print"),
+          ...inLanguage,
+        }),
+        response: { 200: jsonOrFile("The report", report, "text/html"), ...problems },
+      },
+    },
+    async ({ params, query, caller }, reply) => {
+      const found = await reportOf(desk, { jobId: params.id, filters: query.filter, language: query.lang }, caller);
+      return query.format === "json" ? found : sendFile(reply, [await reportPage(found, query.lang)], "text/html");
+    },
+  );
+
   app.get(
     "/jobs/:id/tables/:name/explain",
     {

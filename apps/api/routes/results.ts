@@ -1,6 +1,6 @@
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { closedObject, downloadFormat, jobTypeDescription, MEDIA_TYPES } from "#contract";
+import { closedObject, downloadFormat, jobTypeDescription, MEDIA_TYPES, refuse } from "#contract";
 import { describeJob, type JobDefinition } from "#definition";
 import type { Results } from "#service";
 import { problems } from "../problems.ts";
@@ -16,6 +16,8 @@ const tableQuery = closedObject("query parameter", {
     .default(false)
     .describe("In CSV, put no ' before text that a spreadsheet would run as a formula"),
   ...paging,
+  search: z.string().max(200).optional().describe("For a page: only the rows with this text in a cell, in any case"),
+  sort: z.string().optional().describe("For a page: a column to sort by first, after a minus for the largest first"),
 });
 
 const tableContent = jsonOrFile("A page of rows, or the whole table", rowsPage, ...Object.values(MEDIA_TYPES));
@@ -41,6 +43,8 @@ export const resultRoutes: FastifyPluginAsyncZod<ResultOptions> = async (app, { 
     async ({ params: { id, name }, query, caller }, reply) => {
       const { format, raw } = query;
       if (format === "json") return results.for(caller).page(id, name, query);
+      if (query.search || query.sort)
+        refuse("A download has the whole table, in its own order. Leave search and sort out.");
       const file = await results.for(caller).download(id, name, { format, raw });
       return sendFile(reply, file, MEDIA_TYPES[format], `${name}.${format}`);
     },

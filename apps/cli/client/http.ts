@@ -56,7 +56,8 @@ export class HttpClient implements JobReader {
   }
 
   async upload(book: string, name: string, path: string): Promise<string> {
-    const body = createReadStream(path);
+    // Node's fetch takes a stream of its own, which the web's types do not know.
+    const body = createReadStream(path) as unknown as BodyInit;
     const init = {
       method: "POST",
       body,

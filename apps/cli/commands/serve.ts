@@ -22,11 +22,15 @@ export async function serveRole(lifetime: Lifetime, role: "api" | "worker", flag
   const home = new Home(config.home, lifetime);
   await home.share();
   const url = await startService(config, { api: role === "api", worker: role === "worker" }, home, lifetime);
-  return stayUp(lifetime, url, role === "api" ? "/docs" : "/readyz");
+  return stayUp(lifetime, url, role === "api" ? undefined : `see ${url}/readyz`);
 }
 
-export async function stayUp(lifetime: Lifetime, url: string, page = "/docs"): Promise<number> {
-  print(`Cuadre is up at ${url} (see ${url}${page}). Ctrl-C stops it.`);
+export async function stayUp(
+  lifetime: Lifetime,
+  url: string,
+  hint = `the console; the API's reference is at /docs`,
+): Promise<number> {
+  print(`Cuadre is up at ${url} (${hint}). Ctrl-C stops it.`);
   return lifetime.stopped().catch((reason: unknown) => {
     if (reason instanceof Stopped) return 0;
     throw reason;

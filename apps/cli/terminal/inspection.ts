@@ -1,5 +1,4 @@
-import { counted } from "#contract";
-import type { Inspection } from "#inputs";
+import { counted, type Inspection } from "#contract";
 import { print, printable } from "./output.ts";
 import { printError } from "./report.ts";
 import { formatTable } from "./table.ts";

@@ -1,6 +1,7 @@
-import { type JsonRow, type Language, labelOf, sayIn } from "#contract";
+import type { JsonRow, Language } from "#contract";
 import { amountsOf, type Payees } from "#definition";
 import type { Approved } from "#lake";
+import { readerOf } from "#wording";
 import { detailColumns } from "./rows.ts";
 
 export interface Heading {
@@ -48,16 +49,9 @@ export function statementOf(
   row: JsonRow,
   { book, type, payees, approved: { proposal, approval }, language }: Heading,
 ): string {
-  const say = sayIn(language);
+  const { say, label, format } = readerOf(language);
   const { period, correction, payment, jobs } = proposal;
-  const cents = new Intl.NumberFormat(language, {
-    minimumFractionDigits: 2,
-    maximumFractionDigits: 6,
-    useGrouping: "always",
-  });
-  const figure = (amount: unknown): Markup =>
-    html`<td class="figure">${cents.format(String(amount ?? 0) as `${number}`)}</td>`;
-  const label = (name: string): string => labelOf(name, language);
+  const figure = (amount: unknown): Markup => html`<td class="figure">${format(amount ?? 0, "money")}</td>`;
   const line = (name: string, amount: unknown, isOwed = false): Markup =>
     html`<tr class="${isOwed ? "owed" : ""}"><th scope="row">${name}</th>${figure(amount)}</tr>`;
   const unlessZero = (name: string, amount: unknown): Markup[] =>

@@ -4,6 +4,7 @@ import { publishedPasses } from "./bad-data.ts";
 import { checks } from "./checks.ts";
 import { operatorExplainers } from "./explain/operators.ts";
 import { passExplainers } from "./explain/passes.ts";
+import { report } from "./report/index.ts";
 import { params } from "./request.ts";
 import { stalePeriods } from "./rules/continuity.ts";
 import { droppedCopies } from "./rules/repeats.ts";
@@ -24,6 +25,7 @@ export const compensation = defineJob({
   headline: [byOperator, transfers],
   payees: { table: byOperator, amount: "net", transfers, watched: "earned" },
   explainers: [...passExplainers, ...operatorExplainers],
+  report,
   checks,
   warnings: [
     warning({

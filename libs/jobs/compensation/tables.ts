@@ -1,4 +1,4 @@
-import { field, table, view } from "#definition";
+import { field, step, table, view } from "#definition";
 import { quarantined } from "./bad-data.ts";
 import type { Run } from "./request.ts";
 import * as clearing from "./rules/clearing.ts";
@@ -47,6 +47,20 @@ export const ledger = table({
   when: (params: Run["params"]) => params.ledger,
   needs: { taps, arrivals, passes: soundPasses },
   build: async (sources, { period, params }) => buildLedger(sources, await bandsOf(sources.passes), period, params),
+});
+
+export const daily = step({
+  name: "daily",
+  description: "The ledger's movements by day, operator and seller, for the report",
+  needs: { ledger, byPass },
+  async build({ ledger, byPass }) {
+    const sellers = await byPass.select("seller").distinct().limit(2).collect();
+    return clearing.dailyFlows(
+      ledger,
+      byPass,
+      sellers.map(({ seller }) => String(seller)),
+    );
+  },
 });
 
 export const byOperator = table({

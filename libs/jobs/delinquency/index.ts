@@ -1,6 +1,7 @@
 import { check, defineJob, view, warning } from "#definition";
 import { type Column, col, count, max, named, when } from "#spark-connect";
 import { SAMPLE_PERIOD, sampleMovements } from "../reconciliation/sample.ts";
+import { report } from "./report.ts";
 import { params, type Run } from "./request.ts";
 import { settings, upcoming } from "./steps.ts";
 import { curves, importances, metrics, scores } from "./tables.ts";
@@ -18,6 +19,7 @@ export const delinquency = defineJob({
   params,
   tables: [scores, metrics, curves, importances],
   headline: [importances],
+  report,
   checks: [
     check({
       name: "every customer billed in the history has one score, from 0 to 1",

@@ -2,6 +2,7 @@ import { defineJob, view } from "#definition";
 import { coalesce, col, lit, named, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
 import { explainers } from "./explain.ts";
+import { report } from "./report.ts";
 import { params } from "./request.ts";
 import { AMOUNTS } from "./rules/invoices.ts";
 import { totalOf } from "./rules/totals.ts";
@@ -16,6 +17,7 @@ export const reconciliation = defineJob({
   tables: [invoices, byMonth, aging, breakdown, statistics, consolidated],
   headline: [byMonth, aging],
   explainers,
+  report,
   checks,
   // The summary adds up every month so far, and would hide one that came half empty.
   watched: [

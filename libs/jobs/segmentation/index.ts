@@ -1,43 +1,9 @@
-import { check, defineJob, field, table, view } from "#definition";
-import { broadcast, col, count, max, named, sum } from "#spark-connect";
-import { FIGURE } from "../repeatable.ts";
-import { profilesOf, segmentNumbers } from "./rules/profiles.ts";
+import { check, defineJob, view } from "#definition";
+import { col, count, max, named, sum } from "#spark-connect";
+import { report } from "./report.ts";
 import { SAMPLE_PERIOD, sampleInvoices } from "./sample.ts";
-import { clustered, KEY, params, regular, silhouettes } from "./steps.ts";
-
-const segment = field.integer({ description: "From 1, the largest" });
-
-const segments = table({
-  name: "segments",
-  description: "Each paid or open invoice, with its group and its place on the first two principal components",
-  key: KEY,
-  columns: {
-    invoice: field.text(),
-    customer: field.text(),
-    invoice_month: field.text(),
-    segment,
-    pc1: field.decimal(FIGURE),
-    pc2: field.decimal(FIGURE),
-  },
-  needs: { clustered },
-  build: ({ clustered }) => clustered.join(broadcast(segmentNumbers(clustered)), ["cluster"], "inner"),
-});
-
-const profiles = table({
-  name: "profiles",
-  description: "What each group is like",
-  key: ["segment"],
-  columns: {
-    segment,
-    invoices: field.integer(),
-    mean_billed: field.money(),
-    mean_balance: field.money(),
-    share_paid: field.decimal({ ...FIGURE, description: "Of its invoices, from 0 to 1" }),
-    dominant_tariff: field.text(),
-  },
-  needs: { segments },
-  build: ({ segments }) => profilesOf(segments),
-});
+import { params, regular, silhouettes } from "./steps.ts";
+import { profiles, segments } from "./tables.ts";
 
 export const segmentation = defineJob({
   type: "segmentation",
@@ -46,6 +12,7 @@ export const segmentation = defineJob({
   params,
   tables: [segments, profiles, silhouettes],
   headline: [silhouettes, profiles],
+  report,
   checks: [
     check({
       name: "the groups hold as many invoices as are paid or open",

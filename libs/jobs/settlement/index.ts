@@ -4,6 +4,7 @@ import { checks } from "./checks.ts";
 import { explainers } from "./explain/index.ts";
 import { allInputs } from "./inputs.ts";
 import { params } from "./params.ts";
+import { report } from "./report.ts";
 import { SAMPLE_PERIOD, SAMPLE_SIZE, sampleBank } from "./sample.ts";
 import { byAgent, byConcept, byContract, rates } from "./tables.ts";
 import { warnings } from "./warnings.ts";
@@ -19,6 +20,7 @@ export const settlement = defineJob({
   headline: [byAgent],
   payees: { table: byAgent, amount: "net", payer: ["company"], details: byConcept },
   explainers,
+  report,
   checks,
   warnings,
   summary: [

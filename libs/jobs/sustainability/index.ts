@@ -4,6 +4,7 @@ import { checks } from "./checks.ts";
 import { explainers } from "./explain.ts";
 import { allInputs, cliente, facility } from "./inputs.ts";
 import { encrypts, params, type Run } from "./params.ts";
+import { report } from "./report.ts";
 import { FACILITY_KEY, principalGroups, repeatedFacilities } from "./rules/details.ts";
 import { SAMPLE_PERIOD, sampleTables } from "./sample.ts";
 import { marks, matched } from "./steps.ts";
@@ -18,6 +19,7 @@ export const sustainability = defineJob({
   // Both may hold what is encrypted, and a command's output often ends in a log.
   headline: [],
   explainers,
+  report,
   checks,
   encrypts,
   publishedInParts: { column: "sistema", parts: ({ systems }) => [...new Set(systems)] },

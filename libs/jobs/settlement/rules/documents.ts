@@ -2,8 +2,8 @@ import { col, type DataFrame, lit, rowNumber, Window } from "#spark-connect";
 import { PERSON_KEY } from "./keys.ts";
 import { hasNotExpired, hasStarted } from "./terms.ts";
 
-/** Those whose latest document, among the ones already started, is in force. An older one cannot stand in for it. */
-export function withLatestInForce(documents: DataFrame, day: string): DataFrame {
+/** Each person's latest document among the ones already started, if it is in force. An older one cannot stand in for it. */
+export function latestInForce(documents: DataFrame, day: string): DataFrame {
   // An open end is the greatest, so it wins a tie on the start.
   const latestFirst = Window.partitionBy(...PERSON_KEY).orderBy(
     col("valid_from").desc(),
@@ -13,7 +13,7 @@ export function withLatestInForce(documents: DataFrame, day: string): DataFrame 
     .filter(hasStarted(day))
     .withColumn("recency", rowNumber().over(latestFirst))
     .filter(col("recency").eq(1).and(hasNotExpired(day)))
-    .select(...PERSON_KEY);
+    .select(...PERSON_KEY, "valid_to");
 }
 
 export interface Documents {
@@ -27,7 +27,7 @@ export function documentedPersons(documents: Documents, day: string): DataFrame 
   return documents.taxCertificates
     .select(...PERSON_KEY)
     .distinct()
-    .join(withLatestInForce(documents.residenceCertificates, day), PERSON_KEY, "semi")
-    .join(withLatestInForce(documents.swornStatements, day), PERSON_KEY, "semi")
+    .join(latestInForce(documents.residenceCertificates, day), PERSON_KEY, "semi")
+    .join(latestInForce(documents.swornStatements, day), PERSON_KEY, "semi")
     .withColumn("is_documented", lit(true));
 }

@@ -1,0 +1,49 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { renderToString } from "preact-render-to-string";
+import type { Language, Report } from "#contract";
+import { Blocks, ReaderContext } from "#views";
+import { readerOf } from "#wording";
+import { CONSOLE_FOLDER } from "./console.ts";
+
+/** One file, with no script, that loads nothing. */
+export async function reportPage(
+  { jobId, type, book, period, published, filters, blocks }: Report,
+  language: Language,
+): Promise<string> {
+  const reader = readerOf(language);
+  const { say, label, format } = reader;
+  const style = await readFile(join(CONSOLE_FOLDER, "console.css"), "utf8");
+  const title = `${label(type)}, ${format(period, "month")}`;
+  const facts = [
+    `${say("Book", "Libro")} ${book}`,
+    ...filters
+      .filter(({ value }) => value !== null)
+      .map((filter) => `${filter.label}: ${format(filter.value, filter.choices ? "text" : "date")}`),
+    ...(published ? [] : [say("Not published", "Sin publicar")]),
+  ];
+  const page = (
+    <html lang={language}>
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'" />
+        <title>{title}</title>
+        <style dangerouslySetInnerHTML={{ __html: style }} />
+      </head>
+      <body>
+        <main>
+          <header>
+            <h1>{title}</h1>
+            <p class="quiet">{facts.join(" · ")}</p>
+          </header>
+          <ReaderContext.Provider value={reader}>
+            <Blocks blocks={blocks} />
+          </ReaderContext.Provider>
+          <p class="note">{`Cuadre · ${say("job", "trabajo")} ${jobId}`}</p>
+        </main>
+      </body>
+    </html>
+  );
+  return `<!doctype html>\n${renderToString(page)}\n`;
+}

@@ -1,0 +1,186 @@
+import type { JSX } from "preact";
+import type { Comparison, DifferingRow, JobStatus, Page, TableComparison } from "#contract";
+import { DataTable, type TableColumn, useReader } from "#views";
+import { type Call, download, upload } from "../../api.ts";
+import { useAction, useCall } from "../../hooks.ts";
+import { Drop } from "../../parts/drop.tsx";
+import { ActionButton, Select } from "../../parts/fields.tsx";
+import { Card, Facts } from "../../parts/heading.tsx";
+import { columnsFor, shortId } from "../../parts/job.tsx";
+import { Failure, Loaded, Notice, State, useStateName } from "../../parts/states.tsx";
+import { amend, type Route } from "../../route.ts";
+import { useJobType, useSession } from "../../session.ts";
+
+const ROWS_SHOWN = 25;
+
+export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "query">): JSX.Element {
+  const { say, format, instant } = useReader();
+  const stateName = useStateName();
+  const { may } = useSession();
+  const jobType = useJobType(job.type);
+  const others = useCall<Page<JobStatus>>(["jobs"], {
+    query: { book: job.book, type: job.type, state: "succeeded", limit: 100 },
+  });
+  const uploading = useAction();
+  const tables =
+    jobType?.tables.map(({ name }) => name).filter((name) => job.tables.some((own) => own.name === name)) ?? [];
+  const {
+    with: other,
+    file,
+    table = jobType?.headline.find((name) => tables.includes(name)) ?? String(tables[0]),
+  } = query;
+  const describe = ({ id, period, submittedAt, published, manifest: { request } }: JobStatus): [string, string] => {
+    const kind = published ? "published" : request.dryRun ? "dryRun" : request.correction ? "correction" : "succeeded";
+    return [id, [format(period, "month"), stateName(kind), instant(submittedAt), shortId(id)].join(" · ")];
+  };
+  return (
+    <>
+      <div class="blocks">
+        <Card title={say("With another job", "Con otro trabajo")}>
+          <Select
+            label={say("Before", "Antes")}
+            hint={say("This job is what came after it.", "Este trabajo es el después.")}
+            none={say("Choose one", "Elija uno")}
+            options={others.value?.items.filter(({ id, prunedAt }) => id !== job.id && !prunedAt).map(describe) ?? []}
+            value={other}
+            onChange={(id) => amend({ with: id, file: undefined })}
+          />
+          <Failure error={others.error} />
+        </Card>
+        {may("operate") && (
+          <Card title={say("With another system's file", "Con el fichero de otro sistema")}>
+            <Select
+              label={say("Table", "Tabla")}
+              options={tables}
+              value={table}
+              onChange={(name) => amend({ table: name, file: undefined })}
+            />
+            <Drop
+              label={uploading.isBusy ? say("Uploading…", "Subiendo…") : say("File to compare", "Fichero que comparar")}
+              onFiles={([first]) =>
+                first &&
+                uploading.run(async () => amend({ file: await upload(first.file, job.book), table, with: undefined }))
+              }
+            />
+            <Failure error={uploading.error} />
+          </Card>
+        )}
+      </div>
+      {other && <Differences key={other} type={job.type} path={["jobs", other, "compare", job.id]} />}
+      {file && (
+        <Differences
+          key={file}
+          type={job.type}
+          path={["jobs", job.id, "tables", table, "compare"]}
+          body={{ with: file }}
+        />
+      )}
+    </>
+  );
+}
+
+type Asked = { type: string; path: string[] } & Pick<Call, "body">;
+
+function Differences(asked: Asked): JSX.Element {
+  const { say } = useReader();
+  const comparison = useCall<Comparison>(asked.path, { query: { limit: ROWS_SHOWN }, body: asked.body });
+  return (
+    <Loaded from={comparison}>
+      {({ equal, causes, tables }) => (
+        <>
+          <Notice tone={equal ? "good" : "warn"}>
+            <ul>
+              {tables.map(({ name, onlyIn, equal: isEqual, changed, added, removed, ignored }) => {
+                const same = onlyIn ? say("only one job built it", "solo un trabajo la generó") : say("equal", "igual");
+                const counts = say(
+                  `${changed} changed, ${added} added, ${removed} removed`,
+                  `${changed} cambiadas, ${added} añadidas, ${removed} eliminadas`,
+                );
+                return (
+                  <li
+                    key={name}
+                  >{`${name}: ${isEqual ? same : counts}${ignored.length > 0 ? ` (${say("not compared", "sin comparar")}: ${ignored.join(", ")})` : ""}`}</li>
+                );
+              })}
+            </ul>
+          </Notice>
+          {causes.length > 0 && (
+            <Card title={say("What they were given differently", "Qué recibieron distinto")}>
+              <Facts facts={causes.map(({ name, before, after }) => [name, `${before ?? "–"} → ${after ?? "–"}`])} />
+            </Card>
+          )}
+          {tables
+            .filter((table) => !table.equal)
+            .sort((a, b) => Number(a.totals.all?.rows) - Number(b.totals.all?.rows))
+            .map((table) => (
+              <Table key={table.name} table={table} asked={asked} />
+            ))}
+        </>
+      )}
+    </Loaded>
+  );
+}
+
+type Line = Partial<DifferingRow> & { column: string; isFirst: boolean };
+
+function Table({
+  table: { name, items, totals, next },
+  asked: { type, path, body },
+}: {
+  table: TableComparison;
+  asked: Asked;
+}): JSX.Element {
+  const { say, format } = useReader();
+  const jobType = useJobType(type);
+  const differing = ({ before, after }: Partial<DifferingRow>): string[] =>
+    Object.keys({ ...before, ...after }).filter((column) => (before?.[column] ?? null) !== (after?.[column] ?? null));
+  const linesOf = (row: Partial<DifferingRow>, columns: string[]): Line[] =>
+    (columns.length > 0 ? columns : [""]).map((column, place) => ({ ...row, column, isFirst: place === 0 }));
+  const totalled = Object.keys(totals.all?.difference ?? {});
+  const lines = [
+    ...items.flatMap((row) => linesOf(row, differing(row))),
+    ...(totalled.length > 0 ? linesOf({ ...totals.all }, totalled) : []),
+  ];
+  const side = (which: "before" | "after" | "difference", label: string): TableColumn<Line> => ({
+    name: which,
+    label,
+    type: "decimal",
+    render: (line) => format(line[which]?.[line.column], columnsFor(jobType, name, [line.column])[0]?.type ?? "text"),
+  });
+  const columns: TableColumn<Line>[] = [
+    {
+      name: "change",
+      label: say("Row", "Fila"),
+      type: "text",
+      render: ({ change, isFirst }) =>
+        isFirst && (change ? <State of={change} /> : <b>{say("All that differ", "Todas las distintas")}</b>),
+    },
+    ...Object.keys(items[0]?.key ?? {}).map(
+      (part): TableColumn<Line> => ({
+        name: `key ${part}`,
+        label: part,
+        type: "text",
+        render: ({ key, isFirst }) => isFirst && String(key?.[part] ?? ""),
+      }),
+    ),
+    { name: "column", label: say("Column", "Columna"), type: "text" },
+    side("before", body ? "Cuadre" : say("Before", "Antes")),
+    side("after", body ? say("The file", "El fichero") : say("After", "Después")),
+    side("difference", say("Difference", "Diferencia")),
+  ];
+  const save = (): Promise<void> =>
+    download(`${name}.differences.csv`, path, { query: { format: "csv", table: body ? undefined : name }, body });
+  return (
+    <Card title={name} actions={<ActionButton work={save}>{say("Download all", "Descargar todo")}</ActionButton>}>
+      <DataTable name={name} columns={columns} rows={lines} />
+      {next && (
+        <p class="note">
+          {say(
+            `The first ${ROWS_SHOWN} rows. The totals are of all.`,
+            `Las primeras ${ROWS_SHOWN} filas. Los totales son de todas.`,
+          )}
+        </p>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,7 @@
+import type { PeriodStatus } from "#contract";
+
+export type PeriodName = Pick<PeriodStatus, "book" | "type" | "period">;
+
+export function pathOf({ book, type, period }: PeriodName, ...rest: string[]): string[] {
+  return ["books", book, "periods", type, period, ...rest];
+}

@@ -1,0 +1,71 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Block, JsonRow, Page } from "#contract";
+import { DataTable, type TableColumn, useReader } from "#views";
+import type { Query } from "../api.ts";
+import { useCall } from "../hooks.ts";
+import { Loaded } from "./states.tsx";
+
+interface PagerProps {
+  cursor: number;
+  shown: number;
+  size: number;
+  total?: number;
+  hasNext: boolean;
+  onMove(cursor: number): void;
+}
+
+export function Pager({ cursor, shown, size, total, hasNext, onMove }: PagerProps): JSX.Element | null {
+  const { say, format } = useReader();
+  if (cursor === 0 && !hasNext) return null;
+  const span = `${format(cursor + 1, "integer")}–${format(cursor + shown, "integer")}`;
+  return (
+    <div class="spread">
+      <p class="note" role="status">
+        {total === undefined ? span : `${span} ${say("of", "de")} ${format(total, "integer")}`}
+      </p>
+      <div class="row">
+        <button type="button" aria-disabled={cursor === 0} onClick={() => onMove(Math.max(0, cursor - size))}>
+          {say("Previous", "Anterior")}
+        </button>
+        <button type="button" aria-disabled={!hasNext} onClick={() => hasNext && onMove(cursor + size)}>
+          {say("Next", "Siguiente")}
+        </button>
+      </div>
+    </div>
+  );
+}
+
+interface RowsProps {
+  name: string;
+  path: string[];
+  query?: Query;
+  columns(first: JsonRow): TableColumn[];
+  explain?: Block["explain"];
+  size: number;
+  total?: number;
+  /** Where the link holds the place. */
+  paging?: [cursor: number, onMove: (cursor: number) => void];
+}
+
+/** A table of any length, a page at a time. */
+export function Rows({ name, path, query, columns, explain, size, total, paging }: RowsProps): JSX.Element {
+  const { say } = useReader();
+  const own = useState(0);
+  const [cursor, onMove] = paging ?? own;
+  const page = useCall<Page<JsonRow>>(path, { query: { ...query, limit: size, cursor } });
+  return (
+    <Loaded from={page}>
+      {({ items, next }) => (
+        <>
+          {items[0] ? (
+            <DataTable name={name} columns={columns(items[0])} rows={items} explain={explain} />
+          ) : (
+            <p class="empty">{say("No rows.", "No hay filas.")}</p>
+          )}
+          <Pager {...{ cursor, size, total, onMove }} shown={items.length} hasNext={next !== null} />
+        </>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,4 @@
+// Words and figures in the reader's language. It runs in the browser too, so it imports nothing.
+export * from "./formats.ts";
+export * from "./labels.ts";
+export * from "./language.ts";
