@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   // Subpath imports such as #lake resolve to the TypeScript, not to dist/.
   ssr: { resolve: { conditions: ["source", "node"] } },
+  oxc: { jsx: { runtime: "automatic", importSource: "preact" } },
   test: {
     include: ["{apps,libs,test}/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",

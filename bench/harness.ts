@@ -62,6 +62,10 @@ export async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - start) / 1000;
 }
 
+export async function cuadre(args: string[]): Promise<string> {
+  return (await promisify(execFile)(process.execPath, [CUADRE, ...args], { maxBuffer: 2 ** 26 })).stdout;
+}
+
 /** Times the command as a user runs it, from its start to its exit, in a new home. */
 export async function runCuadre(args: string[], scratch: string): Promise<JobRun> {
   const home = await mkdtemp(join(scratch, "home-"));

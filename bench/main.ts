@@ -12,11 +12,13 @@ import { compensation } from "./compensation.ts";
 import { type Benchmark, type JobRun, median, runCuadre, secondsOf, type Variant } from "./harness.ts";
 import { inputs } from "./inputs.ts";
 import { delinquency, segmentation } from "./models.ts";
+import { measureQuestions } from "./questions.ts";
 import { reconciliation } from "./reconciliation.ts";
 import { settlement } from "./settlement.ts";
 
 const BENCHMARKS: Record<string, Benchmark[]> = {
   compensation: [compensation],
+  questions: [compensation],
   settlement: [settlement],
   reconciliation: [reconciliation],
   inputs: [inputs],
@@ -60,7 +62,10 @@ async function onEachEngine(subject: Benchmark): Promise<void> {
   for (const name of options.engine.filter((other) => subject.engines?.includes(other) ?? true)) {
     const server = await (name === "sail" ? startSail(host) : startSpark(host, { memory: config.sparkMemory }));
     try {
-      for (const each of subjects) await measure(each, server.url, folders);
+      if (type === "questions") {
+        console.log(`\nquestions, ${subject.size(scale)}, ${name}`);
+        await measureQuestions(subject.variants.at(-1)?.args(folders.full) ?? [], server.url, scratch);
+      } else for (const each of subjects) await measure(each, server.url, folders);
     } finally {
       await server.stop();
     }
@@ -69,7 +74,7 @@ async function onEachEngine(subject: Benchmark): Promise<void> {
 
 /** `--data` keeps the inputs for the next run. */
 async function generated({ generate, size }: Benchmark, share: number): Promise<string> {
-  const folder = resolve(options.data ?? scratch, `${type}-${share}`);
+  const folder = resolve(options.data ?? scratch, `${type === "questions" ? "compensation" : type}-${share}`);
   if (existsSync(folder)) return folder;
   console.error(`Generating ${size(share)}…`);
   const partial = `${folder}.partial`;

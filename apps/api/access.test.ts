@@ -29,6 +29,7 @@ test("every route answers each caller as its role and books allow", async () => 
   const period = "/v1/books/{book}/periods/{type}/{period}";
   const bodies = {
     jobs: request,
+    inspections: { type: "compensation", input: "validations", source: "in/validations.csv" },
     compare: { with: "in/validations.csv" },
     reject: { reason: "no" },
     reopen: { reason: "no" },
@@ -48,6 +49,9 @@ test("every route answers each caller as its role and books allow", async () => 
     "GET /v1/jobs/{id}/compare/{other}": read(404),
     "POST /v1/jobs/{id}/tables/{name}/compare": operate(400, 404),
     "GET /v1/books": read(200),
+    "GET /v1/me": read(200),
+    "GET /v1/jobs/{id}/report": read(404),
+    "POST /v1/inspections": operate(200, 403),
     "GET /v1/books/{book}/periods": read(403),
     [`POST ${period}/propose`]: [401, 401, 403, 403, 200, 409, 403],
     [`POST ${period}/approve`]: [401, 401, 403, 200, 403, 409, 403],
@@ -105,6 +109,7 @@ test("every route answers each caller as its role and books allow", async () => 
 
   for (const path of ["workflows", "workflow-runs"])
     expect((await as("stranger").get(`/v1/${path}`)).json().items).toEqual([]);
+  expect((await as().get("/")).body).toContain("console.js");
   expect((await as().get("/docs")).statusCode).toBe(200);
   expect((await as().get("/docs/static/swagger-ui.css")).statusCode).toBe(200);
   expect((await as().send("HEAD", `/v1/jobs/${id}`)).headers["www-authenticate"]).toBe("Bearer");

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { type AuditEntry, type Caller, messageOf, type Page, requireBook, type Verification } from "#contract";
+import { type AuditEntry, type Caller, messageOf, type Page, Refusal, requireBook, type Verification } from "#contract";
 import { latestDeltaVersion, toJsonRow } from "#engine";
 import {
   type Approved,
@@ -27,7 +27,7 @@ import {
   xxhash64,
 } from "#spark-connect";
 import { atBench, type Desk } from "./desk.ts";
-import { brokenAmong, hashOfFile, storedBy } from "./seals.ts";
+import { brokenAmong, hashOfFacts, hashOfFile, storedBy } from "./seals.ts";
 
 /** Newest first. `cursor` is the number of the last entry of the page before. */
 export async function auditLog(
@@ -65,6 +65,8 @@ export async function verify(
   const entries: AuditEntry[] = [];
   for (const number of await records.numbers())
     entries.push(...[await noting(records.at(number), `Entry ${number}`)].filter((entry) => entry !== undefined));
+  if (logs.length + entries.length + problems.length === 0 && !head)
+    throw new Refusal("not_found", `The book "${book}" has published nothing. Check its name.`);
   const histories = new Map<string, History>();
   for (const log of logs)
     histories.set(log.type, (await noting(log.readAgain(), `The log of ${log.type}`)) ?? new History([]));
@@ -142,10 +144,14 @@ function faultsOfSteps(entries: readonly AuditEntry[], events: readonly AuditEve
 async function faultsOfFiles(lake: Lake, history: History, { proposal, issues }: Approved): Promise<string[]> {
   const edited = (await brokenAmong(lake.files, proposal.seals)).map(({ name, folder }) => `${name} (${folder})`);
   for (const id of proposal.jobs) {
-    const records = [await lake.jobs.get(id), ...[history.corrected().ofJob(id) ?? []].flat()];
+    const job = await lake.jobs.get(id);
+    const records = [job, ...[history.corrected().ofJob(id) ?? []].flat()];
     const isSealed = ([name, stored]: [string, object]): boolean =>
       proposal.seals.some((own) => own.name === name && own.record === hashOfRecord(stored));
-    if (!records.every((record) => Object.entries(storedBy(id, record)).every(isSealed)))
+    if (
+      hashOfFacts(job) !== proposal.facts[id] ||
+      !records.every((record) => Object.entries(storedBy(id, record)).every(isSealed))
+    )
       edited.push(`the record of job ${id}`);
   }
   for (const { folder, files } of issues) {

@@ -191,7 +191,7 @@ test("audit verify finds each kind of edit, and pruning makes none", async () =>
     });
   const edits = [
     [(root) => replace(entry(root, 2), '"local"', '"eve"'), "Entry 2 was edited"],
-    [(root) => writeFileSync(entry(root, 2), "{"), "Entry 2 cannot be read"],
+    [(root) => writeFileSync(entry(root, 2), "{"), "Entry 2 cannot be read", (copy) => copy.pay()],
     [(root) => rmSync(entry(root, 3)), "The entry before 4 is missing"],
     [(root) => rmSync(entry(root, 5)), "(approve) has no entry"],
     [forgeLast, "Entry 5 does not match the record"],
@@ -213,6 +213,10 @@ test("audit verify finds each kind of edit, and pruning makes none", async () =>
       (root) => appendFileSync(find(root, /closing.*payments\/.*parquet$/), "x"),
       "the payments",
       (copy) => copy.pay({ correction: 1 }),
+    ],
+    [
+      (root) => replace(find(root, new RegExp(`records/jobs/${job.id}`)), '"10.00"', '"99.00"'),
+      `the record of job ${job.id}`,
     ],
     [overpay, "the Delta table default/compensation/transfers"],
   ];

@@ -11,6 +11,7 @@ import { csvFile, textOf } from "#test/closing";
 import { copier } from "#test/copier";
 import { engines, folderWith, sail } from "#test/parts";
 import { rides } from "../jobs/compensation/testing/taps.ts";
+import { settle } from "../jobs/settlement/testing/bank.ts";
 
 const between = ({ desk }, a, b, caller = LOCAL_USER) =>
   compare(desk, { jobId: a.id, otherId: b.id }, { limit: 10 }, caller);
@@ -134,4 +135,15 @@ test("another system's file is compared on the columns that it has, however it w
   ]);
   await expect(against(nets("3,33"))).rejects.toThrow("none of earned, paid_out, net");
   await expect(against(nets("three"), { columns })).rejects.toThrow(/1 bad row.*line 3.*three/s);
+});
+
+test("a job that built no money tables is not equal to one that did", async () => {
+  const book = openBook(sail);
+  const { equal, tables } = await between(
+    book,
+    await settle(book, {}, { dryRun: true }),
+    await settle(book, { accruals: null }, { dryRun: true }),
+  );
+  expect(equal).toBe(false);
+  expect(tables.find(({ name }) => name === "by_agent")).toMatchObject({ onlyIn: "before", removed: 1 });
 });

@@ -42,18 +42,16 @@ export function reopen(desk: Desk, name: PeriodName, reason: string, caller: Cal
     if (!own) return conflict(`${period} is not closed.`);
     if (approvals.some(({ issues }) => issues.length > 0))
       conflict(`A payment file of ${period} exists, so it stays closed. Change it with a correction.`);
-    const later = history.approvals.filter(
+    if (approvals.some(({ proposal }) => proposal.paidElsewhere))
+      conflict(`Another system paid ${period}, so it stays closed. Change it with a correction.`);
+    const counting = history.approvals.find(
       ({ approval, proposal }) =>
         approval.number > own.approval.number && approval.period !== period && proposal.payment,
     );
-    const counting =
-      definition.payees?.transfers || approvals.every(({ proposal }) => proposal.paidElsewhere)
-        ? undefined
-        : later.at(-1);
-    if (counting) {
-      const other = counting.approval.period;
-      const remedy = later.some(({ issues }) => issues.length > 0) ? "" : ` Or reopen ${other} first.`;
-      conflict(`The payments of ${other} count what ${period} approved. Change ${period} with a correction.${remedy}`);
+    if (counting && !definition.payees?.transfers) {
+      conflict(
+        `The payments of ${counting.approval.period} count what ${period} approved. Change ${period} with a correction.`,
+      );
     }
     const reopening: Reopening = { ...signed, action: "reopen" };
     if (approvals.length === 1) return reopening;
@@ -72,10 +70,12 @@ function pendingIn({ history, period }: OpenPeriod, meant?: number): Proposal {
   return proposal;
 }
 
+/** With no keys, the one user signs twice. Mixed with keys, that user could be anybody, and so the same person. */
 function requireSecondSignature({ by }: Proposal, { name }: Caller): void {
-  if (by === LOCAL_USER.name) return;
-  // Whoever has the lake could otherwise sign for a second time just by leaving the keys out of the configuration.
-  if (name === by || name === LOCAL_USER.name)
+  const [wasLocal, isLocal] = [by, name].map((signer) => signer === LOCAL_USER.name);
+  if (wasLocal && !isLocal)
+    throw new Refusal("forbidden", "This was proposed with no key. Reject it, and have it proposed with one.");
+  if (!wasLocal && (isLocal || name === by))
     throw new Refusal("forbidden", `${by} proposed this, so it must be approved with another key.`);
 }
 

@@ -46,10 +46,19 @@ export async function explain(
     const kept = new KeptRows(job, desk.lake, spark, caller);
     const found = await kept.search(stored, desk.lake.files.read(spark, stored), given, stored.orderBy, MAX_ROWS);
     const [row] = found.rows;
+    const say = sayIn(language);
+    const setAside = kept.hasQuarantined
+      ? [
+          say(
+            "This job set some bad data aside, which no figure here includes. See its table quarantine.",
+            "Este trabajo apartó datos erróneos, que ninguna cifra incluye. Vea su tabla quarantine.",
+          ),
+        ]
+      : [];
     if (!row)
       throw new Refusal(
         "not_found",
-        `${name} has no row with ${spelt(given) || "any key"}. Its key is ${ownKey.join(", ")}.`,
+        `${name} has no row with ${spelt(given) || "any key"}. Its key is ${ownKey.join(", ")}. ${setAside}`.trim(),
       );
     const choices = [...new Set(found.rows.map((other) => spelt(only(other, by))))];
     if (choices.length > 1 || found.isCut) {
@@ -63,7 +72,7 @@ export async function explain(
       row,
       key,
       kept,
-      say: sayIn(language),
+      say,
       period: periodOf(period),
       params,
       publishedPeriods: [],
@@ -75,7 +84,7 @@ export async function explain(
       table: name,
       key,
       rows: found.rows.map((other) => only(other, stored.columns)),
-      notes,
+      notes: [...setAside, ...notes],
       sections,
       conclusion,
     };

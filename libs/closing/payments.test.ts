@@ -74,7 +74,7 @@ test("wrong, repeated and missing accounts refuse the proposal by name", async (
   const march = periodIn(book, "settlement");
   const refusals = [
     [[bank, { ...ana, iban: "ES9121000418450200051333" }], "F/ana: ES9121000418450200051333 is not an IBAN"],
-    [[bank, { ...ana, bic: "NOPE" }], "NOPE is not a BIC"],
+    [[bank, { ...ana, bic: "CAIXESBO" }], "CAIXESBO is not a BIC"],
     [[bank, { ...ana, name: "***" }], "has no letter"],
     [[bank, ana, { ...ana, iban: ibanOf(3) }], "different rows for F/ana"],
     [
@@ -87,6 +87,10 @@ test("wrong, repeated and missing accounts refuse the proposal by name", async (
     [[bank, { ...ana, iban: "" }], /line 3: iban is empty/],
   ];
   for (const [accounts, refusal] of refusals) await expect(march.propose(paying(accounts))).rejects.toThrow(refusal);
+  await expect(march.propose(paying([bank, ana], { executionDate: "2025-04-06" }))).rejects.toThrow(
+    "is before 2026-03",
+  );
+  expect(() => march.propose(paying([bank, ana], { currency: "JPY" }))).toThrow("this currency has none");
   expect((await march.propose(paying([bank, ana, ana]))).proposal.payment).toMatchObject({
     total: "106.00",
     newAccounts: 2,
@@ -101,7 +105,9 @@ test("a negative net is recovered, and an account that changed meanwhile is show
     return { ...own, payment: (await own.propose(request)).proposal.payment };
   }
   const moved = paying([bank, { ...ana, iban: ibanOf(666) }]);
-  await (await month("2025-11", "500.00", { paidElsewhere: true })).approve();
+  const november = await month("2025-11", "500.00", { paidElsewhere: true });
+  await november.approve();
+  await expect(november.reopen()).rejects.toThrow("Another system paid 2025-11");
   const december = await month("2025-12", "100.00");
   await december.approve();
   const january = await month("2026-01", "100.00", paying([bank, ana]));

@@ -1,4 +1,4 @@
-import { type Caller, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
+import { type Caller, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
 import { CORRECTIONS, type FrozenPayment, type JobRecord, layout } from "#lake";
 import { earlierJobs } from "#pipeline";
 import { type PeriodName, requireResults } from "#service";
@@ -6,7 +6,7 @@ import { atBench, conflict, type Desk, type OpenPeriod, readingOf } from "./desk
 import { accountsInput } from "./payments/accounts.ts";
 import type { Payable } from "./payments/amounts.ts";
 import { freezePayment } from "./payments/freeze.ts";
-import { seal, storedBy } from "./seals.ts";
+import { hashOfFacts, seal, storedBy } from "./seals.ts";
 import { takeStep } from "./steps.ts";
 
 /** Proposes an open period's published jobs, or a closed period's correction. */
@@ -24,10 +24,14 @@ export function propose(desk: Desk, name: PeriodName, request: ProposalRequest, 
     else if (String(ids.toSorted()) !== String(inForce.toSorted()))
       conflict(`Only what is published can be proposed. For ${period} that is ${inForce.join(", ")}.`);
     else requireFresh(open);
+    if (!jobs.every(({ status }) => hasEnded(status)))
+      conflict("Its job is still copying its tables into Delta. Wait for it to end.");
 
     const payment = request.payment && (await freeze(desk, open, payableOf(jobs), request.payment));
     const frozen = payment && { "the payments": payment.payments, "the accounts": payment.accounts };
     const seals = await seal(lake.files, Object.assign({}, ...jobs.map((job) => storedBy(job.status.id, job)), frozen));
+    const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfFacts(job)]));
+    const warnings = jobs.flatMap(({ status }) => status.warnings.map(({ message }) => message));
     const correction = state === "closed" ? Number(jobs[0]?.correction?.number) : 0;
     return {
       ...signed,
@@ -36,7 +40,9 @@ export function propose(desk: Desk, name: PeriodName, request: ProposalRequest, 
       correction,
       payment,
       paidElsewhere: request.paidElsewhere,
+      warnings,
       seals,
+      facts,
     };
   });
 }

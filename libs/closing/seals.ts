@@ -65,3 +65,7 @@ export async function requireUnchanged(
   if (broken)
     conflict(`The files of ${broken.name} are not those that were proposed. Restore ${broken.folder} from a backup.`);
 }
+
+export function hashOfFacts({ status: { summary, warnings, manifest } }: JobRecord): string {
+  return hashOfRecord({ summary, warnings, manifest });
+}

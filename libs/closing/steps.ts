@@ -22,6 +22,8 @@ export async function takeStep(
   for (;;) {
     const open = await findPeriod(desk, name, caller);
     const { log, history, period, book } = open;
+    // A log that cannot be read must refuse the step, not fail it once it is taken.
+    await desk.lake.audit(book).catchUp();
     const step = await decide(open, {
       number: history.nextNumber,
       period,

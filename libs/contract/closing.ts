@@ -2,6 +2,8 @@ import { z } from "zod";
 import { inputSource } from "./request.ts";
 import { closedObject } from "./validation.ts";
 
+const WITHOUT_CENTS = "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF".split(" ");
+
 const reason = z.string().trim().min(1, "say why").max(2_000);
 
 export const proposalRequest = closedObject("field", {
@@ -14,7 +16,10 @@ export const proposalRequest = closedObject("field", {
   reason: reason.optional(),
   payment: closedObject("part of a payment", {
     accounts: inputSource.describe("Each payer's and payee's key, name, iban and optional bic"),
-    currency: z.string().refine((code) => Intl.supportedValuesOf("currency").includes(code), "give a code such as EUR"),
+    currency: z
+      .string()
+      .refine((code) => Intl.supportedValuesOf("currency").includes(code), "give a code such as EUR")
+      .refine((code) => !WITHOUT_CENTS.includes(code), "amounts are in cents, and this currency has none"),
     executionDate: z.iso.date("write a day, as in 2026-04-05"),
   })
     .optional()
@@ -76,6 +81,7 @@ const proposalStatus = z.object({
   correction: z.number().describe("0 for the period itself"),
   jobs: z.array(z.string()),
   proposed: signature,
+  warnings: z.array(z.string()).describe("Those of its jobs, such as anomalies and money that is held back"),
   payment: paymentSummary.nullable(),
   paidElsewhere: z.boolean(),
 });

@@ -30,7 +30,10 @@ export interface Proposal extends Step {
   correction: number;
   payment?: FrozenPayment;
   paidElsewhere: boolean;
+  warnings: string[];
   seals: Seal[];
+  /** By job: the hash of its summary, warnings and manifest. */
+  facts: Record<string, string>;
 }
 
 export interface Approval extends Step {

@@ -8,7 +8,7 @@ const FORMATS = [1, 2];
 export async function readRecord<T>(place: Place): Promise<T | undefined> {
   const content = await place.read();
   if (content === undefined) return undefined;
-  const { format, ...record } = JSON.parse(content.toString());
+  const { format, ...record } = parse(content, place);
   if (!FORMATS.includes(format)) {
     const message = `${place.location} has format ${format}, and this Cuadre reads up to ${FORMATS.at(-1)}. Upgrade Cuadre.`;
     throw new Refusal("unavailable", message);
@@ -24,6 +24,14 @@ export function writeRecord(place: Place, record: object): Promise<void> {
 /** Writes only if absent, and says whether it did. */
 export function createRecord(place: Place, record: object, format?: Format): Promise<boolean> {
   return place.create(encode(record, format));
+}
+
+function parse(content: Buffer, { location }: Place) {
+  try {
+    return JSON.parse(content.toString());
+  } catch (cause) {
+    throw new Refusal("unavailable", `${location} is damaged. Restore it from a backup.`, { cause });
+  }
 }
 
 function encode(record: object, format: Format = 1): Buffer {

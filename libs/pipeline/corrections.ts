@@ -13,6 +13,7 @@ import {
 } from "#lake";
 import {
   anyOf,
+  type Column,
   coalesce,
   col,
   count,
@@ -22,6 +23,7 @@ import {
   type SparkSession,
   sum,
   unionAll,
+  when,
 } from "#spark-connect";
 import { masked } from "./confidential.ts";
 import { requireSameColumns } from "./same-columns.ts";
@@ -111,9 +113,11 @@ export async function addCorrections(
     step.countRows(stored.rows);
     tables[CORRECTIONS.table] = stored;
 
+    const totalOf = (amount: Column): Column => coalesce(sum(when(amount.gt(0), amount)), decimal("0.00"));
     const totals = rows.agg(
       count().alias("correctedPayees"),
-      coalesce(sum(payees.amount), decimal("0.00")).alias("correctedAmount"),
+      totalOf(col(payees.amount)).alias("raisedBy"),
+      totalOf(col(payees.amount).negate()).alias("loweredBy"),
     );
     tracker.record.correction = { number, follows: Number(approvals.at(-1)?.approval.number) };
     tracker.update({ summary: { ...tracker.status.summary, ...toJsonRow((await totals.first()) ?? {}) } });

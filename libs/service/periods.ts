@@ -35,11 +35,12 @@ function describePublication({ jobId, number, publishedAt, parts }: Publication)
 }
 
 function describeProposal(proposal: Proposal): ProposalStatus {
-  const { number, correction, jobs, payment, paidElsewhere } = proposal;
+  const { number, correction, jobs, warnings, payment, paidElsewhere } = proposal;
   return {
     number,
     correction,
     jobs,
+    warnings,
     proposed: signatureOf(proposal),
     payment: payment?.summary ?? null,
     paidElsewhere,

@@ -119,7 +119,9 @@ export class HttpClient implements JobReader {
     for (let failures = 0; failures < RECONNECTS; failures++) {
       try {
         const { body } = await this.send(["jobs", jobId, "events"]);
-        for await (const line of createInterface({ input: Readable.from(body ?? []) })) {
+        // An abort may still reach the stream after its last event was read.
+        const lines = createInterface({ input: Readable.from(body ?? []) }).on("error", () => {});
+        for await (const line of lines) {
           if (!line.startsWith("data: ")) continue;
           const status: JobStatus = JSON.parse(line.slice("data: ".length));
           failures = 0;

@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Statement } from "#closing";
-import { counted, type Page, type PaymentFile } from "#contract";
+import { counted, type Page, type PaymentFile, refuse } from "#contract";
 import { makeOutputFolder, saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { openDesk } from "../local/desk.ts";
@@ -74,6 +74,8 @@ export async function statements(
     written += page.items.length;
     cursor = page.next;
   }
+  if (written === 0 && payee)
+    refuse(`There is no statement for ${payee}. Name the payee as its payment does, as in F/000123.`);
   note(`Wrote ${counted(written, "statement")} to ${out}`);
   return 0;
 }

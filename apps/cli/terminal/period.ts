@@ -15,6 +15,7 @@ function printProposal({
   correction,
   jobs,
   proposed,
+  warnings,
   approved,
   payment,
   paidElsewhere,
@@ -30,6 +31,7 @@ function printProposal({
       ["approved", approved ? signed(approved) : "not yet"],
       ...(payment ? factsOf(payment) : [["payments", paidElsewhere ? "made elsewhere" : "none"]]),
       ...files.map(({ name }) => ["file", name]),
+      ...(approved ? [] : warnings.map((message) => ["warning", message])),
     ]),
   );
   if (!approved && payment?.changes.length)

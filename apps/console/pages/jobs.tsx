@@ -5,7 +5,7 @@ import { hasEnded } from "../api.ts";
 import { useCall, useEvery } from "../hooks.ts";
 import { Input, Select } from "../parts/fields.tsx";
 import { Heading } from "../parts/heading.tsx";
-import { JobKind, shortId } from "../parts/job.tsx";
+import { hasKind, JobKind, shortId } from "../parts/job.tsx";
 import { Loaded, State, useStateName } from "../parts/states.tsx";
 import { amend, href, type Route } from "../route.ts";
 import { useSession } from "../session.ts";
@@ -35,7 +35,7 @@ export function JobsPage({ query: { book, type, period, state, cursor } }: Pick<
     )),
     text(say("State", "Estado"), (job) => (
       <div class="row unbroken">
-        <State of={job.state} />
+        {!(job.state === "succeeded" && hasKind(job)) && <State of={job.state} />}
         <JobKind job={job} />
       </div>
     )),
@@ -70,7 +70,7 @@ export function JobsPage({ query: { book, type, period, state, cursor } }: Pick<
           value={type}
           onChange={set("type")}
         />
-        <Input label={say("Month", "Mes")} type="month" placeholder="2026-03" value={period} onChange={set("period")} />
+        <Input label={say("Month", "Mes")} placeholder="2026-03" value={period} onChange={set("period")} />
         <Select
           label={say("State", "Estado")}
           none={all}

@@ -19,6 +19,10 @@ export function JobLink({ id }: { id: string }): JSX.Element {
   );
 }
 
+export function hasKind({ published, manifest: { request } }: JobStatus): boolean {
+  return published || request.dryRun || request.correction;
+}
+
 export function JobKind({ job: { published, manifest } }: { job: JobStatus }): JSX.Element {
   const { dryRun, correction } = manifest.request;
   return (

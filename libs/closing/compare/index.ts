@@ -8,8 +8,9 @@ import {
   refuse,
   type TableComparison,
 } from "#contract";
-import { only, QUARANTINE_TABLE } from "#definition";
+import { only } from "#definition";
 import { toJsonRow } from "#engine";
+import { CORRECTIONS } from "#lake";
 import { addedUp, negated, signOf } from "#money";
 import { csv, findJobType, type PageRequest, requireResults } from "#service";
 import type { DataFrame, Row } from "#spark-connect";
@@ -84,7 +85,13 @@ async function prepare(desk: Desk, compared: Compared, caller: Caller) {
   return {
     causes: causesBetween(job.status.manifest, other.status.manifest),
     names: compared.table ? [compared.table] : Object.keys({ ...job.tables, ...other.tables }),
-    sidesOf: (bench: Bench, name: string) => sidesOfJobs(desk, bench, definition, [job, other], name, caller),
+    async sidesOf(bench: Bench, name: string): Promise<Sides> {
+      const sides = await sidesOfJobs(desk, bench, definition, [job, other], name, caller);
+      // With `ledger: false` on one side, every row of the other would be reported, though no figure differs.
+      const isOptional =
+        name === CORRECTIONS.table || definition.tables.some((table) => table.name === name && table.when);
+      return { ...sides, isSkipped: sides.onlyIn && isOptional && !compared.table };
+    },
   };
 }
 
@@ -107,8 +114,7 @@ async function compareTable(
     items: [],
     next: null,
   };
-  // With `ledger: false` on one side, every row of the other would be reported, and none of them differs.
-  if (onlyIn && name !== QUARANTINE_TABLE) return same;
+  if (sides.isSkipped) return same;
   const found = differencesBetween(sides.before, sides.after, sides);
   const stored = await lake.files.write(found, join(scratch, `${name}.differences`), { isWorkingCopy: true });
   if (stored.rows === 0) return same;

@@ -15,6 +15,7 @@ export interface Sides extends Pick<TableComparison, "name" | "onlyIn" | "ignore
   after: DataFrame;
   /** The columns whose values the caller may not see. */
   hidden: readonly string[];
+  isSkipped?: boolean;
 }
 
 const ROW_NUMBER = "_row_number";

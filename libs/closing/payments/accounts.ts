@@ -26,6 +26,8 @@ import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 export const PARTY = ["role", "party"];
 export const DETAILS = ["name", "iban", "bic"];
 const PARTIES_NAMED = 20;
+/** As pain.001.001.03 has it, which is stricter than .09. */
+const BIC = /^[A-Z]{6}[A-Z2-9][A-NP-Z0-9]([A-Z0-9]{3})?$/;
 
 /** A payee's row has its key, and a payer's only the payer's columns. */
 export function accountsInput({ table }: Payees): Input {
@@ -89,7 +91,7 @@ async function requireValid(accounts: DataFrame): Promise<void> {
     const { name, iban, bic } = account;
     const [fault] = [
       !isValidIBAN(String(iban)) && `${iban} is not an IBAN: its length or its check digits are wrong`,
-      bic !== null && !isValidBIC(String(bic)) && `${bic} is not a BIC`,
+      bic !== null && !(isValidBIC(String(bic)) && BIC.test(String(bic))) && `${bic} is not a BIC`,
       !/[a-z\d]/i.test(sepaText(String(name), NAME_LENGTH)) && `the name ${name} has no letter that a bank accepts`,
     ].filter(Boolean);
     if (fault && ++faults <= PARTIES_NAMED) shown.push(`${nameOf(account)}: ${fault}`);

@@ -73,7 +73,7 @@ async function writeFiles(
     const order = {
       ...summary,
       format,
-      id: idOf(await lake.id(), book, type, approval.number, payer),
+      id: idOf(book, type, proposal.jobs, approval.number, payer),
       createdAt: approval.at,
       isSepa: summary.currency === "EUR" && row.fits_sepa === true,
       count: Number(row.payments),

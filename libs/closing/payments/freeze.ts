@@ -25,6 +25,8 @@ export async function freezePayment(
 ): Promise<FrozenPayment> {
   const { payees, files, spark } = ledger;
   const { currency, executionDate } = details;
+  if (executionDate < claim.period)
+    refuse(`The execution date ${executionDate} is before ${claim.period}. Give the day on which the bank is to pay.`);
   const other = currencyOf(ledger);
   if (other && other !== currency)
     refuse(

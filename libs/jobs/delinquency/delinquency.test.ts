@@ -8,6 +8,7 @@ import { openBook } from "#test/book";
 import { cuadre, json } from "#test/cli";
 import { openMllibBook } from "#test/mllib";
 import { folderWith, isLong, sail, sharedData, spark, toCsv } from "#test/parts";
+import { reportLines } from "#test/report";
 import { partOf, TEST } from "./rules/evaluation.ts";
 
 const LONG = 600_000;
@@ -78,6 +79,12 @@ describe.runIf(spark)("on Spark", { timeout: LONG }, () => {
       x: "1.000000",
       y: "1.000000",
     });
+
+    const report = await reportLines(book, may);
+    expect(report["Confusion matrix: test"][1]).toBe(
+      `Late ${tested.false_positives}.000000 ${tested.true_negatives}.000000`,
+    );
+    expect(report.Totals[0].split(" ")[0]).toBe(String(may.summary.predictedLate));
 
     // The rows in another order, and the test part does the opposite in May.
     const names = Array.from({ length: 400 }, (_, at) => ({ customer: `c${at}` }));

@@ -55,12 +55,6 @@ function quality({ kept, filters, say, show }: Reporting, figures: JsonRow): Pro
         late: ["integer", say("Predicted late", "Previsto en mora")],
       },
     }),
-    show(kept.frame(importances).orderBy("rank"), {
-      title: say("What the forest looks at", "En qué se fija el modelo"),
-      columns: { feature: "text", importance: "percent" },
-      chart: { kind: "bars" },
-      limit: 10,
-    }),
   ];
 }
 
@@ -91,19 +85,6 @@ export const report = defineReport({
         }),
       ),
       ...quality(reporting, figures),
-      show(late.filter(col("confidence").eq("high")).orderBy(col("balance").desc(), "customer"), {
-        title: say("High-risk customers", "Clientes de alto riesgo"),
-        note: say(
-          "Predicted late with high confidence, the largest balance first.",
-          "Previstos en mora con confianza alta, de mayor a menor saldo.",
-        ),
-        columns: {
-          customer: "text",
-          probability_up_to_date: ["percent", say("Chance of paying", "Probabilidad de pago")],
-          balance: openBalance,
-        },
-        limit: 15,
-      }),
       show(
         overdueByMonth(kept.frame(activity), monthOf(period)).orderBy(col("month").desc()).limit(60).orderBy("month"),
         {
@@ -117,6 +98,25 @@ export const report = defineReport({
           limit: 60,
         },
       ),
+      show(kept.frame(importances).orderBy("rank"), {
+        title: say("What the forest looks at", "En qué se fija el modelo"),
+        columns: { feature: "text", importance: "percent" },
+        chart: { kind: "bars" },
+        limit: 15,
+      }),
+      show(late.filter(col("confidence").eq("high")).orderBy(col("balance").desc(), "customer"), {
+        title: say("High-risk customers", "Clientes de alto riesgo"),
+        note: say(
+          "Predicted late with high confidence, the largest balance first.",
+          "Previstos en mora con confianza alta, de mayor a menor saldo.",
+        ),
+        columns: {
+          customer: "text",
+          probability_up_to_date: ["percent", say("Chance of paying", "Probabilidad de pago")],
+          balance: openBalance,
+        },
+        limit: 15,
+      }),
     ];
   },
 });

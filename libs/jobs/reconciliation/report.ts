@@ -68,7 +68,7 @@ function distributions({ kept, say, show, filters }: Reporting): Promise<Block>[
             "Facturas pagadas y abiertas, del percentil 1 al 99.",
           ) + whole,
         columns: {
-          bin_from: ["money", say("From", "Desde")],
+          bin_from: ["money", say("Amount, from", "Importe, desde")],
           bin_to: ["money", say("To", "Hasta")],
           invoices: "integer",
         },

@@ -6,6 +6,7 @@ import { array, arrayToVector, col } from "#spark-connect";
 import { copier } from "#test/copier";
 import { openMllibBook } from "#test/mllib";
 import { spark } from "#test/parts";
+import { reportLines } from "#test/report";
 
 const GROUPS = [
   { invoices: 120, billed: 100, paid: 1, tariff: "E1" },
@@ -41,7 +42,7 @@ const orphan = {
 
 describe.runIf(spark)("on Spark", { timeout: 600_000 }, () => {
   test("planted groups and their number are found, and again from the rows in another order", async () => {
-    const { run } = openMllibBook("segmentation");
+    const { run, ...book } = openMllibBook("segmentation");
     const movements = [...planted(GROUPS), orphan];
     const job = await run({ inputs: { movements } });
     expect(await job.lines("profiles")).toEqual([
@@ -53,6 +54,8 @@ describe.runIf(spark)("on Spark", { timeout: 600_000 }, () => {
     expect((await job.rows("silhouettes")).map(({ k }) => k)).toEqual([2, 3, 4, 5, 6, 7]);
     const segments = await job.rows("segments");
     expect(segments.filter(({ invoice, segment }) => segment === Number(invoice[0]) + 1)).toHaveLength(300);
+
+    expect((await reportLines(book, job, "segment=4"))["The groups on their two components"]).toHaveLength(40);
 
     const again = await run({
       dryRun: true,

@@ -41,11 +41,14 @@ function amounts({ kept, filters, say, show }: Settled): Promise<Block>[] {
       columns: { concept: "text", gross: "money" },
       chart: bars,
     }),
-    show(grossBy(located, "tax_type"), {
-      title: say("Gross by territorial tax", "Bruto por impuesto territorial"),
-      columns: { tax_type: "text", gross: "money" },
-      chart: bars,
-    }),
+    show(
+      grossBy(located.withColumn("tax_type", coalesce("tax_type", lit(say("No tax", "Sin impuesto")))), "tax_type"),
+      {
+        title: say("Gross by territorial tax", "Bruto por impuesto territorial"),
+        columns: { tax_type: "text", gross: "money" },
+        chart: bars,
+      },
+    ),
     show(
       own(kept.frame(byAgent))
         .orderBy(col("net").desc(), ...AGENT_KEY)

@@ -38,8 +38,8 @@ export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "que
       <div class="blocks">
         <Card title={say("With another job", "Con otro trabajo")}>
           <Select
-            label={say("Before", "Antes")}
-            hint={say("This job is what came after it.", "Este trabajo es el después.")}
+            label={say("Job", "Trabajo")}
+            hint={say("The older of the two is “before”.", "El más antiguo de los dos es el «antes».")}
             none={say("Choose one", "Elija uno")}
             options={others.value?.items.filter(({ id, prunedAt }) => id !== job.id && !prunedAt).map(describe) ?? []}
             value={other}
@@ -66,7 +66,13 @@ export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "que
           </Card>
         )}
       </div>
-      {other && <Differences key={other} type={job.type} path={["jobs", other, "compare", job.id]} />}
+      {other && (
+        <Differences
+          key={other}
+          type={job.type}
+          path={other < job.id ? ["jobs", other, "compare", job.id] : ["jobs", job.id, "compare", other]}
+        />
+      )}
       {file && (
         <Differences
           key={file}

@@ -34,7 +34,7 @@ export function Overview({ job }: { job: JobStatus }): JSX.Element {
         </p>
       )}
       <div class="blocks">
-        <Steps steps={job.steps} />
+        <Steps steps={hasEnded(job) ? job.steps.filter(({ state }) => state !== "pending") : job.steps} />
         <div class="stack">
           <Checks job={job} />
           <Request job={job} />

@@ -32,12 +32,12 @@ export function JobFigures({ jobId }: { jobId: string }): JSX.Element {
 }
 
 function Body({ job }: { job: JobStatus }): JSX.Element {
-  const { say } = useReader();
+  const { say, label } = useReader();
   const jobType = useJobType(job.type);
   const isCorrection = job.manifest.request.correction;
   const name = isCorrection ? "corrections" : (jobType?.payees?.table ?? jobType?.headline[0]);
   const table = job.tables.find((own) => own.name === name);
-  const { correctedPayees = null, correctedAmount = null } = job.summary;
+  const { correctedPayees = null, raisedBy = null, loweredBy = null } = job.summary;
   const tabs = {
     report: say("Report", "Informe"),
     tables: say("Tables", "Tablas"),
@@ -45,13 +45,19 @@ function Body({ job }: { job: JobStatus }): JSX.Element {
   };
   return (
     <Explainable jobId={job.id}>
-      <Summary summary={isCorrection ? { correctedPayees, correctedAmount } : job.summary} />
+      <Summary summary={isCorrection ? { correctedPayees, raisedBy, loweredBy } : job.summary} />
       <Warnings warnings={job.warnings} />
       {table && (
         <Rows
           name={`${table.name} ${job.id}`}
           path={["jobs", job.id, "tables", table.name]}
-          columns={(first) => columnsFor(jobType, table.name, Object.keys(first))}
+          columns={(first) =>
+            columnsFor(
+              jobType,
+              table.name,
+              Object.keys(first).filter((column) => !(isCorrection && column === "correction")),
+            ).map((column) => ({ ...column, label: label(column.name) }))
+          }
           explain={{ table: table.name, key: tableOf(jobType, table.name)?.key ?? [] }}
           size={8}
           total={table.rows}

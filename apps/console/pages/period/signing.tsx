@@ -96,7 +96,7 @@ export function PaymentFacts({ payment }: { payment: PaymentSummary }): JSX.Elem
           say("Accounts", "Cuentas"),
           say(
             `${payment.changedAccounts} changed, ${payment.newAccounts} new`,
-            `${payment.changedAccounts} cambiadas, ${payment.newAccounts} nuevas`,
+            `cambiadas: ${payment.changedAccounts}, nuevas: ${payment.newAccounts}`,
           ),
         ],
       ]}
@@ -140,15 +140,15 @@ function Payments({
       {changes.length > 0 && (
         <Notice tone="warn">
           <b>{changed}</b>
-          <DataTable
-            name={changed}
-            rows={changes}
-            columns={texts({
-              party: say("Party", "Titular"),
-              now: say("Now", "Ahora"),
-              before: say("Before", "Antes"),
-            })}
-          />
+          {changes.map(({ party, now, before }) => (
+            <Facts
+              key={party}
+              facts={[
+                [party, <b key="now">{now}</b>],
+                [say("was", "antes"), before],
+              ]}
+            />
+          ))}
         </Notice>
       )}
       <Rows
@@ -157,10 +157,10 @@ function Payments({
         query={{ correction }}
         columns={() => [
           ...texts({
-            payer_name: say("From", "De"),
             payee: say("To", "A"),
             payee_name: say("Name", "Nombre"),
             payee_iban: "IBAN",
+            payer_name: say("From", "De"),
           }),
           { name: "amount", label: say("Amount", "Importe"), type: "money" },
         ]}

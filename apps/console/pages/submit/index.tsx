@@ -56,7 +56,6 @@ function Form({ start }: { start: Draft }): JSX.Element {
         <div class="fields">
           <Select
             label={say("Type", "Tipo")}
-            hint={jobType?.description}
             options={jobTypes.map(({ type }) => [type, label(type)])}
             value={draft.type}
             onChange={(type) => change({ type, inputs: {}, params: {}, checks: [], correction: false })}
@@ -84,6 +83,7 @@ function Form({ start }: { start: Draft }): JSX.Element {
             onChange={(onBadRows) => change({ onBadRows: onBadRows as Draft["onBadRows"] })}
           />
         </div>
+        <p class="note">{jobType?.description}</p>
         {jobType?.payees && (
           <Checkbox
             label={say(

@@ -46,6 +46,10 @@ export function InputPanel({ input, draft, onChange }: InputProps): JSX.Element 
     return badRows > 0 ? ["warn", `${rows}, ${say("bad", "erróneas")}: ${format(badRows, "integer")}`] : ["good", rows];
   }
   const [tone, text] = verdict();
+  const mend = say(
+    "Some columns were not found by name. Choose them below.",
+    "No se han encontrado algunas columnas por su nombre. Elíjalas abajo.",
+  );
   const setOptions = (changed: InputDraft["options"]): void =>
     onChange({ sources, options: { ...options, ...changed } });
   return (
@@ -77,7 +81,16 @@ export function InputPanel({ input, draft, onChange }: InputProps): JSX.Element 
             onChange={(uri) => uri && onChange({ options, sources: [...sources, { uri, path: uri }] })}
           />
         </div>
-        <Failure error={inspection.error ?? (found?.error ? new Error(found.error.message) : undefined)} />
+        <Failure
+          error={
+            inspection.error ??
+            (found?.error
+              ? new Error(
+                  found.error.code === "missing_column" && found.mappings.length === 1 ? mend : found.error.message,
+                )
+              : undefined)
+          }
+        />
         {found && <Faults found={found} />}
         {sources.length > 0 && <ReadOptions options={options} detected={found?.files[0]} onChange={setOptions} />}
         {sources.length > 0 && (

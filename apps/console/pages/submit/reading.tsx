@@ -33,7 +33,7 @@ export function ReadOptions({
     <div class="part">
       <h3>
         {say("How it is written", "Cómo está escrito")}
-        {detected && <span class="note"> {detected.format}</span>}
+        {detected && <span class="note"> · {detected.format}</span>}
       </h3>
       <div class="fields narrow">
         {isText && (
@@ -104,7 +104,7 @@ export function Mapping({
           const from = chosen === undefined && mapping?.columns.find((column) => column.name === name)?.from;
           const isMissing = required && !from && chosen === undefined && constant === undefined;
           const otherwise = required
-            ? say("Missing: choose it", "Falta: elíjala")
+            ? say("Choose one", "Elija una")
             : usual
               ? `${say("Default", "Por defecto")}: ${usual}`
               : say("Empty", "Vacía");

@@ -27,8 +27,8 @@ function describe(
       `Un abono temporal de ${price}, vendido por ${seller}. Se reparte todo su precio.`,
     ),
     trips: say(
-      `A pass of ${trips_included} trips for ${price}, sold by ${seller}. Only the part that was used is shared.`,
-      `Un bono de ${trips_included} viajes por ${price}, vendido por ${seller}. Solo se reparte la parte usada.`,
+      `A pass of ${trips_included} trips for ${price}, sold by ${seller}. Only the part that was used is shared: each passenger uses up one trip, until none is left.`,
+      `Un bono de ${trips_included} viajes por ${price}, vendido por ${seller}. Solo se reparte la parte usada: cada pasajero gasta un viaje, hasta agotarlos.`,
     ),
     wallet: say(
       `A wallet, sold by ${seller}. Each operator keeps the fares that it charged, less its refunds.`,
@@ -37,12 +37,15 @@ function describe(
   };
   const weighing = [
     params.weight === "passengers"
-      ? say("Each passenger counts as one trip.", "Cada pasajero cuenta como un viaje.")
+      ? say(
+          "In the split, each passenger gives its operator one trip.",
+          "En el reparto, cada pasajero da un viaje a su operador.",
+        )
       : say(
-          "Each tap counts as one trip, and a cancellation as minus one.",
-          "Cada validación cuenta como un viaje, y una anulación resta uno.",
+          "In the split, each tap gives its operator one trip, however many ride, and a cancellation takes one away.",
+          "En el reparto, cada validación da un viaje a su operador, viajen los que viajen, y una anulación le quita uno.",
         ),
-    ...(params.countTransfers ? [] : [say("A transfer counts as none.", "Un transbordo no cuenta.")]),
+    ...(params.countTransfers ? [] : [say("A transfer does not count.", "Un transbordo no cuenta.")]),
   ];
   const splitting = say(
     "Operators share by their trips. Each gets whole cents, and the cents left go to the largest remainders, or on a tie to whoever came first.",

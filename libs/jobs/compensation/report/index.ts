@@ -86,7 +86,7 @@ function money(
   ];
 }
 
-function riding({ say, show }: Reporting, { usage }: Scope): Promise<Block>[] {
+function riding({ say, show }: Reporting, { usage }: Scope): Record<"hours" | "operators" | "lines", Promise<Block>> {
   const busiest = (...key: string[]) =>
     usage
       .groupBy(...key)
@@ -96,23 +96,23 @@ function riding({ say, show }: Reporting, { usage }: Scope): Promise<Block>[] {
   const byHour = hours
     .join(usage.groupBy("hour").agg(...USE), ["hour"], "left")
     .withColumn("passengers", coalesce("passengers", lit(0n)));
-  return [
-    show(byHour.orderBy("hour"), {
+  return {
+    hours: show(byHour.orderBy("hour"), {
       title: say("Peak hours", "Horas punta"),
       columns: { hour: "integer", passengers: "integer" },
       chart: { kind: "columns" },
     }),
-    show(busiest("operator"), {
+    operators: show(busiest("operator"), {
       title: say("Passengers by operator", "Pasajeros por operador"),
       columns: { operator: "text", passengers: "integer", taps: "integer" },
       chart: { kind: "bars" },
     }),
-    show(busiest("line", "operator").filter(col("line").isNotNull()).limit(10), {
+    lines: show(busiest("line", "operator").filter(col("line").isNotNull()).limit(10), {
       title: say("Busiest lines", "Líneas más usadas"),
       columns: { line: "text", operator: "text", passengers: "integer" },
       chart: { kind: "bars", y: ["passengers"] },
     }),
-  ];
+  };
 }
 
 export const report = defineReport({
@@ -120,11 +120,14 @@ export const report = defineReport({
   filters: { operator: { from: byOperator }, from: { label: ["From", "Desde"] }, to: { label: ["To", "Hasta"] } },
   build(reporting) {
     const scope = scopeOf(reporting);
+    const { hours, operators, lines } = riding(reporting, scope);
     return [
       totals(reporting, scope),
       ...money(reporting, scope),
-      ...riding(reporting, scope),
+      hours,
+      operators,
       sales(reporting, scope),
+      lines,
       busiestPasses(reporting, scope),
     ];
   },

@@ -46,9 +46,7 @@ export function sales({ kept, say, show }: Reporting, scope: Scope): Promise<Blo
 
 export async function busiestPasses({ kept, say, show }: Reporting, scope: Scope): Promise<Block> {
   const { rows } = await kept.list(
-    scope.passes
-      .select("pass_id", "taps", when(col("is_wallet").not(), fromCents(col("price_cents"))).alias("price"))
-      .orderBy(col("taps").desc(), "pass_id"),
+    scope.passes.select("pass_id", "taps").orderBy(col("taps").desc(), "pass_id"),
     BUSIEST,
   );
   const inOrder = Window.partitionBy("pass_id").orderBy(...(ledger.orderBy ?? []));
@@ -80,7 +78,7 @@ export async function busiestPasses({ kept, say, show }: Reporting, scope: Scope
           `Cada uno despliega sus primeros ${TRACE_ROWS} movimientos.`,
         )
       : undefined,
-    columns: { pass_id: ["text", say("Pass", "Título")], taps: "integer", price: ["money", say("Price", "Precio")] },
+    columns: { pass_id: ["text", say("Pass", "Título")], taps: "integer" },
     explain: { table: byPass.name, key: ["pass_id"] },
     details: trace ? { by: "pass_id", columns, rows: (await kept.list(trace, BUSIEST * TRACE_ROWS)).rows } : undefined,
   });

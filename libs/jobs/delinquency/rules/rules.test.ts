@@ -3,7 +3,9 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { Engine } from "#engine";
 import { col, lit } from "#spark-connect";
+import { groupBy } from "#test/cents";
 import { sail } from "#test/parts";
+import { overdueByMonth } from "./debt.ts";
 import { bestThreshold, metricsOf, operatingPoints } from "./evaluation.ts";
 import { activityOf, featuresBefore, outcomesOf } from "./features.ts";
 
@@ -162,4 +164,20 @@ test("metrics and the threshold are those of plain counting", async () => {
 test("a month's column named 202401 is read as a column, not as a number", async () => {
   const months = frame([{ 202401: 7 }], { 202401: "int" });
   expect(await months.select(col("202401").plus(1).alias("next")).collect()).toEqual([{ next: 8 }]);
+});
+
+test("overdue debt is what earlier months' invoices left to pay, customer by customer", async () => {
+  const agrees = fc.asyncProperty(movements(0, 7), async (rows) => {
+    const found = await overdueByMonth(activity(rows), M).collect();
+    expect(found.length).toBeGreaterThan(0);
+    for (const { month, overdue } of found) {
+      const end = Number(month.slice(5)) - 1;
+      const debts = groupBy(
+        rows.filter(({ posted, invoiced }) => posted <= end && invoiced < end),
+        (row) => row.customer + row.invoiced,
+      );
+      expect(Number(overdue)).toBe(total(debts.map((debt) => Math.max(owed(debt), 0))));
+    }
+  });
+  await fc.assert(agrees, SEEDED);
 });

@@ -7,6 +7,7 @@ import { AGENT_KEY, CONTRACT_KEY } from "../rules/keys.ts";
 import { lines, shares } from "../tables.ts";
 import { type Asked, contractOf, having } from "./question.ts";
 
+const TERMS_SHOWN = 12;
 const SPLIT_KEY = [...CONTRACT_KEY, "concept"];
 
 export async function earningsOf({ kept, say }: Asked, scope: JsonRow): Promise<Section[]> {
@@ -38,6 +39,7 @@ export async function earningsOf({ kept, say }: Asked, scope: JsonRow): Promise<
     kept.list(splits.orderBy(...SPLIT_KEY)),
   ]);
   const [contract, concept] = [say("contract", "contrato"), say("concept", "concepto")];
+  const parts = split.rows.map(({ gross }) => gross);
   const isShared = split.rows.some(({ agents }) => Number(agents) > 1);
   return [
     {
@@ -59,6 +61,11 @@ export async function earningsOf({ kept, say }: Asked, scope: JsonRow): Promise<
               "El total de cada contrato y concepto se reparte por participación. Cada agente recibe céntimos enteros, y los que sobran van a los restos mayores.",
             )
           : say("It is the only agent, so each total is its own.", "Es el único agente, así que cada total es suyo."),
+        ...(parts.length > 1 && !split.isCut
+          ? [
+              `${say("Gross", "Bruto")} = ${parts.length > TERMS_SHOWN ? say("the sum of these", "la suma de estas") : asSum(parts)} = ${addedUp(parts)}`,
+            ]
+          : []),
       ],
       rows: split.rows.map((row) => {
         const { exact, floor } = exactShare(row.amount, row.share, row.shares);

@@ -9,6 +9,9 @@ import { pairs } from "../steps.ts";
 import { rates } from "../tables.ts";
 import { type Asked, contractOf, distinctBy, having, personOf } from "./question.ts";
 
+const WITHHOLDING_FACTS = ["withholding_case", "withholding_id"];
+const TAX_FACTS = ["tax_case", "office", "tax_type", "taxable"];
+
 export async function casesOf(asked: Asked, scope: JsonRow): Promise<Section[]> {
   const { kept, say, row } = asked;
   const own = kept
@@ -17,8 +20,8 @@ export async function casesOf(asked: Asked, scope: JsonRow): Promise<Section[]> 
     .join(kept.frame(rates).filter(having(scope)), PAIR_KEY, "semi");
   const { rows, isCut } = await kept.list(own.orderBy(...CONTRACT_KEY));
   const isAbroad = rows.some(({ withholding_case }) => String(withholding_case).startsWith("non_resident"));
-  const withholdings = distinctBy(rows, ["withholding_case", "withholding_id"]);
-  const taxes = distinctBy(rows, ["tax_case", "office", "tax_type", "taxable"]);
+  const withholdings = distinctBy(rows, WITHHOLDING_FACTS);
+  const taxes = distinctBy(rows, TAX_FACTS);
   return [
     {
       title: say("Contracts", "Contratos"),
@@ -36,13 +39,23 @@ export async function casesOf(asked: Asked, scope: JsonRow): Promise<Section[]> 
     {
       title: say("Why this withholding", "Por qué esta retención"),
       lines: [
-        ...withholdings.map((pair) => whyWithheld(pair, asked)),
+        ...withholdings.map((pair) => naming(rows, pair, WITHHOLDING_FACTS, asked) + whyWithheld(pair, asked)),
         ...(isAbroad ? await documentsOf(only(row, PERSON_KEY), asked) : []),
       ],
     },
-    { title: say("Why this tax", "Por qué este impuesto"), lines: taxes.map((pair) => whyTaxed(pair, asked)) },
+    {
+      title: say("Why this tax", "Por qué este impuesto"),
+      lines: taxes.map((pair) => naming(rows, pair, TAX_FACTS, asked) + whyTaxed(pair, asked)),
+    },
     ...(await rateRowsOf(rows, asked)),
   ];
+}
+
+/** The contracts that a reason is about, unless it is about them all. */
+function naming(all: JsonRow[], pair: JsonRow, facts: string[], { say }: Asked): string {
+  const others = all.filter((other) => facts.every((fact) => other[fact] === pair[fact])).length - 1;
+  if (others === all.length - 1) return "";
+  return `${contractOf(pair)}${others > 0 ? say(` and ${others} more`, ` y ${others} más`) : ""}: `;
 }
 
 function whyWithheld(pair: JsonRow, { say }: Asked): string {
@@ -117,14 +130,8 @@ function whyTaxed(
   const none = say("No tax is added.", "No se añade impuesto.");
   if (tax_case === "not_subject") {
     return taxable === null
-      ? say(
-          `A contract of office ${office} does not say whether it is taxable. ${none}`,
-          `Un contrato de la oficina ${office} no indica si está sujeto. ${none}`,
-        )
-      : say(
-          `A contract of office ${office} is not taxable. ${none}`,
-          `Un contrato de la oficina ${office} no está sujeto. ${none}`,
-        );
+      ? say(`The contract does not say whether it is taxable. ${none}`, `El contrato no indica si está sujeto. ${none}`)
+      : say(`The contract is not taxable. ${none}`, `El contrato no está sujeto. ${none}`);
   }
   if (tax_case === "unknown")
     return say(

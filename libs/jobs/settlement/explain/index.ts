@@ -16,8 +16,8 @@ function ofTable(table: Table, parts: Part[], conclude: (asked: Asked) => string
       const sections = await Promise.all(parts.map((part) => part(asked, only(row, table.key))));
       const isWhole = kept.has(table === rates ? taxRates : accruals);
       const note = say(
-        "This job kept no accruals, documents or rates. Run it again, as a dry run if need be, to see them.",
-        "Este trabajo no guardó devengos, documentos ni tipos. Para verlos, repítalo, aunque sea como simulación.",
+        "This job kept no accruals, documents, rates or bases. Run it again, as a dry run if need be, to see them.",
+        "Este trabajo no guardó devengos, documentos, tipos ni bases. Para verlos, repítalo, aunque sea como simulación.",
       );
       return { sections: sections.flat(), conclusion: conclude(asked), notes: isWhole ? [] : [note] };
     },

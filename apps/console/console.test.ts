@@ -1,0 +1,205 @@
+// The built console in real Chromium, on the real API, with a worker beside it.
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { describe, expect, test } from "vitest";
+import { hashOfSecret } from "#config";
+import { openApi } from "#test/api";
+import { cellsOf, downloaded, expectSound, hasChromium, openPage, pressByKeyboard, settled } from "#test/browser";
+import { csvFile, ibanOf } from "#test/closing";
+import { folderWith, toCsv } from "#test/parts";
+
+const ATTACK = "<img src=x onerror=alert(1)>";
+const apiKeys = Object.entries({ olga: "operator", abel: "approver", ada: "admin" }).map(([name, role]) => ({
+  name,
+  role,
+  hash: hashOfSecret(name),
+  books: ["*"],
+  decrypt: false,
+}));
+const tap = (operator, day) => ({
+  Tarjeta: "P",
+  price: "12345.67",
+  transaction_id: day,
+  validated_at: `2026-03-0${day} 08:00:00`,
+  operator,
+});
+const TAPS = [tap(ATTACK, 1), tap("TRAM", 2), tap("TRAM", 3)];
+const withIds = (taps) => taps.map(({ Tarjeta, ...rest }) => ({ pass_id: Tarjeta, ...rest }));
+const plainly = (rows) => rows.map((cells) => cells.map((cell) => cell.replaceAll(",", "")));
+
+async function serve(options, pageOptions) {
+  const api = await openApi({ limits: { requestBytes: 2 ** 20, uploadBytes: 2 ** 20 }, ...options });
+  const origin = await api.app.listen({ host: "127.0.0.1", port: 0 });
+  const page = await openPage(origin, pageOptions);
+  const [button, link] = ["button", "link"].map(
+    (role) => (name) => page.getByRole(role, { name, exact: true }).first(),
+  );
+  const table = (name) => page.getByRole("region", { name }).first();
+  const shows = (text) => page.getByText(text).first().waitFor();
+  async function signIn(key) {
+    await page.getByLabel("API key").fill(key);
+    await page.keyboard.press("Enter");
+  }
+  return { ...api, origin, page, button, link, table, shows, signIn };
+}
+
+describe.runIf(hasChromium)("the console", () => {
+  test("takes a month from a file to the bank, with two keys", async () => {
+    const { as, origin, page, button, link, table, shows, signIn } = await serve({ apiKeys });
+    await page.goto(`${origin}/#/submit`);
+    await signIn("wrong");
+    await shows("does not know that key");
+    await expectSound(page);
+    await signIn("olga");
+
+    await page.getByLabel("Month").fill("2026-03");
+    await page.getByLabel("Drop files").setInputFiles(csvFile(TAPS));
+    await shows("Some columns were not found");
+    await expectSound(page);
+    await page.getByLabel("pass_id").selectOption("Tarjeta");
+    await shows("Rows: 3");
+    expect((await cellsOf(table("validations")))[0]).toEqual(expect.arrayContaining(["P", "12,345.67", ATTACK]));
+    await pressByKeyboard(page, button("Try a dry run"));
+    await pressByKeyboard(page, button("Run it for real"));
+    await shows("Published");
+    await expectSound(page);
+
+    const id = page.url().split("/").at(-1);
+    const fromApi = async (name) =>
+      (await as("olga").get(`/v1/jobs/${id}/tables/${name}`)).json().items.map(Object.values);
+    await pressByKeyboard(page, link("Report"));
+    await table("Earned and net").waitFor();
+    expect(plainly(await cellsOf(table("Earned and net"))).sort()).toEqual((await fromApi("by_operator")).sort());
+    expect(plainly(await cellsOf(table("Who pays whom"))).sort()).toEqual((await fromApi("transfers")).sort());
+    await expectSound(page);
+    await pressByKeyboard(page, button("8,230.45"));
+    await shows("8230.45 - 0.00 = 8230.45");
+    await expectSound(page);
+    await page.reload();
+    await shows("8230.45 - 0.00 = 8230.45");
+    await page.keyboard.press("Escape");
+    await page.getByLabel("Operator", { exact: true }).selectOption(ATTACK);
+    await expect.poll(() => cellsOf(table("Earned and net"))).toEqual([[ATTACK, "4,115.22", "0.00", "4,115.22"]]);
+    const report = await downloaded(page, button("Download as HTML"));
+
+    await link("Go to the period").click();
+    await button("Propose…").click();
+    await page
+      .getByLabel("File of accounts")
+      .setInputFiles(csvFile([{ operator: "TRAM", name: "Tram", iban: ibanOf(1) }]));
+    await page.getByLabel("Execution date").fill("2026-04-06");
+    await button("Propose").click();
+    await shows(`accounts has no row for ${ATTACK}, CLEARING`);
+    await expectSound(page);
+    await page.getByLabel("rows.csv").setInputFiles(
+      csvFile(
+        ["TRAM", "CLEARING", ATTACK].map((operator, index) => ({
+          operator,
+          name: operator,
+          iban: ibanOf(index + 1),
+        })),
+      ),
+    );
+    await button("Propose").click();
+    await shows("12,345.67 EUR");
+    expect(await button("Approve…").count()).toBe(0);
+
+    await button("Sign out").click();
+    await signIn("abel");
+    await pressByKeyboard(page, button("Approve…"));
+    await pressByKeyboard(page, button("Approve"));
+    await pressByKeyboard(page, button("Issue payment files"));
+    expect(await downloaded(page, page.getByRole("button", { name: /pain.001.001.09.xml$/ }))).toContain(
+      "<CtrlSum>12345.67</CtrlSum>",
+    );
+    expect(await downloaded(page, button("Download statements"))).toContain("8,230.45");
+    await expectSound(page);
+    expect((await as("abel").get("/v1/books/default/periods/compensation/2026-03")).json().approvals).toMatchObject([
+      { proposed: { by: "olga" }, approved: { by: "abel" } },
+    ]);
+    await link("Periods").click();
+    await shows("Totals of 2026");
+    await expectSound(page);
+    await link("Audit log").click();
+    await button("Verify").click();
+    await shows("Nothing has changed. Entries: 3");
+    await expectSound(page);
+
+    await page.goto(pathToFileURL(join(folderWith({ "report.html": report }), "report.html")).href);
+    expect(await cellsOf(table("Earned and net"))).toEqual([[ATTACK, "4,115.22", "0.00", "4,115.22"]]);
+    await expectSound(page);
+  });
+
+  test("on a phone and in Spanish, it searches, compares, corrects, rejects and reopens", async () => {
+    const { origin, page, button, link, table, shows, finish, upload, post } = await serve(
+      {},
+      { locale: "es-ES", viewport: { width: 390, height: 800 } },
+    );
+    const run = async (taps) => finish({ inputs: { validations: await upload(toCsv(withIds(taps))) } });
+    await page.goto(origin);
+    await shows("Aún no se ha ejecutado");
+    const [before, after] = [await run(TAPS.slice(0, 2)), await run(TAPS)];
+
+    await page.goto(`${origin}/#/jobs/${after.id}/tables/ledger`);
+    await page.getByLabel("Buscar").fill("tram");
+    await page.keyboard.press("Enter");
+    await button("movement").click();
+    await expect
+      .poll(async () => (await cellsOf(table("ledger"))).map((cells) => cells.at(-1)))
+      .toEqual(["2.057,62", "6.172,83"]);
+    await expectSound(page);
+    expect(await downloaded(page, button("CSV"))).toMatch(/^pass_id,.*\n(.*\n){5}$/);
+
+    await link("Comparar").click();
+    await page.getByLabel("Trabajo", { exact: true }).selectOption(before.id);
+    await shows("by_operator: 2 cambiadas");
+    expect((await cellsOf(table("transfers")))[0].slice(-3)).toEqual(["6.172,84", "4.115,22", "-2.057,62"]);
+    await expectSound(page);
+    await page.getByLabel("Fichero que comparar").setInputFiles(csvFile([{ operator: "TRAM", net: "8230.45" }]));
+    await shows("by_operator: 0 cambiadas, 0 añadidas, 2 eliminadas");
+
+    for (const step of ["propose", "approve"]) await post(`/v1/books/default/periods/compensation/2026-03/${step}`);
+    await link("Ir al periodo").click();
+    await link("Corregir…").click();
+    await page.getByLabel("Suelte aquí").setInputFiles(csvFile(withIds([tap("BUS", 4)])));
+    await shows("Filas: 4");
+    await button("Ejecutar la corrección").click();
+    await shows("Completado");
+    await link("Ir al periodo").click();
+    await button("Proponer…").click();
+    await page.getByLabel("Pago", { exact: true }).selectOption("later");
+    await button("Proponer").click();
+    await shows("Corrección 1");
+    await expectSound(page);
+    for (const verb of ["Rechazar", "Reabrir"]) {
+      await button(`${verb}…`).click();
+      await page.getByLabel("Motivo").fill("Faltan datos");
+      await button(verb).click();
+    }
+    await shows("Abierto");
+    await button("English").click();
+    await shows("Published figures");
+    await settled(page);
+    expect((await cellsOf(table("by_operator"))).at(-1)).toEqual(["TRAM", "8,230.45", "0.00", "8,230.45"]);
+  });
+
+  test("follows a job live, cancels and retries it, and says what went wrong", async () => {
+    const { origin, page, button, shows, submit, lake } = await serve({ hasWorker: false });
+    const { id } = (await submit()).json();
+    await page.goto(`${origin}/#/jobs/${id}`);
+    await shows("Queued");
+    await button("Cancel").click();
+    await shows("Cancelled by local");
+    await button("Retry").click();
+    await shows("Queued");
+    expect(await lake.jobs.ids()).toHaveLength(2);
+    await page.goto(`${origin}/#/jobs?state=cancelled`);
+    await expect.poll(() => page.locator("tbody > tr").count()).toBe(1);
+    await expectSound(page);
+    await page.goto(`${origin}/#/jobs/nothing`);
+    await shows("There is no job");
+    await page.route("**/v1/**", (route) => route.abort());
+    await button("Try again").click();
+    await shows("The service does not answer");
+  });
+});
