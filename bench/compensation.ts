@@ -1,47 +1,77 @@
 import { join } from "node:path";
 import { Dice, fromMarchFirst } from "#jobs";
-import { type Column, col, concat, lag, lit, named, sum, Window, when } from "#spark-connect";
+import {
+  type Column,
+  col,
+  concat,
+  type DataFrame,
+  lag,
+  lit,
+  named,
+  type SparkSession,
+  sum,
+  Window,
+  when,
+} from "#spark-connect";
 import { asParquet, type Benchmark } from "./harness.ts";
 
 const TAPS = 10_000_000;
 const TAPS_PER_PASS = 20;
 const OPERATORS = ["TITSA", "MTSA", "TLE"];
 const MARCH_SECONDS = 31 * 86_400;
-const argsOf = (folder: string): string[] => ["compensation", "--period", "2026-03", "--input", folder];
+export const argsOf = (folder: string): string[] => ["compensation", "--period", "2026-03", "--input", folder];
 
 function perOperator(prefix: string, make: (operator: string) => Column): Record<string, Column> {
   return Object.fromEntries(OPERATORS.map((operator) => [`${prefix}_${operator}`, make(operator)]));
+}
+
+export interface Network {
+  taps: number;
+  passes?: number;
+  /** Each pass sees three of them. */
+  operators?: number;
+  /** Months before March, on passes of their own. */
+  monthsAgo?: number;
+}
+
+/** In order of time, so a pass's taps lie far apart, and with every column of a network's export. */
+export function networkLog(spark: SparkSession, network: Network): DataFrame {
+  const { taps, passes = Math.ceil(taps / TAPS_PER_PASS), operators, monthsAgo = 0 } = network;
+  const tap = new Dice(1, col("id"));
+  const pass = new Dice(1, col("pass"));
+  const operator = operators
+    ? concat(lit("O"), pass.roll("home", operators).plus(tap.roll("operator", 3)).mod(operators).cast("string"))
+    : tap.oneOf("operator", OPERATORS);
+  return spark
+    .range(taps, 4)
+    .withColumn("pass", tap.roll("pass", passes).plus(monthsAgo * passes))
+    .select(
+      ...named({
+        pass_id: col("pass").plus(1_000_000).cast("string"),
+        price: pass.oneOf("price", ["38.00", "30.00", "19.95", "9.50"]).cast("decimal(18,2)"),
+        transaction_id: col("id").cast("string"),
+        validated_at: fromMarchFirst(
+          col("id")
+            .times(MARCH_SECONDS)
+            .div(taps)
+            .minus(monthsAgo * MARCH_SECONDS),
+        ),
+        operator,
+        passengers: when(tap.chance("group", 8), 2).otherwise(1),
+        pass_type: lit("period"),
+        is_transfer: tap.chance("transfer", 10),
+        product: pass.oneOf("price", ["MONTH", "YOUTH", "SENIOR", "WEEK"]),
+        sold_at: fromMarchFirst(pass.roll("sold", 5 * 86_400).negate()),
+        line: concat(lit("L"), tap.roll("line", 20).cast("string")),
+      }),
+    );
 }
 
 export const compensation: Benchmark = {
   defaultScale: 1,
   size: (scale) => `${(TAPS * scale).toLocaleString("en")} taps`,
 
-  // A network's log: in order of time, so a pass's taps lie far apart, and with every column of its export.
-  generate: asParquet((spark, scale) => {
-    const taps = Math.ceil(TAPS * scale);
-    const tap = new Dice(1, col("id"));
-    const pass = new Dice(1, col("pass"));
-    const validations = spark
-      .range(taps, 4)
-      .withColumn("pass", tap.roll("pass", Math.ceil(taps / TAPS_PER_PASS)))
-      .select(
-        ...named({
-          pass_id: col("pass").plus(1_000_000).cast("string"),
-          price: pass.oneOf("price", ["38.00", "30.00", "19.95", "9.50"]).cast("decimal(18,2)"),
-          transaction_id: col("id").cast("string"),
-          validated_at: fromMarchFirst(col("id").times(MARCH_SECONDS).div(taps)),
-          operator: tap.oneOf("operator", OPERATORS),
-          passengers: when(tap.chance("group", 8), 2).otherwise(1),
-          pass_type: lit("period"),
-          is_transfer: tap.chance("transfer", 10),
-          product: pass.oneOf("price", ["MONTH", "YOUTH", "SENIOR", "WEEK"]),
-          sold_at: fromMarchFirst(pass.roll("sold", 5 * 86_400).negate()),
-          line: concat(lit("L"), tap.roll("line", 20).cast("string")),
-        }),
-      );
-    return { validations };
-  }),
+  generate: asParquet((spark, scale) => ({ validations: networkLog(spark, { taps: Math.ceil(TAPS * scale) }) })),
 
   baselineName: "plain windows",
   baseline(spark, folder) {
@@ -59,8 +89,16 @@ export const compensation: Benchmark = {
       .withColumns(perOperator("change", (name) => col(`share_${name}`).minus(col(`previous_${name}`))));
   },
 
+  inDuckDb: `select *, price::double / riders as value, ${OPERATORS.map((name) => `value * sum((operator = '${name}')::int) over pass as ${name}`)}
+    from (select *, sum(passengers) over pass as riders from 'validations/*.parquet' window pass as (partition by pass_id order by transaction_id))
+    window pass as (partition by pass_id order by transaction_id)`,
+
   variants: [
-    { name: "ledger: false", args: (folder) => [...argsOf(folder), "--param", "ledger=false"], target: 0.75 },
-    { name: "with the ledger", args: argsOf, target: 2.5 },
+    {
+      name: "ledger: false",
+      args: (folder) => [...argsOf(folder), "--param", "ledger=false"],
+      targets: { sail: 0.33, spark: 0.6 },
+    },
+    { name: "with the ledger", args: argsOf, targets: { sail: 1.5, spark: 1.5 } },
   ],
 };

@@ -18,6 +18,8 @@ export interface Benchmark {
   engines?: string[];
   /** The bare work, with no typing, checks or publication: rows to write as Parquet, or once it is prepared, a call. */
   baseline(spark: SparkSession, folder: string, scratch: string): DataFrame | Promise<() => Promise<unknown>>;
+  /** The same work as SQL, from the inputs' folder. */
+  inDuckDb?: string;
   variants: Variant[];
 }
 
@@ -27,8 +29,8 @@ export interface Variant {
   args(folder: string): string[];
   /** Where only this step of the job is timed. */
   step?: string;
-  /** The most that it should take, as a multiple of the baseline. */
-  target?: number;
+  /** The most that it should take on each engine, as a multiple of the baseline. */
+  targets?: Record<string, number>;
   /** Where it runs on less data than the baseline, and only its memory is of interest. */
   isSmaller?: boolean;
 }

@@ -84,9 +84,9 @@ export const inputs: Benchmark = {
       .csv(join(folder, "clean.csv")),
 
   variants: [
-    reading("clean", "clean.csv", { target: 2 }),
+    reading("clean", "clean.csv", { targets: { sail: 2, spark: 2 } }),
     reading("clean, a tenth of the size", "tenth.csv", { isSmaller: true }),
-    reading("Windows-1252", "windows-1252.csv", { target: 3 }),
+    reading("Windows-1252", "windows-1252.csv", { targets: { sail: 3, spark: 3 } }),
     reading("Windows-1252, semicolons, decimal commas, day first", "spanish.csv", {}),
   ],
 };

@@ -1,4 +1,5 @@
-// npm run bench -- NAME [--engine sail|spark] [--scale N] [--runs N] [--data DIR]
+// npm run bench -- NAME [--engine sail|spark] [--scale N] [--runs N] [--data DIR] [--duckdb]
+
 import { existsSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { availableParallelism } from "node:os";
@@ -9,6 +10,8 @@ import { Engine, engineVersion } from "#engine";
 import { startSail, startSpark, temporaryFolder } from "#runtime";
 import { benchmarkApi } from "./api.ts";
 import { compensation } from "./compensation.ts";
+import { DUCKDB, secondsInDuckDb } from "./duckdb.ts";
+import { benchmarkGrowth } from "./growth.ts";
 import { type Benchmark, type JobRun, median, runCuadre, secondsOf, type Variant } from "./harness.ts";
 import { inputs } from "./inputs.ts";
 import { delinquency, segmentation } from "./models.ts";
@@ -34,24 +37,32 @@ const { values: options, positionals } = parseArgs({
     scale: { type: "string" },
     runs: { type: "string", default: "1" },
     data: { type: "string" },
+    duckdb: { type: "boolean" },
   },
 });
 const [type = ""] = positionals;
 const subjects = BENCHMARKS[type] ?? [];
 const [benchmark] = subjects;
-if ((!benchmark && type !== "api") || options.engine.some((name) => name !== "sail" && name !== "spark")) {
+if (
+  (!benchmark && type !== "api" && type !== "growth") ||
+  options.engine.some((name) => name !== "sail" && name !== "spark")
+) {
   console.error(
-    `Usage: npm run bench -- ${Object.keys(BENCHMARKS).join("|")}|api [--engine sail|spark] [--scale N] [--runs N] [--data DIR]`,
+    `Usage: npm run bench -- ${Object.keys(BENCHMARKS).join("|")}|growth|api [--engine sail|spark] [--scale N] [--runs N] [--data DIR] [--duckdb]`,
   );
   process.exit(2);
 }
 
-const scale = Number(options.scale ?? benchmark?.defaultScale);
+const scale = Number(options.scale ?? benchmark?.defaultScale ?? 1);
 const scratch = temporaryFolder();
 const config = await loadConfig({});
 const host = { cache: config.cache, logs: scratch, notify: console.error };
 try {
-  await (benchmark ? onEachEngine(benchmark) : benchmarkApi(scratch, host));
+  if (benchmark) await onEachEngine(benchmark);
+  else if (type === "api") await benchmarkApi(scratch, host);
+  else
+    for (const engine of options.engine)
+      await benchmarkGrowth(engine, scale, resolve(options.data ?? scratch), scratch, host);
 } finally {
   await rm(scratch, { recursive: true, force: true });
 }
@@ -59,13 +70,17 @@ try {
 /** The subjects share the inputs of the first. */
 async function onEachEngine(subject: Benchmark): Promise<void> {
   const folders = { warmUp: await generated(subject, scale * WARM_UP_SHARE), full: await generated(subject, scale) };
+  if (subject.inDuckDb && options.duckdb) {
+    const seconds = await secondsInDuckDb(subject.inDuckDb, folders.full, scratch, host);
+    console.log(`\nDuckDB ${DUCKDB.version}, bare: ${seconds.toFixed(1)} s`);
+  }
   for (const name of options.engine.filter((other) => subject.engines?.includes(other) ?? true)) {
     const server = await (name === "sail" ? startSail(host) : startSpark(host, { memory: config.sparkMemory }));
     try {
       if (type === "questions") {
         console.log(`\nquestions, ${subject.size(scale)}, ${name}`);
         await measureQuestions(subject.variants.at(-1)?.args(folders.full) ?? [], server.url, scratch);
-      } else for (const each of subjects) await measure(each, server.url, folders);
+      } else for (const each of subjects) await measure(each, name, server.url, folders);
     } finally {
       await server.stop();
     }
@@ -84,7 +99,12 @@ async function generated({ generate, size }: Benchmark, share: number): Promise<
   return folder;
 }
 
-async function measure(subject: Benchmark, url: string, folders: { warmUp: string; full: string }): Promise<void> {
+async function measure(
+  subject: Benchmark,
+  engineName: string,
+  url: string,
+  folders: { warmUp: string; full: string },
+): Promise<void> {
   const engine = new Engine(url);
   const output = join(scratch, "baseline");
   const round = async (folder: string): Promise<{ baseline: number; jobs: JobRun[] }> => {
@@ -112,11 +132,16 @@ async function measure(subject: Benchmark, url: string, folders: { warmUp: strin
   console.log(`  ${subject.baselineName}: ${baseline.toFixed(1)} s`);
   for (const [index, variant] of subject.variants.entries()) {
     const runs = rounds.flatMap(({ jobs }) => jobs[index] ?? []);
-    report(variant, runs, baseline);
+    report(variant, variant.targets?.[engineName], runs, baseline);
   }
 }
 
-function report({ name, step, target, isSmaller }: Variant, runs: JobRun[], baseline: number): void {
+function report(
+  { name, step, isSmaller }: Variant,
+  target: number | undefined,
+  runs: JobRun[],
+  baseline: number,
+): void {
   const secondsIn = (run: JobRun): number =>
     step ? Number(run.status.steps.find((timed) => timed.name === step)?.durationMs) / 1000 : run.seconds;
   const seconds = median(runs.map(secondsIn));

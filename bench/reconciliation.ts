@@ -73,11 +73,15 @@ export const reconciliation: Benchmark = {
       .agg(...KINDS.map((kind) => sum(when(col("kind").eq(kind), col("Importe"))).alias(kind)));
   },
 
+  inDuckDb: `select column18, column02, column06, ${KINDS.map((kind) => `sum(column11::double) filter (kind = '${kind}')`)}
+    from (${KINDS.map((kind) => `select '${kind}' as kind, column18, column02, column06, column11 from read_csv('${kind}*', delim = '\t', header = false, all_varchar = true)`).join(" union all ")})
+    group by all`,
+
   variants: [
     {
       name: "whole job",
       args: (folder) => ["reconciliation", "--period", "2024-12", "--input", `movements=${folder}`],
-      target: 3,
+      targets: { sail: 2.5, spark: 1.5 },
     },
   ],
 };

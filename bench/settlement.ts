@@ -52,7 +52,13 @@ export const settlement: Benchmark = {
     return read("persons").join(broadcast(agents), PERSON_KEY, "inner");
   },
 
+  inDuckDb: `select * from 'contract_parties/*.parquet' join 'contracts/*.parquet' using (${CONTRACT_KEY}) join 'persons/*.parquet' using (${PERSON_KEY})`,
+
   variants: [
-    { name: "whole job", args: (folder) => ["settlement", "--period", "2026-03", "--input", folder], target: 1.5 },
+    {
+      name: "whole job",
+      args: (folder) => ["settlement", "--period", "2026-03", "--input", folder],
+      targets: { sail: 1.25, spark: 1 },
+    },
   ],
 };

@@ -8,7 +8,7 @@ import { CONSOLE_FOLDER } from "./console.ts";
 
 /** One file, with no script, that loads nothing. */
 export async function reportPage(
-  { jobId, type, book, period, published, filters, blocks }: Report,
+  { jobId, type, book, period, standing, filters, blocks }: Report,
   language: Language,
 ): Promise<string> {
   const reader = readerOf(language);
@@ -20,7 +20,15 @@ export async function reportPage(
     ...filters
       .filter(({ value }) => value !== null)
       .map((filter) => `${filter.label}: ${format(filter.value, filter.choices ? "text" : "date")}`),
-    ...(published ? [] : [say("Not published", "Sin publicar")]),
+    {
+      current: say("The published figures", "Las cifras publicadas"),
+      replaced: say("Since replaced by another job", "Sustituido después por otro trabajo"),
+      correction: say(
+        "The whole period, as a correction recomputed it",
+        "Todo el periodo, recalculado por una corrección",
+      ),
+      unpublished: say("Not published", "Sin publicar"),
+    }[standing],
   ];
   const page = (
     <html lang={language}>

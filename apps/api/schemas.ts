@@ -46,3 +46,8 @@ export function sendFile(
     .type(mediaType + (mediaType.startsWith("text/") ? "; charset=utf-8" : ""))
     .send(Readable.from(content, { objectMode: false }));
 }
+
+/** A POST with no body counts as one with no fields. */
+export function orNoBody<Body extends z.ZodType>(body: Body) {
+  return z.preprocess((given) => given ?? {}, body);
+}

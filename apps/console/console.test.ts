@@ -155,7 +155,9 @@ describe.runIf(hasChromium)("the console", () => {
     await shows("by_operator: 2 cambiadas");
     expect((await cellsOf(table("transfers")))[0].slice(-3)).toEqual(["6.172,84", "4.115,22", "-2.057,62"]);
     await expectSound(page);
-    await page.getByLabel("Fichero que comparar").setInputFiles(csvFile([{ operator: "TRAM", net: "8230.45" }]));
+    await page.getByLabel("Fichero que comparar").setInputFiles(csvFile([{ empresa: "TRAM", net: "8230.45" }]));
+    await page.getByLabel("operator", { exact: true }).fill("empresa");
+    await page.keyboard.press("Enter");
     await shows("by_operator: 0 cambiadas, 0 añadidas, 2 eliminadas");
 
     for (const step of ["propose", "approve"]) await post(`/v1/books/default/periods/compensation/2026-03/${step}`);

@@ -45,4 +45,4 @@ export {
   view,
   warning,
 } from "#definition";
-export { differences, percentOfAmount, splitAmount } from "#money";
+export { differences, percentOfAmount, splitAmount, totalOf } from "#money";

@@ -65,6 +65,12 @@ test("two keys close a period, and it stays closed with its accounts when Redis 
     "succeeded",
   );
   expectProblem(await operator.post(`${MARCH}/propose`), 409, /correction: true/);
+  for (const refused of [
+    admin.post(`${MARCH}/payment-files`, { proposal: number }),
+    admin.post(`${MARCH}/reopen`, { proposal: number, reason: "Oops" }),
+    admin.get(`${MARCH}/payments?proposal=${number}`),
+  ])
+    expectProblem(await refused, 409, /no longer stands/);
   const [{ name }] = (await operator.post(`${MARCH}/payment-files`)).json().items;
   const { body } = await operator.get(`${MARCH}/payment-files/${name}`);
   expect(rows.filter(({ iban }) => body.includes(iban))).toEqual(rows);

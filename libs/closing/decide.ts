@@ -7,7 +7,7 @@ import { atBench, conflict, type Desk, type OpenPeriod } from "./desk.ts";
 import { requireStillDue } from "./payments/freeze.ts";
 import { payableOf, requireCurrentCorrection, requireFresh } from "./propose.ts";
 import { requireUnchanged } from "./seals.ts";
-import { type Signed, takeStep } from "./steps.ts";
+import { requireMeant, type Signed, takeStep } from "./steps.ts";
 
 export function approve(desk: Desk, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
   let meant = verdict.proposal;
@@ -34,12 +34,13 @@ export function reject(desk: Desk, name: PeriodName, verdict: Verdict, caller: C
 }
 
 /** It undoes the period's approval and those of its corrections. */
-export function reopen(desk: Desk, name: PeriodName, reason: string, caller: Caller): Promise<PeriodStatus> {
-  return takeStep(desk, name, caller, reason, async (open, signed) => {
+export function reopen(desk: Desk, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+  return takeStep(desk, name, caller, verdict.reason ?? null, async (open, signed) => {
     const { history, period, definition } = open;
     const { approvals } = history.closingOf(period);
     const [own] = approvals;
     if (!own) return conflict(`${period} is not closed.`);
+    requireMeant((approvals.at(-1) ?? own).proposal, verdict.proposal);
     if (approvals.some(({ issues }) => issues.length > 0))
       conflict(`A payment file of ${period} exists, so it stays closed. Change it with a correction.`);
     if (approvals.some(({ proposal }) => proposal.paidElsewhere))
@@ -65,8 +66,7 @@ function pendingIn({ history, period }: OpenPeriod, meant?: number): Proposal {
   const { proposal, state } = history.closingOf(period);
   if (!proposal)
     return conflict(`${period} is ${state}, and nothing is proposed. A new publication withdraws a proposal.`);
-  if (meant !== undefined && meant !== proposal.number)
-    conflict(`Proposal ${meant} no longer stands. Read proposal ${proposal.number}, which does.`);
+  requireMeant(proposal, meant);
   return proposal;
 }
 

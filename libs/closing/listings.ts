@@ -8,6 +8,7 @@ import { col, type DataFrame, type SparkSession, sum, unionAll } from "#spark-co
 import { atBench, type Desk, findPeriod, streamAtBench } from "./desk.ts";
 import { PARTY } from "./payments/accounts.ts";
 import { amountsOfClaim } from "./payments/amounts.ts";
+import { requireMeant } from "./steps.ts";
 
 /** Gives sorted rows. */
 export type Listed = (spark: SparkSession) => DataFrame;
@@ -34,14 +35,16 @@ export async function frozenRows(
   desk: Desk,
   name: PeriodName,
   table: "payments" | "accounts",
-  correction: number,
+  { correction, proposal: meant }: { correction: number; proposal?: number },
   caller: Caller,
 ): Promise<Listed> {
   const { history, period } = await findPeriod(desk, name, caller);
   const { proposal, approvals } = history.closingOf(period);
-  const stored = [proposal, ...approvals.map((approved) => approved.proposal)].find(
+  const found = [proposal, ...approvals.map((approved) => approved.proposal)].find(
     (own) => own?.correction === correction,
-  )?.payment?.[table];
+  );
+  if (found) requireMeant(found, meant);
+  const stored = found?.payment?.[table];
   if (!stored)
     throw new Refusal(
       "not_found",

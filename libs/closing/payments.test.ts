@@ -63,7 +63,7 @@ test.for(["pain.001.001.09", "pain.001.001.03"])(
     expect((await validateXML({ xml: files[0].xml.replace("<PmtMtd>TRF", "<PmtMtd>X"), schema })).valid).toBe(false);
     expect(await march.pay({ format })).toEqual(files);
     const statements = await march.statements();
-    expect(statements).toContain("Muñoz &#38; Hijos &#60;S.L.&#62;");
+    expect(statements).toContain("Muñoz &amp; Hijos &lt;S.L.>");
     expect(statements).not.toMatch(/<img|<A>/);
   },
 );

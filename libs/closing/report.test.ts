@@ -33,7 +33,7 @@ describe.each(engines)("on $name", (engine) => {
       Totals: ["14.05 7.00 3 7 8"],
       "Who pays whom": ["CLEARING MTSA 5.50", "CLEARING TITSA 5.00", "CLEARING TLE 0.55"],
       "Earned by day": ["2026-03-01 10.00", "2026-03-02 0.00", "2026-03-03 1.00", "2026-03-04 2.00", "2026-03-09 1.05"],
-      "Sales by month and product": ["2026-02 MONTH 1 10.00", "2026-02 TEN 1 10.00", "  1 "],
+      "Sales by month and product": ["2026-02 MONTH 1 10.00", "2026-02 TEN 1 10.00"],
       "Busiest lines": ["L1 TITSA 2", "L1 MTSA 1", "L1 TLE 1"],
       "Busiest passes": ["P 4", "T 2", "W 1"],
       "Peak hours": expect.arrayContaining(["7 0", "8 8"]),
@@ -46,7 +46,8 @@ describe.each(engines)("on $name", (engine) => {
       "Busiest passes": ["T 1"],
     });
     expect((await reportLines(book, job, "operator=TLE")).Totals).toEqual(["3.55 0.55 0.00 2 2 2"]);
-    expect((await reportLines(book, job, "operator=nobody")).Totals).toEqual(["0.00 0.00 0.00 0 0 0"]);
+    await expect(reportLines(book, job, "operator=TITZA")).rejects.toThrow('Did you mean "TITSA"');
+    await expect(reportLines(book, job, "from=2026-03-09", "to=2026-03-02")).rejects.toThrow("not after");
     await expect(reportLines(book, job, "from=2026-03-32")).rejects.toThrow("a day from 2026-03-01 to 2026-03-31");
     await expect(reportLines(book, job, "oprator=TLE")).rejects.toThrow('Did you mean "operator"');
   });
@@ -58,7 +59,9 @@ test("compensation without a ledger keeps the month's amounts, and an empty mont
   const lean = await reportLines(book, await run({ params: { ledger: false } }), "from=2026-03-09");
   expect(lean.Totals).toEqual(["14.05 7.00 3 1 1"]);
   expect(lean).not.toHaveProperty("Earned by day");
-  expect((await reportLines(book, await run({ period: "2026-05" }))).Totals).toEqual(["0.00 0.00 0 0 0"]);
+  const empty = await run({ period: "2026-05" });
+  expect(empty.warnings).toMatchObject([{ code: "no_taps" }]);
+  expect((await reportLines(book, empty)).Totals).toEqual(["0.00 0.00 0 0 0"]);
 });
 
 test("settlement: totals, cases, territories and the documents that are about to expire", async () => {
@@ -86,7 +89,7 @@ test("settlement: totals, cases, territories and the documents that are about to
     "Pairs by withholding case": ["Non resident documented 1", "Resident rate 1"],
     "Non-residents' documents that expire within 60 days": ["rui Residence certificate 2026-05-30 60"],
   });
-  expect((await reportLines(book, job, "company=OTHER")).Totals).toEqual(["0.00 0.00 0.00 0.00 0"]);
+  expect((await reportLines(book, job, "company=BANK")).Totals).toEqual(["300.00 35.00 53.00 282.00 2"]);
 });
 
 test("reconciliation: collection by month, aging and statuses, for all or for one tariff", async () => {

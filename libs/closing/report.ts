@@ -51,6 +51,16 @@ export async function reportOf(
   const spec = definition.report ?? plainReport(definition, job, language);
   const period = periodOf(job.status.period);
   const filters = filtersOf(given, spec, period.name);
+  const isCurrent = (await desk.lake.publications(book, type).read())
+    .inForce(period.name)
+    .some((publication) => publication.jobId === jobId);
+  const standing = published
+    ? isCurrent
+      ? "current"
+      : "replaced"
+    : manifest.request.correction
+      ? "correction"
+      : "unpublished";
   return atBench(desk, async ({ spark }) => {
     const kept = new KeptRows(job, desk.lake, spark, caller);
     const show: Reporting["show"] = (rows, block) => blockOf(rows, block, kept, language);
@@ -67,9 +77,17 @@ export async function reportOf(
       Promise.all(
         Object.entries(spec.filters ?? {}).map(([name, filter]) => describeFilter(name, filter, reporting, language)),
       ),
-      Promise.resolve(spec.build(reporting)).then((all) => Promise.all(all.filter((block) => block !== false))),
+      Promise.resolve(spec.build(reporting)).then((all) => Promise.all(all)),
     ]);
-    return { jobId, type, book, period: period.name, published, filters: offered.flat(), blocks };
+    return {
+      jobId,
+      type,
+      book,
+      period: period.name,
+      standing,
+      filters: offered.flat(),
+      blocks: blocks.filter((block) => block !== false),
+    };
   });
 }
 
@@ -82,7 +100,10 @@ function filtersOf(given: readonly string[], { filters = {} }: ReportSpec, month
     if (!filters[name]?.from && !isDay) refuse(`Give ${name} as a day from ${firstDay} to ${lastDay}.`);
     return [name, value];
   });
-  return Object.fromEntries(entries);
+  const chosen = Object.fromEntries(entries);
+  if (Object.keys(chosen).length < entries.length) refuse("Give each filter once.");
+  if (chosen.from > chosen.to) refuse("Give a `from` that is not after `to`.");
+  return chosen;
 }
 
 async function describeFilter(
@@ -95,7 +116,11 @@ async function describeFilter(
   if (!from) return [filter];
   if (!kept.has(from, name) || kept.isEncrypted(from, name)) return [];
   const values = kept.frame(from).select(name).filter(col(name).isNotNull()).distinct().orderBy(name);
-  return [{ ...filter, choices: (await kept.list(values, MAX_CHOICES)).rows.map((row) => String(row[name])) }];
+  const { rows, isCut } = await kept.list(values, MAX_CHOICES);
+  const choices = rows.map((row) => String(row[name]));
+  if (filter.value !== null && !isCut && !choices.includes(filter.value))
+    refuse(unknownName(name, filter.value, choices));
+  return [{ ...filter, choices }];
 }
 
 async function blockOf(source: DataFrame | JsonRow[], spec: BlockSpec, kept: Kept, language: Language): Promise<Block> {

@@ -1,8 +1,8 @@
 import type { Caller, PeriodStatus, Signature } from "#contract";
-import type { ClosingStep, PublicationLog } from "#lake";
+import type { ClosingStep, Proposal, PublicationLog } from "#lake";
 import { publishingLock } from "#pipeline";
 import { describePeriod, type PeriodName } from "#service";
-import { type Desk, findPeriod, type OpenPeriod } from "./desk.ts";
+import { conflict, type Desk, findPeriod, type OpenPeriod } from "./desk.ts";
 
 export type Signed = Signature & { number: number; period: string };
 
@@ -38,6 +38,12 @@ export async function takeStep(
       await copyToDelta(desk, log);
     return describePeriod(name, after);
   }
+}
+
+/** A caller that names the proposal that it has read acts on no other. */
+export function requireMeant({ number }: Proposal, meant?: number): void {
+  if (meant !== undefined && meant !== number)
+    conflict(`Proposal ${meant} no longer stands as it did. Read the period again: it now has proposal ${number}.`);
 }
 
 /** The step stands whatever becomes of this: the next publication, or any worker, finishes the copy. */

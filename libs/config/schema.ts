@@ -8,6 +8,10 @@ const MIB = 1024 * 1024;
 const positive = z.coerce.number().int().positive();
 const port = z.coerce.number().int().min(0).max(65535);
 
+const memory = z
+  .string()
+  .regex(/^\d+[mg]$/, "write a size such as 4g")
+  .optional();
 const aesKey = z
   .string("give it as text")
   .transform((text) => Buffer.from(text, /^([\da-f]{32}|[\da-f]{48}|[\da-f]{64})$/i.test(text) ? "hex" : "base64"))
@@ -62,10 +66,8 @@ export const settingsSchema = closedObject("setting", {
     .string()
     .regex(/^(sail|spark|sc:\/\/.+)$/, "give sail, spark, or a Spark Connect URL such as sc://host:15002")
     .default("sail"),
-  sparkMemory: z
-    .string()
-    .regex(/^\d+[mg]$/, "write a size such as 4g")
-    .optional(),
+  sparkMemory: memory,
+  sailMemory: memory,
   redis: z
     .string()
     .regex(/^rediss?:\/\/.+/, "give a URL such as redis://host:6379")

@@ -31,11 +31,21 @@ export type ProposalRequest = z.output<typeof proposalRequest>;
 const proposal = z.int().optional().describe("The `number` of the proposal that was read. Any other is then refused");
 export const approvalRequest = closedObject("field", { proposal, reason: reason.optional() });
 export const rejectionRequest = closedObject("field", { proposal, reason });
-export const reopeningRequest = closedObject("field", { reason });
+export const reopeningRequest = closedObject("field", {
+  proposal: proposal.describe("That of the latest approval that was read"),
+  reason,
+});
 export type Verdict = z.output<typeof approvalRequest>;
 
 export const paymentFormat = z.enum(["pain.001.001.09", "pain.001.001.03"], "give pain.001.001.09 or pain.001.001.03");
 export type PaymentFormat = z.output<typeof paymentFormat>;
+
+export const issueRequest = closedObject("field", {
+  correction: z.int().min(0).default(0),
+  format: paymentFormat.default("pain.001.001.09"),
+  proposal,
+});
+export type IssueRequest = z.output<typeof issueRequest>;
 
 const paymentFile = z.object({
   name: z.string(),

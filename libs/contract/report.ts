@@ -44,7 +44,9 @@ export const report = z.object({
   type: z.string(),
   book: z.string(),
   period: z.string(),
-  published: z.boolean(),
+  standing: z
+    .enum(["current", "replaced", "correction", "unpublished"])
+    .describe("Of the job's figures, in their period"),
   filters: z.array(filter),
   blocks: z.array(block),
 });

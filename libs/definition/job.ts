@@ -111,7 +111,10 @@ export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> 
     throw new TypeError(`The job type ${type}: ${problem}.`);
   };
 
-  for (const name of [type, ...nodes.flatMap((node) => ("name" in node ? [node.name] : []))]) {
+  for (const name of [
+    type,
+    ...nodes.flatMap((node) => ("name" in node && node.kind !== "published" ? [node.name] : [])),
+  ]) {
     if (!SAFE_NAME.test(name ?? "")) refuse(`"${name}" must be lower-case letters, digits and underscores`);
     if (RESERVED_NAME.test(name)) refuse(`the name "${name}" is reserved`);
   }

@@ -13,6 +13,8 @@ export interface Context<Params = unknown> {
   params: Params;
   /** The periods that `published` nodes hold, oldest first. */
   publishedPeriods: readonly string[];
+  /** The ids of the jobs behind them, in the same order. */
+  publishedJobs?: readonly string[];
 }
 
 /**
@@ -107,11 +109,16 @@ export function view<Name extends string, Params>(spec: Query<Name, Params>): Vi
   return { ...validated("view", spec, QUERY), kind: "view" };
 }
 
-export type Step = Query & Described & { kind: "step" };
+interface StepShape extends Described {
+  /** Where `build` gives back one of the frames that it got, nothing is written. */
+  mayPassOn?: boolean;
+}
+
+export type Step = Query & StepShape & { kind: "step" };
 
 /** An intermediate result. It is written once, and shown in the status with its row count. */
-export function step<Name extends string, Params>(spec: Query<Name, Params> & Described): Step {
-  return { ...validated("step", spec, { ...QUERY, ...DESCRIBED }), kind: "step" };
+export function step<Name extends string, Params>(spec: Query<Name, Params> & StepShape): Step {
+  return { ...validated("step", spec, { ...QUERY, ...DESCRIBED, "mayPassOn?": "true or false" }), kind: "step" };
 }
 
 export interface TableShape extends Described {

@@ -32,12 +32,20 @@ export interface FilterSpec {
   label?: readonly [english: string, spanish?: string];
 }
 
+/** False leaves it out. */
+export type PendingBlock = Promise<Block | false> | false;
+
+/** For a block about columns that a job's inputs need not have. */
+export async function unlessEmpty(block: Promise<Block>): Promise<Block | false> {
+  return (await block).rows.length > 0 && block;
+}
+
 export interface ReportSpec<Params = unknown> {
   filters?: Readonly<Record<string, FilterSpec>>;
   /** Steps that only the report needs, to be built with the job. */
   steps?: readonly Step[];
   /** The blocks in order. They are worked out side by side. */
-  build(reporting: Reporting<Params>): (Promise<Block> | false)[] | Promise<(Promise<Block> | false)[]>;
+  build(reporting: Reporting<Params>): PendingBlock[] | Promise<PendingBlock[]>;
 }
 
 /** A job type's report, worked out from what a job stored whenever it is asked for. */

@@ -24,14 +24,21 @@ export async function replaceDeltaSlice(rows: DataFrame, slice: Slice, target: D
   if (target.exists) return writer.mode("overwrite").option("replaceWhere", predicateOf(slice)).save(target.path);
 
   // Sail refuses replaceWhere on a table that does not exist yet.
-  const retention = `interval ${target.retentionDays} days`;
-  const properties = {
+  return writer.options(deltaProperties(target.retentionDays)).mode("error").save(target.path);
+}
+
+export function deltaProperties(retentionDays: number): Record<string, string> {
+  const retention = `interval ${retentionDays} days`;
+  return {
     "delta.logRetentionDuration": retention,
     "delta.deletedFileRetentionDuration": retention,
     // A period's rows lie in no order, so each file's minimums and maximums would cost time and skip nothing.
-    "delta.dataSkippingNumIndexedCols": 0,
+    "delta.dataSkippingNumIndexedCols": "0",
   };
-  return writer.options(properties).mode("error").save(target.path);
+}
+
+export function commitFile(table: Place, version: number): Place {
+  return table.child(DELTA_LOG, `${String(version).padStart(20, "0")}.json`);
 }
 
 /** Undefined where the folder is not a Delta table. */
@@ -46,7 +53,7 @@ export async function deltaVersions(table: Place): Promise<number[]> {
 
 /** Empty where the commit has none. */
 export async function noteOfCommit(table: Place, version: number): Promise<string> {
-  const actions = String(await table.child(DELTA_LOG, `${String(version).padStart(20, "0")}.json`).read()).split("\n");
+  const actions = String(await commitFile(table, version).read()).split("\n");
   const info = actions.find((action) => action.startsWith('{"commitInfo"'));
   return (info && JSON.parse(info).commitInfo.userMetadata) ?? "";
 }

@@ -1,4 +1,5 @@
 export * from "./delta.ts";
+export * from "./delta-log.ts";
 export * from "./engine.ts";
 export * from "./json.ts";
 export * from "./parquet.ts";

@@ -1,5 +1,6 @@
 import { deltaVersions, latestDeltaVersion, noteOfCommit, replaceDeltaSlice } from "#engine";
 import { SparkQueryError, type SparkSession } from "#spark-connect";
+import { linkIntoDelta } from "./delta-link.ts";
 import type { LakeFiles } from "./files.ts";
 import type { History } from "./history.ts";
 import { layout } from "./layout.ts";
@@ -62,15 +63,13 @@ export class DeltaCopy {
       // A newer publication's writer finishes this one first, so a write from here could only be late.
       if (!next || (await this.log.read()).publications.some(({ number }) => number > Number(changes.at(-1))))
         return standing.version;
-      try {
-        await this.write(spark, name, history, ...next, standing.version !== NO_TABLE);
-        standing.due.delete(next[0]);
-      } catch (error) {
-        const hasRival =
-          error instanceof SparkQueryError &&
-          ((await latestDeltaVersion(this.files.at(this.folderOf(name)))) ?? NO_TABLE) > standing.version;
-        if (!hasRival || ++conflicts > MAX_CONFLICTS) throw error;
-      }
+      const isDone = await this.write(spark, name, history, ...next, standing.version).catch(async (error: unknown) => {
+        const latest = (await latestDeltaVersion(this.files.at(this.folderOf(name)))) ?? NO_TABLE;
+        if (error instanceof SparkQueryError && latest > standing.version) return false;
+        throw error;
+      });
+      if (isDone) standing.due.delete(next[0]);
+      else if (++conflicts > MAX_CONFLICTS) throw new Error(`Something else keeps writing to ${this.folderOf(name)}.`);
     }
   }
 
@@ -109,18 +108,30 @@ export class DeltaCopy {
     }
   }
 
+  /** False where another commit came first. */
   private async write(
     spark: SparkSession,
     name: string,
     history: History,
     period: string,
     extent: Extent,
-    exists: boolean,
-  ): Promise<void> {
+    version: number,
+  ): Promise<boolean> {
     const rows = PeriodRows.of(history, period, name) as PeriodRows;
     const { latest, shape } = rows;
     const onlyParts = extent === "parts" ? rows.parts : undefined;
     const folder = this.folderOf(name);
+    const { retentionDays } = this;
+    const note = `cuadre job ${latest.jobId}${latest.parts && !onlyParts ? WHOLE_PERIOD : ""}`;
+    const linking = await linkIntoDelta(this.files, rows, {
+      table: this.files.at(folder),
+      version,
+      retentionDays,
+      note,
+    });
+    if (linking !== "unfit") return linking === "committed";
+
+    const exists = version !== NO_TABLE;
     await replaceDeltaSlice(
       rows.read(this.files, spark, { onlyLatest: onlyParts !== undefined }),
       { period: [period], ...(onlyParts && { [onlyParts.column]: onlyParts.values }) },
@@ -128,13 +139,14 @@ export class DeltaCopy {
         path: this.files.enginePath(folder),
         exists,
         partitionBy: ["period", ...shape.partitionBy],
-        retentionDays: this.retentionDays,
-        note: `cuadre job ${latest.jobId}${latest.parts && !onlyParts ? WHOLE_PERIOD : ""}`,
+        retentionDays,
+        note,
       },
     );
     if (!exists && (await latestDeltaVersion(this.files.at(folder))) === undefined) {
       throw new Error(`The engine wrote no Delta table at ${this.files.at(folder).location}.`);
     }
+    return true;
   }
 
   private folderOf(name: string): string {

@@ -23,6 +23,8 @@ export interface StoredTable extends StoredRows {
   columns: string[];
   orderBy: string[];
   partitionBy: string[];
+  /** Its files also have the column `job_id`, so that Delta can take them as they are. */
+  hasJobId?: boolean;
 }
 
 export function publishedFields({ columns, fields }: StoredTable): Field[] {
@@ -34,8 +36,10 @@ interface WriteOptions extends ExecuteOptions {
   isWorkingCopy?: boolean;
 }
 
-/** For Sail, whose defaults make files a quarter of the size in a third more time. Spark knows only the first. */
-const QUICK_TO_WRITE = { compression: "snappy", dictionary_enabled: false, statistics_enabled: "none" };
+/** Delta takes these files as they are, and every reader knows this codec. */
+const PORTABLE = { compression: "snappy" };
+/** For Sail, whose defaults make smaller files in a third more time. */
+const QUICK_TO_WRITE = { ...PORTABLE, dictionary_enabled: false, statistics_enabled: "none" };
 
 /** The lake's folder, as this process and as the engine reach it. */
 export class LakeFiles {
@@ -53,14 +57,20 @@ export class LakeFiles {
   }
 
   async write(frame: DataFrame, folder: string, { isWorkingCopy, ...options }: WriteOptions = {}): Promise<StoredRows> {
-    const writer = frame.write.options(isWorkingCopy ? QUICK_TO_WRITE : {});
+    const writer = frame.write.options(isWorkingCopy ? QUICK_TO_WRITE : PORTABLE);
     const [fields] = await Promise.all([frame.schema(), writer.parquet(this.enginePath(folder), options)]);
-    let rows = 0;
+    return { folder, rows: (await this.partsOf(folder)).reduce((total, part) => total + part.rows, 0), fields };
+  }
+
+  /** The Parquet files that an engine wrote there. */
+  async partsOf(folder: string): Promise<{ file: Place; bytes: number; rows: number }[]> {
+    const parts = [];
     for (const name of await this.at(folder).names(/^[^._].*\.parquet$/)) {
       const file = this.at(folder, name);
-      rows += (await readParquetFooter(file, (await file.facts())?.bytes ?? 0)).rows;
+      const bytes = (await file.facts())?.bytes ?? 0;
+      parts.push({ file, bytes, rows: (await readParquetFooter(file, bytes)).rows });
     }
-    return { folder, rows, fields };
+    return parts;
   }
 
   /** No rows come back as an empty plan, which lets the engine drop every join and scan that depends on them. */

@@ -12,7 +12,7 @@ export {
   type KeptInput,
   type RecordedDecision,
 } from "./jobs.ts";
-export { type Encryption, Keyring } from "./keyring.ts";
+export { type Encryption, Keyring, ROW_NUMBER } from "./keyring.ts";
 export { Lake } from "./lake.ts";
 export { FOLDER_NAME, layout, SCRATCH } from "./layout.ts";
 export { NumberedRecords } from "./numbered.ts";

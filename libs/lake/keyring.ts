@@ -8,6 +8,9 @@ import {
 } from "node:crypto";
 import { Refusal } from "#contract";
 
+/** A column of every encrypted table, by which its ciphertexts are matched with their rows. */
+export const ROW_NUMBER = "_row_number";
+
 export interface Encryption {
   keyId: string;
   columns: string[];

@@ -19,6 +19,11 @@ export class PeriodRows {
     return shape && new PeriodRows(history, name, publications.at(-1) as Publication, shape);
   }
 
+  /** Undefined where the latest publication did not build the table. */
+  get own(): StoredTable | undefined {
+    return this.latest.tables[this.name];
+  }
+
   /** Those that the latest publication replaced, unless it replaced the table's whole period. */
   get parts(): Publication["parts"] {
     const { parts } = this.latest;

@@ -5,4 +5,5 @@ export * from "./mean.ts";
 export * from "./percent.ts";
 export * from "./share.ts";
 export * from "./split.ts";
+export * from "./total.ts";
 export * from "./working.ts";

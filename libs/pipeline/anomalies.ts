@@ -19,7 +19,7 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { payeeRows } from "./corrections.ts";
+import { payeeRows } from "./approved.ts";
 import { stepOfInput } from "./graph.ts";
 import type { Workspace } from "./workspace.ts";
 

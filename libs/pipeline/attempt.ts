@@ -87,7 +87,13 @@ export async function attempt(job: RunningJob, published: History): Promise<void
       if (definition.needsMllib && isSail(String(manifest.versions.engine))) {
         throw new JobFailure("needs_mllib", noMllib(definition.type, String(manifest.versions.engine)));
       }
-      const context = { period: periodOf(request.period), params: request.params, publishedPeriods: history.periods };
+      const publishedJobs = history.periods.flatMap((period) => history.inForce(period).map(({ jobId }) => jobId));
+      const context = {
+        period: periodOf(request.period),
+        params: request.params,
+        publishedPeriods: history.periods,
+        publishedJobs,
+      };
       const workspace = {
         ...job,
         request,

@@ -72,10 +72,11 @@ export class Computation {
 
   private async write(node: Step | Table): Promise<DataFrame> {
     const { workspace } = this;
-    await Promise.all(Object.values(node.needs).map(this.resolve));
+    const given = await Promise.all(Object.values(node.needs).map(this.resolve));
     return workspace.tracker.step(node.name, workspace.signal, async ({ options, countRows }) => {
       const built = await buildQuery(node, this.resolve, workspace.context, this.models);
       if (node.kind === "step") {
+        if (node.mayPassOn && given.includes(built)) return built;
         const { stored, rows } = await storeRows(workspace, built, node.name, options);
         countRows(stored.rows);
         this.steps[node.name] = stored;

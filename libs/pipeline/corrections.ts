@@ -1,75 +1,18 @@
 // What a correction adds to a job: each payee's difference from all that was approved.
+
 import { counted, JobFailure } from "#contract";
 import { amountsOf, type Payees } from "#definition";
 import { toJsonRow } from "#engine";
-import {
-  type Approved,
-  CORRECTIONS,
-  type History,
-  type JobRecord,
-  type LakeFiles,
-  type Parts,
-  type StoredTable,
-} from "#lake";
-import {
-  anyOf,
-  type Column,
-  coalesce,
-  col,
-  count,
-  type DataFrame,
-  decimal,
-  lit,
-  type SparkSession,
-  sum,
-  unionAll,
-  when,
-} from "#spark-connect";
+import { CORRECTIONS, type History, type JobRecord } from "#lake";
+import { totalOf } from "#money";
+import { anyOf, coalesce, col, count, type DataFrame, lit, sum, unionAll, when } from "#spark-connect";
+import { claimOf, payeeRows, sourcesApproved } from "./approved.ts";
 import { masked } from "./confidential.ts";
 import { requireSameColumns } from "./same-columns.ts";
 import { storeTable } from "./store.ts";
 import type { Resolve, Workspace } from "./workspace.ts";
 
 const EXAMPLES = 5;
-
-type Source = { stored?: StoredTable; parts?: Parts };
-
-/** A period, or with `corrections` a correction of it. */
-export interface Claim {
-  period: string;
-  corrections?: StoredTable;
-}
-
-export function claimOf({ approval: { period, corrected } }: Approved): Claim {
-  return { period, corrections: corrected?.tables[CORRECTIONS.table] };
-}
-
-/** The stored tables that say what a claim owes each payee. */
-export function sourcesApproved({ period, corrections }: Claim, { table }: Payees, history: History): Source[] {
-  if (corrections) return [{ stored: corrections }];
-  return history.inForce(period).map(({ tables, parts }) => ({ stored: tables[table.name], parts }));
-}
-
-/** The payees' key and money columns. A job that did not build their table owes nothing. */
-export function payeeRows(
-  sources: readonly Source[],
-  { table }: Pick<Payees, "table">,
-  files: LakeFiles,
-  spark: SparkSession,
-): DataFrame {
-  const columns = [...table.key, ...amountsOf(table)];
-  const frames = sources.flatMap(({ stored, parts }) => {
-    const sealed = stored?.encryption?.columns.find((name) => table.key.includes(name));
-    if (sealed)
-      throw new JobFailure(
-        "encrypted_payees",
-        `${table.name}.${sealed} is encrypted, so its payees cannot be told from one job to the next.`,
-      );
-    return stored ? files.readParts(spark, stored, parts).select(...columns) : [];
-  });
-  const fields = columns.map((name) => ({ name, type: String(table.columns[name]?.sqlType) }));
-  return frames.length > 0 ? unionAll(frames) : spark.createDataFrame([], fields);
-}
 
 /** Adds the table `corrections` to those that the job wrote. `history` is the whole log. */
 export async function addCorrections(
@@ -113,11 +56,11 @@ export async function addCorrections(
     step.countRows(stored.rows);
     tables[CORRECTIONS.table] = stored;
 
-    const totalOf = (amount: Column): Column => coalesce(sum(when(amount.gt(0), amount)), decimal("0.00"));
+    const owed = col(payees.amount);
     const totals = rows.agg(
       count().alias("correctedPayees"),
-      totalOf(col(payees.amount)).alias("raisedBy"),
-      totalOf(col(payees.amount).negate()).alias("loweredBy"),
+      totalOf(when(owed.gt(0), owed)).alias("raisedBy"),
+      totalOf(when(owed.lt(0), owed.negate())).alias("loweredBy"),
     );
     tracker.record.correction = { number, follows: Number(approvals.at(-1)?.approval.number) };
     tracker.update({ summary: { ...tracker.status.summary, ...toJsonRow((await totals.first()) ?? {}) } });

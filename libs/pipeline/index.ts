@@ -1,12 +1,12 @@
+export { type Claim, claimOf, payeeRows, sourcesApproved } from "./approved.ts";
 export { earlierJobs, everyStepOf } from "./attempt.ts";
 export { cancelJob, RUN_STOPPED } from "./cancel.ts";
 export { conflictWithClosing, isToBePublished } from "./closed.ts";
-export { type Claim, claimOf, payeeRows, sourcesApproved } from "./corrections.ts";
 export { Graph, stepOfInput } from "./graph.ts";
 export { handshake } from "./handshake.ts";
+export { readKept } from "./kept-input.ts";
 export { noMllib } from "./models.ts";
 export { publishingLock } from "./publish.ts";
-export { readKept } from "./read.ts";
 export { repairDelta } from "./repair.ts";
 export { Cancellation, type Delivery, type Pipeline, runJob } from "./run.ts";
 export { stalePeriods } from "./stale.ts";

@@ -1,20 +1,10 @@
 import { join } from "node:path";
 import type { Input } from "#definition";
 import { columnsOf, META, openSource, type RowsPlan, type Source } from "#inputs";
-import { type KeptInput, type LakeFiles, SCRATCH, type StoredRows } from "#lake";
-import {
-  array,
-  type Column,
-  col,
-  count,
-  type DataFrame,
-  elementAt,
-  lit,
-  named,
-  type SparkSession,
-  when,
-} from "#spark-connect";
+import { SCRATCH, type StoredRows } from "#lake";
+import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import { stepOfInput } from "./graph.ts";
+import { IN_SCOPE, isKept } from "./kept-input.ts";
 import type { RunningStep } from "./tracker.ts";
 import type { Resolve, Workspace } from "./workspace.ts";
 
@@ -28,8 +18,6 @@ export interface ReadInput {
   badRowCount: number;
   outOfScope: DataFrame;
 }
-
-const IN_SCOPE = "_in_scope";
 
 export async function readInput(input: Input, workspace: Workspace, resolve: Resolve): Promise<ReadInput> {
   const { request, graph, folder, tracker, signal } = workspace;
@@ -77,25 +65,6 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
       outOfScope: rows.filter(col(IN_SCOPE).not()).select(...columnsOf(input)),
     };
   });
-}
-
-/** A working copy is in the clear, so a job that encrypts keeps none. */
-function isKept({ keep }: Input, { encrypted }: Workspace): boolean {
-  return keep !== undefined && encrypted.length === 0;
-}
-
-/** The rows that the job's rules saw, from what it kept of an input. */
-export function readKept(input: Input, kept: KeptInput, files: LakeFiles, spark: SparkSession): DataFrame {
-  const has = (column: string): boolean => kept.fields.some(({ name }) => name === column);
-  const absent = Object.entries(input.columns)
-    .filter(([name]) => !has(name))
-    .map(([name, { default: value = null, sqlType }]) => [name, lit(value).cast(sqlType)]);
-  const rows = files.read(spark, kept).withColumns(Object.fromEntries(absent));
-  const good = has(IN_SCOPE) ? rows.filter(col(IN_SCOPE).and(col(META.cause).isNull())) : rows;
-  const typed = good.select(...columnsOf(input));
-  return input.feed
-    ? typed.withColumn("file", elementAt(array(...kept.files.map(lit)), col("file_number").plus(1)))
-    : typed;
 }
 
 interface Scan {

@@ -1,8 +1,8 @@
 // Writes the rows that outlast an attempt.
 import { join } from "node:path";
 import type { Table } from "#definition";
-import { type Encryption, SCRATCH, type StoredRows, type StoredTable } from "#lake";
-import { callFunction, col, type DataFrame, type ExecuteOptions, rowNumber, Window } from "#spark-connect";
+import { type Encryption, ROW_NUMBER, SCRATCH, type StoredRows, type StoredTable } from "#lake";
+import { callFunction, col, type DataFrame, type ExecuteOptions, lit, rowNumber, Window } from "#spark-connect";
 import type { Workspace } from "./workspace.ts";
 
 export interface Written<Stored extends StoredRows> {
@@ -13,7 +13,7 @@ export interface Written<Stored extends StoredRows> {
 
 type Shape = Pick<StoredTable, "columns" | "orderBy" | "partitionBy">;
 
-const ROW_NUMBER = "_row_number";
+const JOB_ID = "job_id";
 
 export function shapeOf({ columns, key, orderBy = key, partitionBy = [] }: Table): Shape {
   return { columns: Object.keys(columns), orderBy: [...orderBy], partitionBy: [...partitionBy] };
@@ -26,9 +26,12 @@ export async function storeTable(
   shape: Shape,
   options?: ExecuteOptions,
 ): Promise<Written<StoredTable>> {
-  const { stored, rows } = await storeRows(workspace, frame, name, options, shape.orderBy);
+  const stamped = frame.withColumn(JOB_ID, lit(workspace.tracker.status.id));
+  const { stored, rows } = await storeRows(workspace, stamped, name, options, shape.orderBy);
+  const fields = stored.fields.filter((field) => field.name !== JOB_ID);
   // Encrypted values do not sort, so such a table keeps the order that its rows had in the clear.
-  return { stored: { ...stored, ...shape, ...(stored.encryption && { orderBy: [ROW_NUMBER] }) }, rows };
+  const orderBy = stored.encryption ? [ROW_NUMBER] : shape.orderBy;
+  return { stored: { ...stored, ...shape, fields, orderBy, hasJobId: true }, rows: rows.drop(JOB_ID) };
 }
 
 export async function storeRows(

@@ -11,7 +11,18 @@ const MIB = 1024 * 1024;
 /** With its default of 8 MiB, Sail dies on a plan of about 400 operators. Only the pages that are used cost memory. */
 const SAIL_STACK_BYTES = 256 * MIB;
 
-export async function startSail(host: Host, { url }: Restart = {}): Promise<Server> {
+export interface EngineOptions extends Restart {
+  /** As in `4g`. */
+  memory?: string;
+}
+
+/** Only sorts, joins and groups count against the pool, so scans and writers need the rest. */
+function sailMemoryPool(memory: string): Record<string, string> {
+  const bytes = Number.parseInt(memory, 10) * (memory.endsWith("g") ? 1024 * MIB : MIB);
+  return { SAIL_RUNTIME__MEMORY_POOL__TYPE: "fair", SAIL_RUNTIME__MEMORY_POOL__FAIR__MAX_SIZE: String(bytes / 2) };
+}
+
+export async function startSail(host: Host, { url, memory }: EngineOptions = {}): Promise<Server> {
   const program = join(await installed(SAIL, host), "bin", "sail");
   const port = await portOf(url);
   const folder = temporaryFolder();
@@ -21,7 +32,12 @@ export async function startSail(host: Host, { url }: Restart = {}): Promise<Serv
     {
       folder,
       logFile: join(host.logs, "sail.log"),
-      env: { SAIL_RUNTIME__STACK_SIZE: String(SAIL_STACK_BYTES), TMPDIR: folder, ...s3Environment(host.s3) },
+      env: {
+        SAIL_RUNTIME__STACK_SIZE: String(SAIL_STACK_BYTES),
+        TMPDIR: folder,
+        ...(memory && sailMemoryPool(memory)),
+        ...s3Environment(host.s3),
+      },
     },
   );
 }
@@ -32,9 +48,7 @@ export async function sparkHome(host: Host): Promise<string> {
   return join(libraries, python, "site-packages", "pyspark");
 }
 
-export interface SparkOptions extends Restart {
-  /** As in `4g`. */
-  memory?: string;
+export interface SparkOptions extends EngineOptions {
   overrides?: Record<string, string | number>;
 }
 

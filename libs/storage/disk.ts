@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { createReadStream, createWriteStream } from "node:fs";
-import { link, mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { copyFile, link, mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { hasCode } from "#contract";
@@ -46,6 +46,15 @@ export class DiskPlace implements Place {
   async names(pattern: RegExp): Promise<string[]> {
     const names = await readdir(this.location).catch(ifMissing([]));
     return names.filter((name) => pattern.test(name)).sort();
+  }
+
+  /** Makes this a second name for a file on a disk, or a copy of it where the two lie on different ones. */
+  async linkTo({ location }: Place): Promise<void> {
+    await mkdir(dirname(this.location), { recursive: true });
+    await link(location, this.location).catch((error: unknown) => {
+      if (!hasCode(error, "EXDEV", "EPERM")) throw error;
+      return copyFile(location, this.location);
+    });
   }
 
   remove(): Promise<void> {

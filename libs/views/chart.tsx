@@ -18,7 +18,8 @@ interface Series {
 }
 
 const COLOURS = 8;
-const MOST_LABELS = 6;
+const USUAL_LABELS = 6;
+const MOST_LABELS: Record<string, number> = { integer: 12, month: 4 };
 
 function axisOf(values: unknown[], fromZero: boolean): Axis {
   const numbers = [...values.filter((value) => value !== null).map(Number), ...(fromZero ? [0] : [])];
@@ -57,7 +58,7 @@ export function Plot({ block, chart }: { block: Block; chart: Chart }): JSX.Elem
           rows.map((row) => row[x.name]),
           chart.kind !== "points",
         );
-  const step = Math.ceil(rows.length / (x.type === "integer" ? 2 * MOST_LABELS : MOST_LABELS));
+  const step = Math.ceil(rows.length / (MOST_LABELS[x.type] ?? USUAL_LABELS));
   const labels = across
     ? across.ticks.map((tick) => ({ at: across.place(tick), text: brief(tick, x.type) }))
     : rows.flatMap((row, place) =>

@@ -1,7 +1,7 @@
 import { type ComponentChildren, Fragment, type JSX } from "preact";
 import { useContext } from "preact/hooks";
 import type { Block, JsonRow, ReportColumn } from "#contract";
-import { isFigure } from "#wording";
+import { type CellType, isFigure } from "#wording";
 import { ExplainContext, useReader } from "./context.ts";
 
 export interface TableColumn<Row = JsonRow> extends ReportColumn {
@@ -62,7 +62,7 @@ export function DataTable<Row extends object = JsonRow>({
             {columns.map(({ name: column, label, type, sorted, onSort }) => (
               <Fragment key={column}>
                 {column === bars && <td class="bar" />}
-                <th scope="col" class={isFigure(type) ? "figure" : undefined} aria-sort={sorted}>
+                <th scope="col" class={classOf(type)} aria-sort={sorted}>
                   {onSort ? (
                     <button type="button" onClick={onSort}>
                       {label}
@@ -81,7 +81,7 @@ export function DataTable<Row extends object = JsonRow>({
               {columns.map((column) => (
                 <Fragment key={column.name}>
                   {column.name === bars && <Bar share={Number(valueIn(row, bars)) / largest} />}
-                  <td class={isFigure(column.type) ? "figure" : undefined}>{cellOf(row, column)}</td>
+                  <td class={classOf(column.type)}>{cellOf(row, column)}</td>
                 </Fragment>
               ))}
             </tr>
@@ -90,6 +90,10 @@ export function DataTable<Row extends object = JsonRow>({
       </table>
     </section>
   );
+}
+
+function classOf(type: CellType): string | undefined {
+  return isFigure(type) ? `figure ${type}` : undefined;
 }
 
 function Bar({ share }: { share: number }): JSX.Element {

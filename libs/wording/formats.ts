@@ -55,7 +55,7 @@ export function readerOf(language: Language, locale: string = language): Reader 
   ];
   const briefDates: typeof ofDates = {
     date: dates({ day: "numeric", month: "short" }),
-    month: dates({ month: "short", year: "2-digit" }),
+    month: ofDates.month,
   };
   const instants = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" });
   return {

@@ -58,7 +58,7 @@ const SPANISH: Record<string, string> = {
   operator: "Operador",
   orphan: "Huérfana",
   paid: "Pagada",
-  paid_out: "Repartido",
+  paid_out: "Aportado",
   pairs: "Pares",
   passengers: "Pasajeros",
   passes: "Títulos",

@@ -26,6 +26,8 @@ const payments = table({
 const total = table({
   name: "total",
   key: ["payee"],
+  // The engine then writes this one to Delta, while the other is linked, so faults meet both ways.
+  partitionBy: ["payee"],
   columns,
   needs: { payments },
   build: ({ payments }) => payments.agg(sum("amount").alias("amount")).withColumn("payee", lit("all")),

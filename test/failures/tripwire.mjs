@@ -1,7 +1,7 @@
 // Loaded into a real worker. It names each moment of a job to the test, and holds the job there until told to go on.
 import { setTimeout as sleep } from "node:timers/promises";
+import { DeltaCopy } from "../../dist/libs/lake/delta-copy.js";
 import { Tracker } from "../../dist/libs/pipeline/tracker.js";
-import { DataFrameWriter } from "../../dist/libs/spark-connect/index.js";
 import { DiskPlace } from "../../dist/libs/storage/index.js";
 
 /** Long enough for a query to reach the engine. */
@@ -34,7 +34,8 @@ wrap(Tracker, "step", (_, step, name, signal, work) =>
   step(name, signal, (running) => (name === "publish" ? work(running) : during(`in the step ${name}`, work(running)))),
 );
 
-wrap(DiskPlace, "create", async (_, create, content) => {
+wrap(DiskPlace, "create", async (file, create, content) => {
+  if (file.location.includes("_delta_log")) return create(content);
   const { kind, versions, publishedAt } = JSON.parse(content);
   if (kind) await reach(`before the decision to ${kind}`);
   if (publishedAt) await reach("before the publication's record");
@@ -45,8 +46,7 @@ wrap(DiskPlace, "create", async (_, create, content) => {
 // Tables are copied side by side. Here they take turns, so that there is a moment between their commits.
 let turn = Promise.resolve();
 let copies = 0;
-wrap(DataFrameWriter, "save", (writer, save, ...args) => {
-  if (writer.target.source !== "delta") return save(...args);
+wrap(DeltaCopy, "write", (_, save, ...args) => {
   const isFirst = copies++ === 0;
   const copy = turn.then(async () => {
     await reach(isFirst ? "before the first table's commit" : "between the tables' commits");

@@ -22,15 +22,18 @@ export function periodIn({ desk, results }, type, period = "2026-03") {
   const propose = (request = {}) => closing.propose(desk, name, proposalRequest.parse(request), LOCAL_USER);
   const approve = () => closing.approve(desk, name, {}, LOCAL_USER);
   const rows = async (table, correction = 0) =>
-    (await closing.pageOf(desk, await closing.frozenRows(desk, name, table, correction, LOCAL_USER), { limit: 1000 }))
-      .items;
+    (
+      await closing.pageOf(desk, await closing.frozenRows(desk, name, table, { correction }, LOCAL_USER), {
+        limit: 1000,
+      })
+    ).items;
   return {
     propose,
     approve,
     rows,
     close: (request) => propose(request).then(approve),
     reject: () => closing.reject(desk, name, { reason: "no" }, LOCAL_USER),
-    reopen: () => closing.reopen(desk, name, "why not", LOCAL_USER),
+    reopen: () => closing.reopen(desk, name, { reason: "why not" }, LOCAL_USER),
     status: () => results.period("default", type, period),
     statements: (request) =>
       textOf(closing.statementsToPrint(desk, name, { correction: 0, language: "en", ...request }, LOCAL_USER)),

@@ -2,13 +2,14 @@ import type { FastifyReply } from "fastify";
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import * as closing from "#closing";
-import { bookName, closedObject, MEDIA_TYPES, paymentFiles, paymentFormat } from "#contract";
+import { bookName, closedObject, issueRequest, MEDIA_TYPES, paymentFiles } from "#contract";
 import type { PageRequest } from "#service";
 import { problems } from "../problems.ts";
 import {
   inLanguage,
   jsonOrCsv,
   jsonOrFile,
+  orNoBody,
   PERIOD,
   pageOf,
   paging,
@@ -38,12 +39,17 @@ export const paymentRoutes: FastifyPluginAsyncZod<{ desk: closing.Desk }> = asyn
   }
 
   for (const table of ["payments", "accounts"] as const) {
-    const querystring = closedObject("query parameter", { correction, ...paging, ...jsonOrCsv });
+    const querystring = closedObject("query parameter", {
+      correction,
+      proposal: z.coerce.number().int().optional().describe("Refuse the rows of any other"),
+      ...paging,
+      ...jsonOrCsv,
+    });
     app.get(
       `${PERIOD}/${table}`,
       { schema: { tags, summary: SUMMARIES[table], params, querystring, response: rows } },
       async ({ params, query, caller }, reply) =>
-        list(reply, await closing.frozenRows(desk, params, table, query.correction, caller), table, query),
+        list(reply, await closing.frozenRows(desk, params, table, query, caller), table, query),
     );
   }
 
@@ -55,13 +61,7 @@ export const paymentRoutes: FastifyPluginAsyncZod<{ desk: closing.Desk }> = asyn
         tags,
         summary: "Issue an approval's payment files, one for each payer. Asking again gives the same",
         params,
-        body: z.preprocess(
-          (given) => given ?? {},
-          closedObject("field", {
-            correction: z.int().min(0).default(0),
-            format: paymentFormat.default("pain.001.001.09"),
-          }),
-        ),
+        body: orNoBody(issueRequest),
         response: { 200: paymentFiles, ...problems },
       },
     },

@@ -15,12 +15,11 @@ import {
 } from "#contract";
 import { findJobType, type Results } from "#service";
 import { problems } from "../problems.ts";
-import { PERIOD, pageOf, paging, periodParams as params } from "../schemas.ts";
+import { orNoBody, PERIOD, pageOf, paging, periodParams as params } from "../schemas.ts";
 
 const tags = ["closing"];
 const response = { 200: periodStatus, ...problems };
 const bookParams = z.object({ book: bookName });
-const orNoBody = <Body extends z.ZodType>(body: Body) => z.preprocess((given) => given ?? {}, body);
 
 export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results }> = async (app, { desk, results }) => {
   app.get(
@@ -99,7 +98,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
         response,
       },
     },
-    ({ params, body, caller }) => reopen(desk, params, body.reason, caller),
+    ({ params, body, caller }) => reopen(desk, params, body, caller),
   );
 
   app.get(

@@ -50,8 +50,8 @@ export interface Upkeep {
 
 export async function openEngine(config: Config, lifetime: Lifetime, upkeep: Upkeep = {}): Promise<Engine> {
   if (!isEmbedded(config)) return new Engine(config.engine);
-  const start = config.engine === "sail" ? startSail : startSpark;
-  return new Engine(await own((url) => start(hostOf(config), { url, memory: config.sparkMemory }), lifetime, upkeep));
+  const [start, memory] = config.engine === "sail" ? [startSail, config.sailMemory] : [startSpark, config.sparkMemory];
+  return new Engine(await own((url) => start(hostOf(config), { url, memory }), lifetime, upkeep));
 }
 
 /** Gives Redis's URL. An embedded one keeps its data in `dataFolder`, if given. */

@@ -5,7 +5,7 @@ import { hasEnded } from "../api.ts";
 import { useCall, useEvery } from "../hooks.ts";
 import { Input, Select } from "../parts/fields.tsx";
 import { Heading } from "../parts/heading.tsx";
-import { hasKind, JobKind, shortId } from "../parts/job.tsx";
+import { hasKind, JobKind, shortId, useReplaced } from "../parts/job.tsx";
 import { Loaded, State, useStateName } from "../parts/states.tsx";
 import { amend, href, type Route } from "../route.ts";
 import { useSession } from "../session.ts";
@@ -21,6 +21,7 @@ export function JobsPage({ query: { book, type, period, state, cursor } }: Pick<
   const books = useCall<{ items: { name: string }[] }>(["books"]).value?.items.map(({ name }) => name) ?? [];
   useEvery(jobs.value?.items.every(hasEnded) ? 15_000 : 2_000, jobs.reload);
   const set = (name: string) => (value: string) => amend({ [name]: value, cursor: undefined });
+  const replaced = useReplaced(jobs.value?.items ?? []);
   const all = say("All", "Todos");
 
   const text = (heading: string, render: TableColumn<JobStatus>["render"]): TableColumn<JobStatus> => ({
@@ -36,7 +37,7 @@ export function JobsPage({ query: { book, type, period, state, cursor } }: Pick<
     text(say("State", "Estado"), (job) => (
       <div class="row unbroken">
         {!(job.state === "succeeded" && hasKind(job)) && <State of={job.state} />}
-        <JobKind job={job} />
+        <JobKind job={job} replaced={replaced} />
       </div>
     )),
     text(say("Book", "Libro"), (job) => job.book),

@@ -1,8 +1,10 @@
 // What several pages show of a job.
 import type { JSX } from "preact";
-import type { JobStatus, JobTypeDescription, JsonRow, Warning } from "#contract";
+import type { JobStatus, JobTypeDescription, JsonRow, PeriodStatus, Warning } from "#contract";
 import { type TableColumn, Tiles, useReader } from "#views";
 import { cellTypeOf, typeOfFigure } from "#wording";
+import { call } from "../api.ts";
+import { useLoad } from "../hooks.ts";
 import { href } from "../route.ts";
 import { Notice, State } from "./states.tsx";
 
@@ -23,11 +25,34 @@ export function hasKind({ published, manifest: { request } }: JobStatus): boolea
   return published || request.dryRun || request.correction;
 }
 
-export function JobKind({ job: { published, manifest } }: { job: JobStatus }): JSX.Element {
+/** Those of these jobs whose figures a later one has replaced. */
+export function useReplaced(jobs: readonly JobStatus[]): string[] {
+  const published = jobs.filter((job) => job.published);
+  const { value = [] } = useLoad(published.map(({ id }) => id).join(), (signal) =>
+    Promise.all(
+      [...new Set(published.map(({ book }) => book))].map((book) =>
+        call<{ items: PeriodStatus[] }>(["books", book, "periods"], { signal }),
+      ),
+    ),
+  );
+  return value
+    .flatMap(({ items }) => items)
+    .flatMap(({ previous, inForce }) =>
+      previous.map(({ jobId }) => jobId).filter((id) => inForce.every(({ jobId }) => jobId !== id)),
+    );
+}
+
+export function JobKind({
+  job: { id, published, manifest },
+  replaced,
+}: {
+  job: JobStatus;
+  replaced: string[];
+}): JSX.Element {
   const { dryRun, correction } = manifest.request;
   return (
     <>
-      {Object.entries({ published, correction, dryRun }).map(
+      {Object.entries({ [replaced.includes(id) ? "replaced" : "published"]: published, correction, dryRun }).map(
         ([kind, holds]) => holds && <State key={kind} of={kind} />,
       )}
     </>

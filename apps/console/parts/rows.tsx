@@ -18,7 +18,7 @@ interface PagerProps {
 export function Pager({ cursor, shown, size, total, hasNext, onMove }: PagerProps): JSX.Element | null {
   const { say, format } = useReader();
   if (cursor === 0 && !hasNext) return null;
-  const span = `${format(cursor + 1, "integer")}–${format(cursor + shown, "integer")}`;
+  const span = shown > 0 ? `${format(cursor + 1, "integer")}–${format(cursor + shown, "integer")}` : "0";
   return (
     <div class="spread">
       <p class="note" role="status">

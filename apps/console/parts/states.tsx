@@ -55,6 +55,7 @@ const STATES: Record<string, [tone: Tone, english: string, spanish: string]> = {
   failed: ["bad", "Failed", "Fallido"],
   cancelled: ["plain", "Cancelled", "Cancelado"],
   published: ["busy", "Published", "Publicado"],
+  replaced: ["plain", "Replaced", "Sustituido"],
   dryRun: ["plain", "Dry run", "Simulación"],
   correction: ["warn", "Correction", "Corrección"],
   open: ["plain", "Open", "Abierto"],

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { type Caller, type InputSpec, Refusal, refuse, type TableComparison } from "#contract";
 import { input, type JobDefinition } from "#definition";
 import { readWhole } from "#inputs";
-import { CORRECTIONS, type JobRecord, publishedFields, type StoredTable } from "#lake";
+import { CORRECTIONS, type JobRecord, publishedFields, ROW_NUMBER, type StoredTable } from "#lake";
 import { tableOf } from "#service";
 import { callFunction, col, type DataFrame } from "#spark-connect";
 import { type Bench, type Desk, readingOf } from "../desk.ts";
@@ -17,8 +17,6 @@ export interface Sides extends Pick<TableComparison, "name" | "onlyIn" | "ignore
   hidden: readonly string[];
   isSkipped?: boolean;
 }
-
-const ROW_NUMBER = "_row_number";
 
 function keyOfTable({ tables, payees }: JobDefinition, name: string, { columns }: StoredTable): readonly string[] {
   const table =

@@ -1,13 +1,13 @@
 // Payment files are written once and kept, so that asking again gives the same bytes under any later release.
 import { join } from "node:path";
 import { countrySpecs } from "ibantools";
-import { type Caller, type PaymentFile, type PaymentFormat, Refusal, unknownName } from "#contract";
+import { type Caller, type IssueRequest, type PaymentFile, type PaymentFormat, Refusal, unknownName } from "#contract";
 import { type Approved, type FrozenPayment, layout } from "#lake";
 import type { PeriodName } from "#service";
 import { type Column, callFunction, col, count, min, named, type SparkSession, sum } from "#spark-connect";
 import { atBench, conflict, type Desk, findPeriod, type OpenPeriod } from "../desk.ts";
 import { hashOfFile, requireUnchanged } from "../seals.ts";
-import { takeStep } from "../steps.ts";
+import { requireMeant, takeStep } from "../steps.ts";
 import { idOf, painOf } from "./pain.ts";
 import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 
@@ -31,12 +31,13 @@ export function findApproved({ history, period }: OpenPeriod, correction: number
 export async function issueFiles(
   desk: Desk,
   name: PeriodName,
-  { correction, format }: { correction: number; format: PaymentFormat },
+  { correction, format, proposal: meant }: IssueRequest,
   caller: Caller,
 ): Promise<PaymentFile[]> {
   let files: PaymentFile[] = [];
   await takeStep(desk, name, caller, null, async (open, signed) => {
     const approved = findApproved(open, correction);
+    requireMeant(approved.proposal, meant);
     const { payment } = approved.proposal;
     if (!payment) return conflict("It was approved without payment details, so it has no payment file.");
     files = approved.issues.flatMap((issue) => issue.files).filter((file) => file.format === format);

@@ -4,8 +4,8 @@ import { type PaymentSummary, type ProposalRequest, refuse } from "#contract";
 import { toJsonRow } from "#engine";
 import type { Reading } from "#inputs";
 import type { FrozenPayment } from "#lake";
-import { differences } from "#money";
-import { type Column, coalesce, col, count, type DataFrame, decimal, lit, named, sum, when } from "#spark-connect";
+import { differences, totalOf } from "#money";
+import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import { conflict } from "../desk.ts";
 import { DETAILS, PARTY, readAccounts, refuseAny, withChanges } from "./accounts.ts";
 import { balancesOf, type Ledger, type Payable } from "./amounts.ts";
@@ -76,13 +76,12 @@ async function summarise(
   balances: DataFrame,
   accounts: DataFrame,
 ): Promise<Omit<PaymentSummary, "currency" | "executionDate">> {
-  const total = (name: string): Column => coalesce(sum(name), decimal("0.00"));
   const changes = (kind: string): Column => count(when(col("change").eq(kind), 1));
   const money = {
     payments: count(when(col("amount").gt(0), 1)),
-    total: total("amount"),
-    broughtForward: total("brought_forward"),
-    carriedForward: total("carried_forward"),
+    total: totalOf("amount"),
+    broughtForward: totalOf("brought_forward"),
+    carriedForward: totalOf("carried_forward"),
   };
   const [sums, counts, changed] = await Promise.all([
     balances.agg(...named(money)).first(),

@@ -6,7 +6,7 @@ import { allOf, col, type DataFrame } from "#spark-connect";
 import { atBench, type Bench, type Desk, findPeriod, streamAtBench } from "../desk.ts";
 import { fileNameOf, findApproved } from "../payments/files.ts";
 import { idOf } from "../payments/pain.ts";
-import { documentAround, type Heading, statementOf } from "./page.ts";
+import { documentAround, type Heading, statementWriter } from "./page.tsx";
 import { statementRows } from "./rows.ts";
 
 export interface StatementRequest {
@@ -34,10 +34,11 @@ export async function statementsToPrint(
 ): Promise<AsyncIterable<string>> {
   const { heading, rowsIn } = await prepare(desk, name, request, caller);
   const [start, end] = documentAround(heading);
+  const write = statementWriter(heading);
   return streamAtBench(desk, async function* (bench) {
     let isFirst = true;
     for await (const row of (await rowsIn(bench)).toLocalIterator()) {
-      yield (isFirst ? start : "") + statementOf(toJsonRow(row), heading);
+      yield (isFirst ? start : "") + write(toJsonRow(row));
       isFirst = false;
     }
     if (isFirst)
@@ -59,6 +60,7 @@ export async function statementsToSend(
   const { heading, rowsIn } = await prepare(desk, name, request, caller);
   const { limit, cursor = 0, correction } = request;
   const [start, end] = documentAround(heading);
+  const write = statementWriter(heading);
   const rows = await atBench(desk, async (bench) =>
     (await rowsIn(bench))
       .offset(cursor)
@@ -73,7 +75,7 @@ export async function statementsToSend(
       payer,
       payee,
       file: `${fileNameOf(subject)}_${idOf(payer, payee).slice(0, 8)}.html`,
-      html: start + statementOf(toJsonRow(row), heading) + end,
+      html: start + write(toJsonRow(row)) + end,
     };
   });
   return { items, next: rows.length > limit ? String(cursor + limit) : null };

@@ -7,6 +7,7 @@ import {
   callFunction,
   coalesce,
   col,
+  concatWs,
   type DataFrame,
   lit,
   named,
@@ -79,12 +80,13 @@ export async function statementRows(ledger: Ledger, approved: Approved, params: 
   const seen = transfers
     ? asSeenBy(lit(""), "payer").unionByName(asSeenBy(lit(""), "payee"))
     : asSeenBy(col("payer"), "payee");
-  const listed = listOf({
-    from: col("payer_name"),
-    to: col("payee_name"),
-    iban: col("payee_iban"),
-    amount: col("amount"),
-  });
+  // A statement is sent around, and its reader knows the rest of the account.
+  const shortened = concatWs(
+    " … ",
+    callFunction("left", col("payee_iban"), 4),
+    callFunction("right", col("payee_iban"), 4),
+  );
+  const listed = listOf({ from: col("payer_name"), to: col("payee_name"), iban: shortened, amount: col("amount") });
   const namesOf = (role: "payer" | "payee"): DataFrame =>
     files
       .read(spark, payment.accounts)

@@ -118,3 +118,30 @@ test.skipIf(!spark)("Spark too finds late taps and stale periods", async () => {
   await closeOnSpark("2026-01", january, late);
   expect(await isStale("2026-02")).toBe(true);
 });
+
+test("passes at rest are left alone while their history is as it was checked, and checked again once it is not", async () => {
+  const book = openBook(sail);
+  const [ancient, january, february] = [
+    rides("OLD", ["A"], { day: "2025-06-01" }),
+    rides("J", ["A", "B"], { day: "2026-01-05" }),
+    rides("F", ["A"], { day: "2026-02-05" }),
+  ];
+  const history = [...ancient, ...january, ...february];
+  const run = (period, validations, more) => book.run({ period, inputs: { validations }, ...more });
+  const march = (earlier, more) => run("2026-03", [...earlier, ...rides("M", ["B"])], { dryRun: true, ...more });
+  const passesOf = ({ steps }) => steps.find(({ name }) => name === "passes").rows;
+  expect(passesOf(await run("2026-01", history))).toBe(1);
+  expect(passesOf(await run("2026-02", history))).toBe(2);
+  expect(passesOf(await march(history.toReversed()))).toBe(1);
+
+  const repriced = history.map((tap) => (tap.pass_id === "J" ? { ...tap, price: "11.00" } : tap));
+  expect((await march(repriced)).error.message).toContain("are not those that were published");
+  expect((await march([...history, ...rides("LATE", ["A"], { day: "2026-01-20" })])).error.message).toContain(
+    "came late",
+  );
+  expect(passesOf(await march(history, { params: { countTransfers: true } }))).toBe(3);
+  await run("2026-01", repriced);
+  expect((await march(history)).error.message).toContain("are not those that were published");
+  await run("2026-02", history, { onBadRows: "quarantine" });
+  expect((await march(history)).error.message).toContain("are not those that were published");
+});

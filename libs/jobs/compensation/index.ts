@@ -1,20 +1,23 @@
 import { counted, defineJob, view, warning } from "#definition";
-import { coalesce, col, decimal, lit, sum } from "#spark-connect";
+import { totalOf } from "#money";
+import { coalesce, col, lit, sum } from "#spark-connect";
 import { publishedPasses } from "./bad-data.ts";
 import { checks } from "./checks.ts";
 import { operatorExplainers } from "./explain/operators.ts";
 import { passExplainers } from "./explain/passes.ts";
+import { months } from "./history.ts";
 import { report } from "./report/index.ts";
 import { params } from "./request.ts";
 import { stalePeriods } from "./rules/continuity.ts";
 import { droppedCopies } from "./rules/repeats.ts";
+import { numberOfPeriod } from "./rules/totals.ts";
 import { SAMPLE_PERIOD, sampleTaps } from "./sample.ts";
 import { repeats, tallies } from "./steps.ts";
 import { byOperator, byPass, ledger, soundPasses, transfers, usage } from "./tables.ts";
 
 const shared = view({
   needs: { byOperator },
-  build: ({ byOperator }) => byOperator.agg(coalesce(sum("earned"), decimal("0.00")).alias("shared")),
+  build: ({ byOperator }) => byOperator.agg(totalOf("earned").alias("shared")),
 });
 
 export const compensation = defineJob({
@@ -33,6 +36,13 @@ export const compensation = defineJob({
       message: (rows) => `Dropped ${counted(rows, "row")} that repeated another; each tap counts once.`,
       needs: { repeats },
       build: ({ repeats }) => droppedCopies(repeats),
+    }),
+    warning({
+      code: "no_taps",
+      message: () => "No tap counts in this month, so nothing was shared. Check the period.",
+      needs: { months, usage },
+      build: async ({ months, usage }, { period }) =>
+        months.filter(col("month").lt(numberOfPeriod(period.name))).limit((await usage.first()) ? 0 : 1),
     }),
     warning({
       code: "negative_trips",

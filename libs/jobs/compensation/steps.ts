@@ -1,7 +1,8 @@
 // The way from taps to each pass's standing.
 import { step, view } from "#definition";
 import { col } from "#spark-connect";
-import { type Run, validations } from "./request.ts";
+import { ridingTaps } from "./history.ts";
+import type { Run } from "./request.ts";
 import { openings as openPasses, tiedArrivals, withFirstIds } from "./rules/entitlements.ts";
 import { mergeEqualRows, repeatedIdHashes, rowsWith } from "./rules/repeats.ts";
 import { passTotals, tally } from "./rules/totals.ts";
@@ -9,21 +10,21 @@ import { passTotals, tally } from "./rules/totals.ts";
 const repeatedIds = step({
   name: "repeated_ids",
   description: "Transaction ids that occur more than once in a pass",
-  needs: { validations },
-  build: ({ validations }) => repeatedIdHashes(validations),
+  needs: { ridingTaps },
+  build: ({ ridingTaps }) => repeatedIdHashes(ridingTaps),
 });
 
 export const repeats = step({
   name: "repeats",
   description: "The rows that have those ids",
-  needs: { validations, repeatedIds },
-  build: ({ validations, repeatedIds }) => rowsWith(repeatedIds, validations, "semi"),
+  needs: { ridingTaps, repeatedIds },
+  build: ({ ridingTaps, repeatedIds }) => rowsWith(repeatedIds, ridingTaps, "semi"),
 });
 
 export const taps = view({
-  needs: { validations, repeatedIds, repeats },
-  build: ({ validations, repeatedIds, repeats }) =>
-    rowsWith(repeatedIds, validations, "anti").unionByName(mergeEqualRows(repeats)),
+  needs: { ridingTaps, repeatedIds, repeats },
+  build: ({ ridingTaps, repeatedIds, repeats }) =>
+    rowsWith(repeatedIds, ridingTaps, "anti").unionByName(mergeEqualRows(repeats)),
 });
 
 export const tallies = step({

@@ -1,6 +1,7 @@
 import type { Block } from "#contract";
 import { report as defineReport, filtered, type JsonRow, type Reporting } from "#definition";
-import { coalesce, col, count, decimal, named, sum } from "#spark-connect";
+import { totalOf } from "#money";
+import { col, count, named } from "#spark-connect";
 import { openBalances, overdueByMonth } from "./rules/debt.ts";
 import { activity, monthOf } from "./steps.ts";
 import { curves, importances, metrics, scores } from "./tables.ts";
@@ -68,9 +69,7 @@ export const report = defineReport({
       .filter(col("predicted_up_to_date").not())
       .join(openBalances(kept.frame(activity)), ["customer"], "left");
     const openBalance = ["money", say("Open balance", "Saldo abierto")] as const;
-    const totals = kept.list(
-      late.agg(...named({ predictedLate: count(), balance: coalesce(sum("balance"), decimal("0.00")) })),
-    );
+    const totals = kept.list(late.agg(...named({ predictedLate: count(), balance: totalOf("balance") })));
     return [
       totals.then(({ rows }) =>
         show([{ ...figures, ...rows[0] }], {

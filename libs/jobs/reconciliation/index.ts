@@ -1,11 +1,11 @@
 import { defineJob, view } from "#definition";
+import { totalOf } from "#money";
 import { coalesce, col, lit, named, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
 import { explainers } from "./explain.ts";
 import { report } from "./report.ts";
 import { params } from "./request.ts";
 import { AMOUNTS } from "./rules/invoices.ts";
-import { totalOf } from "./rules/totals.ts";
 import { SAMPLE_PERIOD, sampleMovements } from "./sample.ts";
 import { deliveries } from "./steps.ts";
 import { aging, breakdown, byMonth, consolidated, invoices, statistics } from "./tables.ts";

@@ -1,5 +1,6 @@
 import { defineJob, view } from "#definition";
-import { coalesce, count, decimal, sum } from "#spark-connect";
+import { totalOf } from "#money";
+import { count } from "#spark-connect";
 import { checks } from "./checks.ts";
 import { explainers } from "./explain/index.ts";
 import { allInputs } from "./inputs.ts";
@@ -27,8 +28,7 @@ export const settlement = defineJob({
     view({ needs: { rates }, build: ({ rates }) => rates.agg(count().alias("pairs")) }),
     view({
       needs: { byAgent },
-      build: ({ byAgent }) =>
-        byAgent.agg(count().alias("agents"), ...TOTALS.map((name) => coalesce(sum(name), decimal("0.00")).alias(name))),
+      build: ({ byAgent }) => byAgent.agg(count().alias("agents"), ...TOTALS.map((name) => totalOf(name).alias(name))),
     }),
   ],
   sample: {

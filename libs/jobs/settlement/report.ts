@@ -1,6 +1,7 @@
 import type { Block } from "#contract";
 import { day, report as defineReport, filtered, type Input, type Reporting } from "#definition";
-import { callFunction, coalesce, col, count, type DataFrame, decimal, lit, sum } from "#spark-connect";
+import { totalOf } from "#money";
+import { callFunction, coalesce, col, count, type DataFrame, lit, sum } from "#spark-connect";
 import { residenceCertificates, swornStatements } from "./inputs.ts";
 import type { Run } from "./params.ts";
 import { latestInForce } from "./rules/documents.ts";
@@ -27,7 +28,7 @@ function amounts({ kept, filters, say, show }: Settled): Promise<Block>[] {
     .join(kept.frame(pairs).select(...PAIR_KEY, "province", "tax_type"), PAIR_KEY, "inner");
   const totals = own(kept.frame(byAgent)).agg(
     count().alias("agents"),
-    ...TOTALS.map((name) => coalesce(sum(name), decimal("0.00")).alias(name)),
+    ...TOTALS.map((name) => totalOf(name).alias(name)),
   );
   const bars = { kind: "bars" } as const;
   return [

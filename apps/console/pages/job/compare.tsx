@@ -4,9 +4,9 @@ import { DataTable, type TableColumn, useReader } from "#views";
 import { type Call, download, upload } from "../../api.ts";
 import { useAction, useCall } from "../../hooks.ts";
 import { Drop } from "../../parts/drop.tsx";
-import { ActionButton, Select } from "../../parts/fields.tsx";
+import { ActionButton, Input, Select } from "../../parts/fields.tsx";
 import { Card, Facts } from "../../parts/heading.tsx";
-import { columnsFor, shortId } from "../../parts/job.tsx";
+import { columnsFor, shortId, tableOf } from "../../parts/job.tsx";
 import { Failure, Loaded, Notice, State, useStateName } from "../../parts/states.tsx";
 import { amend, type Route } from "../../route.ts";
 import { useJobType, useSession } from "../../session.ts";
@@ -29,6 +29,8 @@ export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "que
     file,
     table = jobType?.headline.find((name) => tables.includes(name)) ?? String(tables[0]),
   } = query;
+  const names = tableOf(jobType, table)?.columns.map(({ name }) => name) ?? [];
+  const theirs = (name: string): string | undefined => query[`${table}.${name}`];
   const describe = ({ id, period, submittedAt, published, manifest: { request } }: JobStatus): [string, string] => {
     const kind = published ? "published" : request.dryRun ? "dryRun" : request.correction ? "correction" : "succeeded";
     return [id, [format(period, "month"), stateName(kind), instant(submittedAt), shortId(id)].join(" · ")];
@@ -63,6 +65,25 @@ export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "que
               }
             />
             <Failure error={uploading.error} />
+            {file && (
+              <p class="note">
+                {say(
+                  "Where the file names a column otherwise, write its name:",
+                  "Si el fichero llama de otro modo a una columna, escriba su nombre:",
+                )}
+              </p>
+            )}
+            <div class="fields narrow">
+              {(file ? names : []).map((name) => (
+                <Input
+                  key={name}
+                  label={name}
+                  placeholder={name}
+                  value={theirs(name)}
+                  onChange={(own) => amend({ [`${table}.${name}`]: own })}
+                />
+              ))}
+            </div>
           </Card>
         )}
       </div>
@@ -78,7 +99,7 @@ export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "que
           key={file}
           type={job.type}
           path={["jobs", job.id, "tables", table, "compare"]}
-          body={{ with: file }}
+          body={{ with: { uri: file, columns: Object.fromEntries(names.map((name) => [name, theirs(name)])) } }}
         />
       )}
     </>

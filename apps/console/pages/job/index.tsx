@@ -7,7 +7,7 @@ import { useCall } from "../../hooks.ts";
 import { Explainable, ExplanationDrawer } from "../../parts/explanation.tsx";
 import { ActionButton } from "../../parts/fields.tsx";
 import { Heading } from "../../parts/heading.tsx";
-import { JobKind } from "../../parts/job.tsx";
+import { JobKind, useReplaced } from "../../parts/job.tsx";
 import { Loaded, State } from "../../parts/states.tsx";
 import { go, href, type Route } from "../../route.ts";
 import { useSession } from "../../session.ts";
@@ -39,6 +39,7 @@ function Job({ job, tab = "overview", table, query }: JobProps & { job: JobStatu
     ...(readableTables(job).length > 0 && { tables: say("Tables", "Tablas") }),
     ...(hasResults && { compare: say("Compare", "Comparar") }),
   };
+  const replaced = useReplaced([job]);
   const shown = Object.hasOwn(tabs, tab) ? tab : "overview";
   return (
     <Explainable jobId={job.id}>
@@ -47,7 +48,7 @@ function Job({ job, tab = "overview", table, query }: JobProps & { job: JobStatu
         badges={
           <span class="row" role="status">
             <State of={job.state} />
-            <JobKind job={job} />
+            <JobKind job={job} replaced={replaced} />
           </span>
         }
         about={`${say("Book", "Libro")} ${job.book} · ${job.submittedBy} · ${instant(job.submittedAt)}`}
@@ -93,7 +94,7 @@ function Actions({ job }: { job: JobStatus }): JSX.Element {
           {say("Change and run", "Modificar y ejecutar")}
         </a>
       )}
-      {mayOperate && hasEnded(job) && !isTried && (
+      {mayOperate && (state === "failed" || state === "cancelled") && (
         <ActionButton work={() => open(["jobs", id, "retry"], {})}>{say("Retry", "Repetir")}</ActionButton>
       )}
       {mayOperate && isTried && (

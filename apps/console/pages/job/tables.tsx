@@ -17,6 +17,13 @@ export function readableTables(job: JobStatus): { name: string; rows: number }[]
   return [...(job.state === "succeeded" || job.published ? job.tables : []), ...offenders];
 }
 
+/** An amount is shown as 6,200.00 or 6.200,00, and stored as 6200.00. */
+function asStored(search: string): string {
+  return /^-?\d{1,3}([., ]?\d{3})*[.,]\d\d$/.test(search)
+    ? search.replace(/[., ]/g, "").replace(/\d\d$/, ".$&")
+    : search;
+}
+
 export function TablesTab({
   job,
   table,
@@ -81,7 +88,7 @@ export function TablesTab({
         {known?.name === name && <p class="note">{known.description}</p>}
         <Rows
           {...{ name, path, columns }}
-          query={{ search, sort }}
+          query={{ search: search && asStored(search), sort }}
           size={50}
           total={search ? undefined : rows}
           explain={known && { table: name, key: known.key }}

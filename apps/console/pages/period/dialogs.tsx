@@ -17,10 +17,9 @@ export type Step = { action: "propose"; jobs: string[] } | { action: Decision };
 interface StepProps {
   status: PeriodStatus;
   onClose(): void;
-  onDone(): void;
 }
 
-export function ProposalDialog({ status, jobs, onClose, onDone }: StepProps & { jobs: string[] }): JSX.Element {
+export function ProposalDialog({ status, jobs, onClose }: StepProps & { jobs: string[] }): JSX.Element {
   const { say } = useReader();
   const payees = useJobType(status.type)?.payees;
   const [form, setForm] = useState({
@@ -46,7 +45,6 @@ export function ProposalDialog({ status, jobs, onClose, onDone }: StepProps & { 
     await call(pathOf(status, "propose"), {
       body: { jobs, payment, paidElsewhere: paying === "elsewhere", reason: reason || undefined },
     });
-    onDone();
   }
 
   const ways = [
@@ -96,7 +94,7 @@ export function ProposalDialog({ status, jobs, onClose, onDone }: StepProps & { 
   );
 }
 
-export function DecisionDialog({ status, action, onClose, onDone }: StepProps & { action: Decision }): JSX.Element {
+export function DecisionDialog({ status, action, onClose }: StepProps & { action: Decision }): JSX.Element {
   const { say, label, format } = useReader();
   const [reason, setReason] = useState("");
   const { proposal } = status;
@@ -121,13 +119,16 @@ export function DecisionDialog({ status, action, onClose, onDone }: StepProps & 
     ],
   }[action] as [string, string];
   // The number ties the decision to the proposal that is on the page.
-  const body = { reason: reason || undefined, proposal: action === "reopen" ? undefined : proposal?.number };
+  const body = {
+    reason: reason || undefined,
+    proposal: (action === "reopen" ? status.approvals.at(-1) : proposal)?.number,
+  };
   const payment = action === "approve" ? proposal?.payment : undefined;
   return (
     <FormDialog
       title={`${verb}: ${label(status.type)}, ${format(status.period, "month")}`}
       verb={verb}
-      onSubmit={() => call(pathOf(status, action), { body }).then(onDone)}
+      onSubmit={() => call(pathOf(status, action), { body })}
       onClose={onClose}
     >
       {payment && <PaymentFacts payment={payment} />}

@@ -67,7 +67,12 @@ function Period({
         {say("Propose…", "Proponer…")}
       </button>
     );
-  const dialog = step && { status, onClose: () => setStep(undefined), onDone: onChange };
+  function closeDialog(): void {
+    setStep(undefined);
+    // Also after a refusal, which means that the period has moved on.
+    onChange();
+  }
+  const dialog = step && { status, onClose: closeDialog };
   return (
     <>
       <Heading
@@ -105,7 +110,9 @@ function Period({
           )}
         </Notice>
       )}
-      {proposal && <Signing status={status} signing={proposal} onStep={setStep} onChange={onChange} />}
+      {proposal && (
+        <Signing key={proposal.number} status={status} signing={proposal} onStep={setStep} onChange={onChange} />
+      )}
       {waiting.slice(0, 3).map(({ id }) => (
         <Figures
           key={id}

@@ -28,7 +28,7 @@ export function Signing({
   const { say, instant } = useReader();
   const { caller, may } = useSession();
   const hasPayees = Boolean(useJobType(status.type)?.payees);
-  const { correction, jobs, proposed, approved, payment, paidElsewhere } = signing;
+  const { number, correction, jobs, proposed, approved, payment, paidElsewhere } = signing;
   const signed = ({ by, at, reason }: Signature): string => [by, instant(at), reason].filter(Boolean).join(" · ");
   const isOwn = caller.hasKey && caller.name === proposed.by;
   const actions = (
@@ -58,7 +58,7 @@ export function Signing({
     >
       <Facts
         facts={[
-          [say("Proposed", "Propuesto"), signed(proposed)],
+          [say(`Proposal ${number}`, `Propuesta ${number}`), signed(proposed)],
           [
             say("Approved", "Aprobado"),
             approved
@@ -74,7 +74,7 @@ export function Signing({
       {jobs.map((id) => (
         <JobFigures key={id} jobId={id} />
       ))}
-      {payment && <Payments status={status} correction={correction} payment={payment} />}
+      {payment && <Payments status={status} which={{ correction, proposal: number }} payment={payment} />}
       {approved && hasPayees && <Files status={status} signing={signing} onChange={onChange} />}
     </Card>
   );
@@ -106,11 +106,11 @@ export function PaymentFacts({ payment }: { payment: PaymentSummary }): JSX.Elem
 
 function Payments({
   status,
-  correction,
+  which,
   payment,
 }: {
   status: PeriodStatus;
-  correction: number;
+  which: { correction: number; proposal: number };
   payment: PaymentSummary;
 }): JSX.Element {
   const { say } = useReader();
@@ -126,7 +126,7 @@ function Payments({
     say("Accounts that changed since their last payment", "Cuentas que cambiaron desde su último pago"),
   ];
   const save = (table: string) => () =>
-    download(`${table}.csv`, pathOf(status, table), { query: { correction, format: "csv" } });
+    download(`${table}.csv`, pathOf(status, table), { query: { ...which, format: "csv" } });
   return (
     <div class="part ruled">
       <div class="spread">
@@ -152,9 +152,9 @@ function Payments({
         </Notice>
       )}
       <Rows
-        name={`${title} ${correction}`}
+        name={`${title} ${which.proposal}`}
         path={pathOf(status, "payments")}
-        query={{ correction }}
+        query={which}
         columns={() => [
           ...texts({
             payee: say("To", "A"),
@@ -171,14 +171,16 @@ function Payments({
   );
 }
 
-function Files({ status, signing: { correction, payment, files = [] }, onChange }: SigningProps): JSX.Element {
+function Files({ status, signing: { number, correction, payment, files = [] }, onChange }: SigningProps): JSX.Element {
   const { say, language } = useReader();
   const { may } = useSession();
   const [format, setFormat] = useState("pain.001.001.09");
   const [payee, setPayee] = useState("");
   const mayIssue = may("pay") && Boolean(payment?.payments);
   const save = ({ name }: PaymentFile): JSX.Element => (
-    <ActionButton work={() => download(name, pathOf(status, "payment-files", name))}>{name}</ActionButton>
+    <ActionButton work={() => download(name, pathOf(status, "payment-files", name))}>
+      <span class="prose">{name}</span>
+    </ActionButton>
   );
   const columns: TableColumn<PaymentFile>[] = [
     { name: "name", label: say("Payment file", "Fichero de pago"), type: "text", render: save },
@@ -201,7 +203,11 @@ function Files({ status, signing: { correction, payment, files = [] }, onChange 
             {!files.some((file) => file.format === format) && (
               <ActionButton
                 isPrimary={files.length === 0}
-                work={() => call(pathOf(status, "payment-files"), { body: { correction, format } }).then(onChange)}
+                work={() =>
+                  call(pathOf(status, "payment-files"), { body: { correction, format, proposal: number } }).then(
+                    onChange,
+                  )
+                }
               >
                 {say("Issue payment files", "Emitir ficheros de pago")}
               </ActionButton>

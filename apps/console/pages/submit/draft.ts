@@ -38,9 +38,14 @@ export function draftOf({ manifest }: JobStatus): Draft {
   return { ...request, inputs: Object.fromEntries(inputs) };
 }
 
-/** The input that a file, or a folder around it, is named after. */
+/** Two files may have one name, and neither may then take the other's place. */
+export function identityOf(source: Source): string {
+  return "uri" in source ? source.uri : [source.path, source.file.size, source.file.lastModified].join();
+}
+
+/** The input that a file, or a folder around it, is named after, with or without a number. */
 export function inputFor({ path }: Dropped, { inputs }: JobTypeDescription): string | undefined {
-  const parts = path.split("/").map((part) => nameKey(part.replace(/\..*/, "")));
+  const parts = path.split("/").map((part) => nameKey(part.replace(/\..*/, "").replace(/[-_ \d]+$/, "")));
   return (
     inputs.length === 1
       ? inputs[0]

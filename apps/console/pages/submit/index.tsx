@@ -10,9 +10,12 @@ import { Card, Heading } from "../../parts/heading.tsx";
 import { Failure, Loaded, Notice } from "../../parts/states.tsx";
 import { go, type Route } from "../../route.ts";
 import { useJobType, useSession } from "../../session.ts";
-import { type Draft, draftOf, inputFor, NO_INPUT, newDraft, requestOf } from "./draft.ts";
+import { type Draft, draftOf, identityOf, inputFor, NO_INPUT, newDraft, requestOf } from "./draft.ts";
 import { InputPanel } from "./input.tsx";
 import { Params } from "./params.tsx";
+
+/** A form that is left to look something up is still there on coming back. */
+const unsent = new Map<string, Draft>();
 
 export function SubmitPage({ query }: Pick<Route, "query">): JSX.Element {
   const { say } = useReader();
@@ -28,7 +31,7 @@ export function SubmitPage({ query }: Pick<Route, "query">): JSX.Element {
     <>
       <Heading title={query.correction ? say("New correction", "Nueva corrección") : say("New job", "Nuevo trabajo")} />
       {may("operate") ? (
-        <Loaded from={start}>{(draft) => <Form start={draft} />}</Loaded>
+        <Loaded from={start}>{(draft) => <Form start={draft} place={JSON.stringify([caller.name, query])} />}</Loaded>
       ) : (
         <Notice tone="warn">
           {say("Submitting a job needs an operator's key.", "Para enviar un trabajo hace falta una clave de operador.")}
@@ -38,18 +41,23 @@ export function SubmitPage({ query }: Pick<Route, "query">): JSX.Element {
   );
 }
 
-function Form({ start }: { start: Draft }): JSX.Element {
+function Form({ start, place }: { start: Draft; place: string }): JSX.Element {
   const { say, label } = useReader();
   const { jobTypes } = useSession();
-  const [draft, setDraft] = useState(start);
+  const [draft, setDraft] = useState(unsent.get(place) ?? start);
+  const [isSent, setSent] = useState(false);
+  if (isSent) unsent.delete(place);
+  else unsent.set(place, draft);
   const jobType = useJobType(draft.type);
   const books = useCall<{ items: { name: string }[] }>(["books"]).value?.items.map(({ name }) => name);
   const action = useAction();
   const change = (changes: Partial<Draft>): void => setDraft((last) => ({ ...last, ...changes }));
   const run = (dryRun: boolean) => () =>
-    action.run(async () =>
-      go(["jobs", (await call<JobStatus>(["jobs"], { body: await requestOf(draft, dryRun) })).id]),
-    );
+    action.run(async () => {
+      const { id } = await call<JobStatus>(["jobs"], { body: await requestOf(draft, dryRun) });
+      setSent(true);
+      go(["jobs", id]);
+    });
   return (
     <>
       <div class="card">
@@ -129,7 +137,11 @@ function Inputs({
     for (const file of files) {
       const name = chosen ?? inputFor(file, jobType);
       const { sources, options } = inputs[name ?? ""] ?? NO_INPUT;
-      if (name) inputs[name] = { options, sources: [...sources.filter(({ path }) => path !== file.path), file] };
+      if (name)
+        inputs[name] = {
+          options,
+          sources: [...sources.filter((source) => identityOf(source) !== identityOf(file)), file],
+        };
     }
     setStrays(
       chosen
@@ -155,7 +167,7 @@ function Inputs({
           <div class="fields">
             {strays.map((stray) => (
               <Select
-                key={stray.path}
+                key={identityOf(stray)}
                 label={say(`Which input is ${stray.path}?`, `¿Qué dato es ${stray.path}?`)}
                 none={say("Not used", "No se usa")}
                 options={jobType.inputs.map(({ name }) => name)}

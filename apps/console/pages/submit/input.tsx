@@ -7,7 +7,7 @@ import { useLoad } from "../../hooks.ts";
 import { Input } from "../../parts/fields.tsx";
 import { Warnings } from "../../parts/job.tsx";
 import { Failure, Notice } from "../../parts/states.tsx";
-import { type Draft, type InputDraft, NO_INPUT, specOf } from "./draft.ts";
+import { type Draft, type InputDraft, identityOf, NO_INPUT, specOf } from "./draft.ts";
 import { Mapping, ReadOptions } from "./reading.tsx";
 
 interface InputProps {
@@ -21,9 +21,7 @@ export function InputPanel({ input, draft, onChange }: InputProps): JSX.Element 
   const { type, book, period } = draft;
   const own = draft.inputs[input.name] ?? NO_INPUT;
   const { sources, options } = own;
-  const identity = sources.map((source) =>
-    "uri" in source ? source.uri : [source.path, source.file.size, source.file.lastModified],
-  );
+  const identity = sources.map(identityOf);
   // Only a source of the service's can depend on the month.
   const month = sources.some((source) => "uri" in source) ? period : undefined;
   const inspection = useLoad(JSON.stringify([identity, options, book, month]), async (signal) =>
@@ -64,7 +62,7 @@ export function InputPanel({ input, draft, onChange }: InputProps): JSX.Element 
         <div class="row">
           {sources.map((source) => (
             <button
-              key={source.path}
+              key={identityOf(source)}
               type="button"
               class="chip"
               aria-label={`${say("Remove", "Quitar")} ${source.path}`}

@@ -51,7 +51,7 @@ async function explainOperator(asked: Asked): Promise<Answer> {
     ),
     byProduct(
       sold,
-      say(`Paid out on the passes that ${operator} sold`, `Repartido de los títulos que vendió ${operator}`),
+      say(`Paid out on the passes that ${operator} sold`, `Aportado por los títulos que vendió ${operator}`),
       String(row.paid_out),
       asked,
     ),
@@ -65,7 +65,7 @@ async function explainOperator(asked: Asked): Promise<Answer> {
         : []),
       ...paidOut,
     ],
-    conclusion: `${say("Net = earned - paid out", "Neto = ganado - repartido")} = ${asDifference(row.earned, row.paid_out)} = ${row.net}`,
+    conclusion: `${say("Net = earned - paid out", "Neto = ganado - aportado")} = ${asDifference(row.earned, row.paid_out)} = ${row.net}`,
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Block } from "#contract";
-import { report as defineReport, filtered, type Reporting } from "#definition";
-import { coalesce, col, count, decimal, explode, lit, named, sequence, sum } from "#spark-connect";
+import { report as defineReport, filtered, type Reporting, unlessEmpty } from "#definition";
+import { totalOf } from "#money";
+import { coalesce, col, count, explode, lit, named, sequence, sum } from "#spark-connect";
 import { transfers as settle } from "../rules/clearing.ts";
 import { byOperator, daily, transfers } from "../tables.ts";
 import { busiestPasses, passTotals, sales } from "./passes.ts";
@@ -10,9 +11,10 @@ const USE = named({ passengers: sum("passengers"), taps: sum("validations") });
 
 async function totals(reporting: Reporting, scope: Scope): Promise<Block> {
   const { kept, filters, say, show } = reporting;
-  const total = (name: string) => coalesce(sum(name), decimal("0.00"));
   const [money, use, ofPasses] = await Promise.all([
-    kept.list(filtered(scope.nets, filters, "operator").agg(...named({ shared: total("earned"), net: total("net") }))),
+    kept.list(
+      filtered(scope.nets, filters, "operator").agg(...named({ shared: totalOf("earned"), net: totalOf("net") })),
+    ),
     kept.list(
       scope.usage.agg(
         ...named({ passengers: coalesce(sum("passengers"), lit(0n)), taps: coalesce(sum("validations"), lit(0n)) }),
@@ -33,7 +35,7 @@ async function totals(reporting: Reporting, scope: Scope): Promise<Block> {
     columns: {
       shared: ["money", isOne ? say("Earned", "Ganado") : say("Shared", "Repartido")],
       ...(isOne && { net: "money" }),
-      unshared: ["money", say("Unshared at month end", "Sin repartir a fin de mes")],
+      unshared: ["money", say("Unshared on these passes", "Sin repartir en estos títulos")],
       passes: "integer",
       taps: "integer",
       passengers: "integer",
@@ -92,7 +94,10 @@ function riding({ say, show }: Reporting, { usage }: Scope): Record<"hours" | "o
       .groupBy(...key)
       .agg(...USE)
       .orderBy(col("passengers").desc(), ...key);
-  const hours = usage.agg(count().alias("rows")).select(explode(sequence(lit(0n), lit(23n))).alias("hour"));
+  const hours = usage
+    .agg(count().alias("rows"))
+    .filter(col("rows").gt(0))
+    .select(explode(sequence(lit(0n), lit(23n))).alias("hour"));
   const byHour = hours
     .join(usage.groupBy("hour").agg(...USE), ["hour"], "left")
     .withColumn("passengers", coalesce("passengers", lit(0n)));
@@ -127,7 +132,7 @@ export const report = defineReport({
       hours,
       operators,
       sales(reporting, scope),
-      lines,
+      unlessEmpty(lines),
       busiestPasses(reporting, scope),
     ];
   },

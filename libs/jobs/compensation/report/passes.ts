@@ -1,5 +1,5 @@
 import type { Block } from "#contract";
-import type { JsonRow, Reporting } from "#definition";
+import { type JsonRow, type PendingBlock, type Reporting, unlessEmpty } from "#definition";
 import { addedUp, fromCents, negated } from "#money";
 import { callFunction, col, count, lit, named, rowNumber, sum, Window, when } from "#spark-connect";
 import { withProducts } from "../rules/usage.ts";
@@ -25,7 +25,7 @@ export async function passTotals({ kept, filters }: Reporting, scope: Scope): Pr
   };
 }
 
-export function sales({ kept, say, show }: Reporting, scope: Scope): Promise<Block> | false {
+export function sales({ kept, say, show }: Reporting, scope: Scope): PendingBlock {
   if (!kept.has(passes, "product_hash")) return false;
   const sums = scope.passes
     .groupBy(col("sold_at").cast("date").alias("sold_on"), "product_hash")
@@ -33,15 +33,18 @@ export function sales({ kept, say, show }: Reporting, scope: Scope): Promise<Blo
   const rows = withProducts(sums, kept.frame(usage))
     .groupBy(callFunction("substring", col("sold_on").cast("string"), lit(1), lit(7)).alias("month"), "product")
     .agg(...named({ passes: sum("passes"), amount: sum("amount") }))
+    .filter(col("month").isNotNull().or(col("product").isNotNull()))
     .orderBy(col("month").desc(), col("passes").desc(), "product");
-  return show(rows, {
-    title: say("Sales by month and product", "Ventas por mes y producto"),
-    note: say(
-      "Of the passes that rode. A wallet has no price.",
-      "De los títulos que viajaron. Un monedero no tiene precio.",
-    ),
-    columns: { month: "month", product: "text", passes: "integer", amount: "money" },
-  });
+  return unlessEmpty(
+    show(rows, {
+      title: say("Sales by month and product", "Ventas por mes y producto"),
+      note: say(
+        "Of the passes that rode. A wallet has no price.",
+        "De los títulos que viajaron. Un monedero no tiene precio.",
+      ),
+      columns: { month: "month", product: "text", passes: "integer", amount: "money" },
+    }),
+  );
 }
 
 export async function busiestPasses({ kept, say, show }: Reporting, scope: Scope): Promise<Block> {

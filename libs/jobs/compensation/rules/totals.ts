@@ -24,11 +24,17 @@ import { productHash } from "./usage.ts";
 const MOMENTS = ["opening", "closing"] as const;
 export type Moment = (typeof MOMENTS)[number];
 
+/** As in 202603. */
+export function monthNumberOf(time: Column): Column {
+  return year(time).times(100).plus(month(time));
+}
+
+export function numberOfPeriod(period: string): number {
+  return Number(period.replace("-", ""));
+}
+
 export function isInPeriods(time: Column, periods: readonly string[]): Column {
-  return year(time)
-    .times(100)
-    .plus(month(time))
-    .isin(periods.map((period) => Number(period.replace("-", ""))));
+  return monthNumberOf(time).isin(periods.map(numberOfPeriod));
 }
 
 /** One row per pass and operator. */

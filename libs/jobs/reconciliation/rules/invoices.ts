@@ -1,12 +1,11 @@
+import { totalOf } from "#money";
 import {
   type Column,
   callFunction,
-  coalesce,
   col,
   concat,
   count,
   type DataFrame,
-  decimal,
   lit,
   lpad,
   max,
@@ -40,12 +39,16 @@ const TOTALS = Object.values(TOTAL_OF);
 /** The sums of the movements that agree in all but their kind, day and amount. Equal movements all count. */
 export function subtotalsOf(movements: DataFrame): DataFrame {
   const isKind = (kind: string): Column => col("kind").eq(kind);
-  const totalOf = (kind: string): Column => coalesce(sum(when(isKind(kind), col("amount"))), decimal("0.00"));
+
   return movements
     .withColumn("month_number", monthNumber(col("invoiced_on")))
     .groupBy(...KEY, ...ATTRIBUTES)
     .agg(
-      ...Object.entries(TOTAL_OF).map(([kind, total]) => totalOf(kind).cast(AMOUNT).alias(total)),
+      ...Object.entries(TOTAL_OF).map(([kind, total]) =>
+        totalOf(when(isKind(kind), col("amount")))
+          .cast(AMOUNT)
+          .alias(total),
+      ),
       max(isKind("FACT").cast("int")).alias("has_bill"),
     );
 }

@@ -1,23 +1,9 @@
 import { day, type Period } from "#definition";
-import {
-  array,
-  type Column,
-  coalesce,
-  col,
-  count,
-  type DataFrame,
-  decimal,
-  explode,
-  lit,
-  named,
-  sum,
-  when,
-} from "#spark-connect";
+import { totalOf } from "#money";
+import { array, coalesce, col, count, type DataFrame, decimal, explode, lit, named, sum, when } from "#spark-connect";
 import { AMOUNTS, monthNumber } from "./invoices.ts";
 
 const AGES = ["0", "1", "2", "3-5", "6+"];
-
-export const totalOf = (name: string): Column => coalesce(sum(name), decimal("0.00"));
 
 /** The count of invoices and their four sums. */
 export function totalsBy(invoices: DataFrame, ...key: string[]): DataFrame {

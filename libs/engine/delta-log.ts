@@ -1,0 +1,141 @@
+// Commits Parquet files that already exist to a plain Delta table, which neither engine can do without writing them again.
+import { randomUUID } from "node:crypto";
+import type { Field } from "#spark-connect";
+import type { Place } from "#storage";
+import { commitFile, deltaProperties, deltaVersions } from "./delta.ts";
+
+export interface DeltaShape {
+  /** With the partition column. */
+  fields: readonly Field[];
+  partitionBy: string;
+  retentionDays: number;
+}
+
+export interface DeltaFile {
+  /** Within the table's folder, of characters that need no escaping. */
+  path: string;
+  bytes: number;
+  rows: number;
+}
+
+interface AddAction {
+  path: string;
+  partitionValues: Record<string, string>;
+  size: number;
+}
+
+interface Action {
+  protocol?: { minWriterVersion: number; writerFeatures?: string[] };
+  metaData?: { schemaString: string; partitionColumns: string[]; configuration?: Record<string, string> };
+  add?: AddAction;
+  remove?: { path: string };
+}
+
+const DELTA_TYPES: Record<string, string> = { bigint: "long", int: "integer" };
+const PLAIN_TYPE = /^(string|boolean|date|timestamp_ntz|bigint|int|decimal\(\d+,\d+\))$/;
+/** These ask nothing of a writer until a table's settings or columns use them. */
+const HARMLESS_FEATURES = ["timestampNtz", "appendOnly", "invariants"];
+
+export class PlainDeltaTable {
+  private constructor(
+    private readonly table: Place,
+    private readonly shape: DeltaShape,
+    private readonly version: number,
+    private readonly files: readonly AddAction[],
+  ) {}
+
+  /**
+   * The table as of `version`, which is -1 for one that does not exist. Undefined where only an engine may write it:
+   * its log is no longer whole, it has another shape, or someone has turned on a feature that a writer must honour.
+   */
+  static async at(table: Place, version: number, shape: DeltaShape): Promise<PlainDeltaTable | undefined> {
+    if (!shape.fields.every(({ type }) => PLAIN_TYPE.test(type))) return undefined;
+    if (version >= 0 && (await deltaVersions(table))[version] !== version) return undefined;
+    const files = new Map<string, AddAction>();
+    const latest: Action = {};
+    for (let number = 0; number <= version; number++) {
+      const actions: Action[] = String(await commitFile(table, number).read())
+        .split("\n")
+        .filter(Boolean)
+        .map((line) => JSON.parse(line));
+      for (const { remove } of actions) if (remove) files.delete(remove.path);
+      for (const { add } of actions) if (add) files.set(add.path, add);
+      Object.assign(latest, ...actions.filter(({ protocol, metaData }) => protocol ?? metaData));
+    }
+    return version < 0 || isPlain(latest, shape)
+      ? new PlainDeltaTable(table, shape, version, [...files.values()])
+      : undefined;
+  }
+
+  /** Makes these the files of one partition. False where someone else has committed since. */
+  replace(partition: string, files: readonly DeltaFile[], note: string): Promise<boolean> {
+    const now = Date.now();
+    const { partitionBy } = this.shape;
+    const operationParameters = { mode: "Overwrite", predicate: `${partitionBy} = '${partition}'` };
+    const actions = [
+      {
+        commitInfo: {
+          timestamp: now,
+          operation: "WRITE",
+          operationParameters,
+          userMetadata: note,
+          engineInfo: "Cuadre",
+        },
+      },
+      ...(this.version < 0 ? creationOf(this.shape, now) : []),
+      ...this.files
+        .filter(({ partitionValues }) => partitionValues[partitionBy] === partition)
+        .map(({ path, partitionValues, size }) => ({
+          remove: { path, deletionTimestamp: now, dataChange: true, extendedFileMetadata: true, partitionValues, size },
+        })),
+      ...files.map(({ path, bytes: size, rows }) => ({
+        add: {
+          path,
+          partitionValues: { [partitionBy]: partition },
+          size,
+          modificationTime: now,
+          dataChange: true,
+          stats: JSON.stringify({ numRecords: rows }),
+        },
+      })),
+    ];
+    return commitFile(this.table, this.version + 1).create(
+      Buffer.from(actions.map((action) => `${JSON.stringify(action)}\n`).join("")),
+    );
+  }
+}
+
+function columnsOf({ fields }: DeltaShape): { name: string; type: string }[] {
+  return fields.map(({ name, type }) => ({ name, type: DELTA_TYPES[type] ?? type }));
+}
+
+function isPlain({ protocol, metaData }: Action, shape: DeltaShape): boolean {
+  if (!protocol || !metaData) return false;
+  const { minWriterVersion, writerFeatures = [] } = protocol;
+  const spelt = (columns: { name: string; type: string; metadata?: object }[]): string =>
+    String(columns.map(({ name, type, metadata = {} }) => JSON.stringify([name, type, metadata])).sort());
+  return (
+    (minWriterVersion <= 2 ||
+      (minWriterVersion === 7 && writerFeatures.every((feature) => HARMLESS_FEATURES.includes(feature)))) &&
+    metaData.configuration?.["delta.appendOnly"] !== "true" &&
+    String(metaData.partitionColumns) === shape.partitionBy &&
+    spelt(JSON.parse(metaData.schemaString).fields) === spelt(columnsOf(shape))
+  );
+}
+
+function creationOf(shape: DeltaShape, createdTime: number): object[] {
+  const hasTimes = shape.fields.some(({ type }) => type === "timestamp_ntz");
+  const protocol = hasTimes
+    ? { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: ["timestampNtz"], writerFeatures: HARMLESS_FEATURES }
+    : { minReaderVersion: 1, minWriterVersion: 2 };
+  const fields = columnsOf(shape).map((column) => ({ ...column, nullable: true, metadata: {} }));
+  const metaData = {
+    id: randomUUID(),
+    format: { provider: "parquet", options: {} },
+    schemaString: JSON.stringify({ type: "struct", fields }),
+    partitionColumns: [shape.partitionBy],
+    configuration: deltaProperties(shape.retentionDays),
+    createdTime,
+  };
+  return [{ protocol }, { metaData }];
+}

@@ -1,0 +1,43 @@
+import { JobFailure } from "#contract";
+import { amountsOf, type Payees } from "#definition";
+import { type Approved, CORRECTIONS, type History, type LakeFiles, type Parts, type StoredTable } from "#lake";
+import { type DataFrame, type SparkSession, unionAll } from "#spark-connect";
+
+type Source = { stored?: StoredTable; parts?: Parts };
+
+/** A period, or with `corrections` a correction of it. */
+export interface Claim {
+  period: string;
+  corrections?: StoredTable;
+}
+
+export function claimOf({ approval: { period, corrected } }: Approved): Claim {
+  return { period, corrections: corrected?.tables[CORRECTIONS.table] };
+}
+
+/** The stored tables that say what a claim owes each payee. */
+export function sourcesApproved({ period, corrections }: Claim, { table }: Payees, history: History): Source[] {
+  if (corrections) return [{ stored: corrections }];
+  return history.inForce(period).map(({ tables, parts }) => ({ stored: tables[table.name], parts }));
+}
+
+/** The payees' key and money columns. A job that did not build their table owes nothing. */
+export function payeeRows(
+  sources: readonly Source[],
+  { table }: Pick<Payees, "table">,
+  files: LakeFiles,
+  spark: SparkSession,
+): DataFrame {
+  const columns = [...table.key, ...amountsOf(table)];
+  const frames = sources.flatMap(({ stored, parts }) => {
+    const sealed = stored?.encryption?.columns.find((name) => table.key.includes(name));
+    if (sealed)
+      throw new JobFailure(
+        "encrypted_payees",
+        `${table.name}.${sealed} is encrypted, so its payees cannot be told from one job to the next.`,
+      );
+    return stored ? files.readParts(spark, stored, parts).select(...columns) : [];
+  });
+  const fields = columns.map((name) => ({ name, type: String(table.columns[name]?.sqlType) }));
+  return frames.length > 0 ? unionAll(frames) : spark.createDataFrame([], fields);
+}
