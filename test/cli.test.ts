@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { sumOf, toCents, toMoney } from "#test/cents";
 import { cuadre, EXAMPLE, json, TAPS } from "#test/cli";
-import { CHECKOUT, engines, folderWith, isLong, readDelta, sail, sharedData, spark } from "#test/parts";
+import { CHECKOUT, engines, folderWith, isSailOrLong, readDelta, sharedData, spark } from "#test/parts";
 
 const TRANSFERS = "payer,payee,amount\nCLEARING,MTSA,2.50\nCLEARING,TITSA,5.00\nCLEARING,TLE,2.50\n";
 
@@ -155,7 +155,7 @@ test.skipIf(!spark)("--engine spark starts Apache Spark with Delta", async () =>
   expect(status).toMatchObject({ published: true, manifest: { versions: { engine: "Spark 4.2.1" } } });
 });
 
-describe.each(isLong ? engines : [sail])("on $name", ({ url }) => {
+describe.each(engines.filter(isSailOrLong))("on $name", ({ url }) => {
   test("real taps from Shenzhen", async (context) => {
     sharedData("shenzhen-tong", context);
     const cwd = folderWith();

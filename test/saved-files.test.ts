@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
 import { openBook } from "#test/book";
-import { folderWith, python, sail, spark } from "#test/parts";
+import { folderWith, isLong, python, sail, spark } from "#test/parts";
 
 const MONTHS = "ene feb mar abr may jun jul ago sep oct nov dic".split(" ");
 const grouped = (text, thousands, mark) =>
@@ -121,5 +121,7 @@ describe.each(jobTypes.filter(({ needsMllib }) => !needsMllib))("$type", async (
     expect(await resultsOf(definition, tables, way, engine)).toEqual(clean);
   };
   test.each(Object.keys(WAYS))("from %s", (name) => expectSame(WAYS[name]));
-  test.skipIf(!spark)("from Spanish Excel, on Spark", () => expectSame(WAYS["Spanish Excel"], spark));
+  test.runIf(spark && (isLong || definition.type === "compensation"))("from Spanish Excel, on Spark", () =>
+    expectSame(WAYS["Spanish Excel"], spark),
+  );
 });

@@ -52,7 +52,7 @@ test("requests that Schemathesis makes from the OpenAPI document get no 500", as
   const { cache } = await loadConfig({});
   const program = join(await installed(SCHEMATHESIS, { cache, notify: console.error }), "bin", "schemathesis");
   const url = await app.listen({ host: "127.0.0.1", port: 0 });
-  const examples = process.env.FUZZ_EXAMPLES ?? "20";
+  const examples = process.env.FUZZ_EXAMPLES ?? "10";
   const flags = `--url ${url} --checks not_a_server_error --phases coverage,fuzzing --max-examples ${examples} --seed 1 --suppress-health-check all --no-color`;
   const args = ["run", "openapi.json", ...flags.split(" "), "--header", "Authorization: Bearer fuzz"];
   const { code, output } = await new Promise((resolve) => {

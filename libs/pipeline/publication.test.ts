@@ -1,12 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { defineJob, field, table } from "#definition";
-import { Engine } from "#engine";
+import { Engine, PlainDeltaTable } from "#engine";
 import { Lake } from "#lake";
 import { openBook } from "#test/book";
 import { copier } from "#test/copier";
-import { engines, folderWith, readDelta, sail } from "#test/parts";
+import { engines, folderWith, isSailOrLong, readDelta, sail } from "#test/parts";
 import { tcpRelay } from "#test/relays";
 import { Cancellation } from "./index.ts";
 
@@ -37,31 +37,63 @@ describe.each(engines)("on $name", (engine) => {
     expect(copied()).toEqual([`new ${current.id}`]);
   });
 
-  test("a rerun replaces only its period, also with no rows, and deltalake reads every version", async () => {
-    const book = openBook(engine);
-    const february = await book.run(request("2026-02", "2.00"));
-    const first = await book.run(request("2026-03", "3.00"));
-    const second = await book.run(request("2026-03", "3.50", { params: { ledger: false } }));
+  test("a table that the engine wrote takes linked files, and the other way round", async () => {
+    const book = openBook(engine, { definitions: [copier] });
+    const folder = join(book.root, "default/copier/copy");
+    const publish = (period, id) => book.run({ period, inputs: { things: [{ id }] } });
+    const byEngine = async (...args) => {
+      const linking = vi.spyOn(PlainDeltaTable, "at").mockResolvedValue(undefined);
+      await publish(...args).finally(() => linking.mockRestore());
+    };
+    await byEngine("2026-01", "replaced");
+    await publish("2026-01", "linked");
+    await publish("2026-02", "replaced");
+    await byEngine("2026-02", "written");
+    await publish("2026-03", "linked");
 
-    expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`, `2026-03 3.50 ${second.id}`]);
-    expect(payments(book, first.tables.find(({ name }) => name === "transfers").version)).toContain(
-      `2026-03 3.00 ${first.id}`,
-    );
-    expect(second.warnings).toMatchObject([{ code: "emptied_tables", message: expect.stringContaining("ledger") }]);
-    expect(await first.lines("transfers")).toEqual(["CLEARING A 3.00"]);
-    expect(delta(book, "ledger")).toEqual({
-      partitions: ["period"],
-      properties: {
-        "delta.dataSkippingNumIndexedCols": "0",
-        "delta.logRetentionDuration": "interval 3653 days",
-        "delta.deletedFileRetentionDuration": "interval 3653 days",
-      },
-      rows: [{ ...(await february.rows("ledger"))[0], period: "2026-02", job_id: february.id }],
-    });
-
-    await book.run({ ...request("2026-04", "4.00"), period: "2026-03" });
-    expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`]);
+    const isLinked = (version) =>
+      readFileSync(join(folder, `_delta_log/${`${version}`.padStart(20, 0)}.json`), "utf8").includes(
+        '"engineInfo":"Cuadre"',
+      );
+    expect([0, 1, 2, 3, 4].map(isLinked)).toEqual([false, true, true, false, true]);
+    rmSync(join(book.root, "cuadre.files"), { recursive: true });
+    const read = await book.engine.withSession((spark) => spark.read.format("delta").load(folder).collect());
+    for (const rows of [read, readDelta(folder).rows])
+      expect(rows.map((row) => `${row.period} ${row.id}`).sort()).toEqual([
+        "2026-01 linked",
+        "2026-02 written",
+        "2026-03 linked",
+      ]);
   });
+
+  test.runIf(isSailOrLong(engine))(
+    "a rerun replaces only its period, also with no rows, and deltalake reads every version",
+    async () => {
+      const book = openBook(engine);
+      const february = await book.run(request("2026-02", "2.00"));
+      const first = await book.run(request("2026-03", "3.00"));
+      const second = await book.run(request("2026-03", "3.50", { params: { ledger: false } }));
+
+      expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`, `2026-03 3.50 ${second.id}`]);
+      expect(payments(book, first.tables.find(({ name }) => name === "transfers").version)).toContain(
+        `2026-03 3.00 ${first.id}`,
+      );
+      expect(second.warnings).toMatchObject([{ code: "emptied_tables", message: expect.stringContaining("ledger") }]);
+      expect(await first.lines("transfers")).toEqual(["CLEARING A 3.00"]);
+      expect(delta(book, "ledger")).toEqual({
+        partitions: ["period"],
+        properties: {
+          "delta.dataSkippingNumIndexedCols": "0",
+          "delta.logRetentionDuration": "interval 3653 days",
+          "delta.deletedFileRetentionDuration": "interval 3653 days",
+        },
+        rows: [{ ...(await february.rows("ledger"))[0], period: "2026-02", job_id: february.id }],
+      });
+
+      await book.run({ ...request("2026-04", "4.00"), period: "2026-03" });
+      expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`]);
+    },
+  );
 });
 
 test.skipIf(engines.length < 2)("the engines take turns on one lake", async () => {

@@ -75,8 +75,10 @@ test.runIf(hasPrometheus)("each alert fires in its rule test", () => {
   const tested = parse(text("infra/prometheus/alerts.test.yml")).tests.flatMap((each) =>
     each.alert_rule_test.filter((step) => step.exp_alerts),
   );
-  expect(tested.map(({ alertname }) => alertname)).toEqual(
-    parse(text("infra/prometheus/alerts.yml")).groups[0].rules.map(({ alert }) => alert),
+  expect(tested.map(({ alertname }) => alertname).sort()).toEqual(
+    parse(text("infra/prometheus/alerts.yml"))
+      .groups[0].rules.map(({ alert }) => alert)
+      .sort(),
   );
   expect(
     spawnSync("promtool", ["check", "config", "--syntax-only", "infra/prometheus/prometheus.yml"], { cwd: CHECKOUT })

@@ -9,7 +9,7 @@ export const EXAMPLE = ["compensation", "--period", "2026-03", "--input", `valid
 
 /** Starts the built command in `cwd`. `ended` gives its exit code and output. */
 export function start(cwd, args, env = {}) {
-  const inherited = { ...process.env, SPARK_REMOTE: "", REDIS_URL: "", ...env };
+  const inherited = { ...process.env, SPARK_REMOTE: "", REDIS_URL: "", CUADRE_API_KEY: "", ...env };
   const child = spawn(process.execPath, [join(CHECKOUT, "bin/cuadre.js"), ...args], { cwd, env: inherited });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {

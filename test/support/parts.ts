@@ -11,8 +11,9 @@ export const sail = { name: "Sail", url: parts.sail };
 export const spark = parts.spark && { name: "Spark", url: parts.spark };
 export const engines = spark ? [sail, spark] : [sail];
 
-/** LONG=1 adds the runs of whole public data sets on Spark, which would take CI past 20 minutes. */
+/** LONG=1 adds the slowest cases, most of them on Spark, which would take CI past 20 minutes. */
 export const isLong = Boolean(process.env.LONG);
+export const isSailOrLong = (engine) => engine === sail || isLong;
 
 export const CHECKOUT = resolve(import.meta.dirname, "../..");
 
