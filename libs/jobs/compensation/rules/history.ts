@@ -47,7 +47,7 @@ export function isAsChecked(months: readonly Row[], checked: readonly Row[], per
   return checked.length > 0 && checked.every((row) => row.basis === basis) && spelt(months) === spelt(checked);
 }
 
-/** The whole history of the passes with a tap in the period or in one of `doubted`. The rest is scanned, never shuffled. */
+/** The whole history of the passes with a tap in the period or in one of `doubted`. The rest is never sorted. */
 export function ofRidingPasses(
   taps: DataFrame,
   period: Period,
