@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { sumOf, toCents, toMoney } from "#test/cents";
 import { cuadre, EXAMPLE, json, TAPS } from "#test/cli";
-import { CHECKOUT, engines, folderWith, isSailOrLong, readDelta, sharedData, spark } from "#test/parts";
+import { CHECKOUT, engines, folderWith, isLong, isSailOrLong, readDelta, sharedData, spark } from "#test/parts";
 
 const TRANSFERS = "payer,payee,amount\nCLEARING,MTSA,2.50\nCLEARING,TITSA,5.00\nCLEARING,TLE,2.50\n";
 
@@ -147,7 +147,7 @@ test("a missing Python or Java says what to install", async () => {
   });
 });
 
-test.skipIf(!spark)("--engine spark starts Apache Spark with Delta", async () => {
+test.runIf(spark && isLong)("--engine spark starts Apache Spark with Delta", async () => {
   const example = join(CHECKOUT, "examples/commissions");
   const request = ["commissions", "--period", "2026-03", "--input", example, "--config", join(example, "cuadre.yaml")];
   const small = { CUADRE_SPARK_MEMORY: "1g", JAVA_TOOL_OPTIONS: "-XX:TieredStopAtLevel=1" };

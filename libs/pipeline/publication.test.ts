@@ -6,7 +6,7 @@ import { Engine, PlainDeltaTable } from "#engine";
 import { Lake } from "#lake";
 import { openBook } from "#test/book";
 import { copier } from "#test/copier";
-import { engines, folderWith, isSailOrLong, readDelta, sail } from "#test/parts";
+import { engines, folderWith, isLong, isSailOrLong, readDelta, sail } from "#test/parts";
 import { tcpRelay } from "#test/relays";
 import { Cancellation } from "./index.ts";
 
@@ -96,7 +96,7 @@ describe.each(engines)("on $name", (engine) => {
   );
 });
 
-test.skipIf(engines.length < 2)("the engines take turns on one lake", async () => {
+test.runIf(isLong && engines.length > 1)("the engines take turns on one lake", async () => {
   const book = openBook(sail);
   const onSpark = async (...args) =>
     book.deliver(await book.draft(request(...args)), { engine: new Engine(engines[1].url) });

@@ -14,8 +14,8 @@ async function bucketWith(files) {
 }
 const parquet = (id) => readFileSync(join(parquetFolder(`{"a": {"id": ["${id}"]}}`), "a"));
 
-describe.each(engines)("on $name", (engine) => {
-  test.runIf(isSailOrLong(engine))("objects of any format and name are read, into a lake on S3", async () => {
+describe.each(engines.filter(isSailOrLong))("on $name", (engine) => {
+  test("objects of any format and name are read, into a lake on S3", async () => {
     const workbook = writtenByPython(
       `import openpyxl; b = openpyxl.Workbook(); b.active.append(["id"]); b.active.append(["E"]); b.save("e")`,
     );

@@ -67,7 +67,7 @@ describe.each(engines)("on $name", (engine) => {
     const agrees = fc.asyncProperty(network, counting, fc.constantFrom(...MONTHS), async (rows, params, period) => {
       await expectPlainResults(openBook(engine), rows, period, params);
     });
-    await fc.assert(agrees, runs(20, isLong ? 4 : 1));
+    await fc.assert(agrees, isLong ? runs(20, 4) : runs(12, 1));
   });
 
   test.runIf(isSailOrLong(engine))(
