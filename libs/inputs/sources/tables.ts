@@ -96,7 +96,7 @@ export async function publishedResult(
   const { type, table } = resultNames(uri);
   const history = await lake.publications(book, type).read();
   const choosesPeriods = spec.where?.some(({ column }) => nameKey(column) === "period");
-  const current = history.current().filter(({ period }) => choosesPeriods || period === context.period.name);
+  const current = choosesPeriods ? history.current() : history.inForce(context.period.name);
   const missing = (why: string): JobFailure => new JobFailure("missing_input", `Cannot read ${uri}. ${why}`);
   if (current.length === 0) {
     const others =
