@@ -12,7 +12,7 @@ export const RUN_STOPPED = "The command that ran the job was stopped.";
  */
 export async function cancelJob(jobId: string, reason: string, lake: Lake, engine?: Engine): Promise<JobRecord> {
   for (;;) {
-    const hold = await Hold.on(jobId, lake, engine);
+    const hold = await Hold.on(await lake.jobs.get(jobId), lake, engine);
     if (hasEnded(hold.job.status) || (await hold.begunPublication())) return hold.job;
     try {
       return await hold.end({ state: "cancelled", error: new JobFailure("cancelled", reason).report });

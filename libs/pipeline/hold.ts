@@ -25,9 +25,8 @@ export class Hold {
   ) {}
 
   /** Reads where the job stands. Nothing is taken before the first decision. */
-  static async on(jobId: string, lake: Lake, engine?: Engine): Promise<Hold> {
-    const saved = await lake.jobs.get(jobId);
-    const last = await lake.jobs.decisions(jobId).last();
+  static async on(saved: JobRecord, lake: Lake, engine?: Engine): Promise<Hold> {
+    const last = await lake.jobs.decisions(saved.status.id).last();
     const job = last && "job" in last ? structuredClone(last.job) : saved;
     job.status.attempts = last?.attempts ?? job.status.attempts;
     return new Hold(lake, engine, job, last);

@@ -32,8 +32,9 @@ export class Cancellation extends Error {}
  */
 export async function runJob(pipeline: Pipeline, delivery: Delivery): Promise<JobRecord | undefined> {
   const { lake, engine, onChange } = pipeline;
-  if (!(await lake.jobs.find(delivery.jobId))) return undefined;
-  const hold = await Hold.on(delivery.jobId, lake, engine);
+  const saved = await lake.jobs.find(delivery.jobId);
+  if (!saved) return undefined;
+  const hold = await Hold.on(saved, lake, engine);
   if (hasEnded(hold.job.status)) {
     onChange(hold.job);
     return undefined;
