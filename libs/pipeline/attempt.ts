@@ -1,63 +1,20 @@
 import { join } from "node:path";
-import type { Config } from "#config";
-import { JobFailure, periodOf, type ResolvedRequest, VERSION } from "#contract";
-import { describeJob, type JobDefinition } from "#definition";
-import { type Engine, isSail, requireSameSession } from "#engine";
-import type { InputRoots } from "#inputs";
-import { CORRECTIONS, type History, type Lake, layout, SCRATCH } from "#lake";
+import { JobFailure, periodOf, VERSION } from "#contract";
+import { isSail, requireSameSession } from "#engine";
+import { type History, layout, SCRATCH } from "#lake";
 import { SparkConnectionError } from "#spark-connect";
 import { warnOfAnomalies } from "./anomalies.ts";
-import { CHECKING, runChecks } from "./checking.ts";
-import { conflictWithClosing, isToBePublished } from "./closed.ts";
+import { runChecks } from "./checking.ts";
+import { conflictWithClosing } from "./closed.ts";
 import { Computation } from "./computation.ts";
 import { encryptedColumns } from "./confidential.ts";
 import { addCorrections } from "./corrections.ts";
-import { Graph, SCREENING, stepOfInput } from "./graph.ts";
+import type { RunningJob } from "./environment.ts";
+import { graphOf } from "./graph.ts";
 import { handshake } from "./handshake.ts";
-import type { Hold } from "./hold.ts";
 import { noMllib } from "./models.ts";
-import type { Tracker } from "./tracker.ts";
-
-export const PUBLISHING = "publish";
-
-export interface Environment {
-  lake: Lake;
-  engine: Engine;
-  /** Where `engine` has no MLlib and was not chosen by the user: starts one that has. */
-  startMllib?(): Promise<Engine>;
-  rootsOf(book: string): InputRoots;
-  connections: Config["connections"];
-  limits: Config["limits"];
-  anomalies: Config["anomalies"];
-  /** Runs `work` while no other worker runs work of the same name. */
-  exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
-}
-
-export interface RunningJob extends Environment {
-  definition: JobDefinition;
-  hold: Hold;
-  tracker: Tracker;
-  signal: AbortSignal;
-}
-
-/** All that a job of this type may have, whatever its params and inputs. */
-export function everyStepOf(definition: JobDefinition): string[] {
-  const reading = definition.inputs.map((input) => stepOfInput(definition, input));
-  const last = [CHECKING, ...(definition.payees ? [CORRECTIONS.table] : []), PUBLISHING];
-  return [...reading, SCREENING, ...describeJob(definition).steps.map(({ name }) => name), ...last];
-}
-
-function graphOf(definition: JobDefinition, { params, inputs }: ResolvedRequest): Graph {
-  return new Graph(definition, params, Object.keys(inputs));
-}
-
-/** The published jobs whose figures this job depends on. */
-export function earlierJobs(definition: JobDefinition, request: ResolvedRequest, history: History): string[] {
-  const inForce = graphOf(definition, request).readsPublished
-    ? history.corrected().before(request.period).current()
-    : [];
-  return inForce.map(({ jobId }) => jobId);
-}
+import { earlierJobs } from "./published.ts";
+import { plannedSteps } from "./step-names.ts";
 
 /** Read, compute, write and check, in a new folder. It ends with the checked tables in the job's record. */
 export async function attempt(job: RunningJob, published: History): Promise<void> {
@@ -73,8 +30,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
 
   Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(definition, request, published) });
   Object.assign(tracker.record, { tables: {}, steps: {}, inputs: undefined, offenders: undefined, models: undefined });
-  const last = [...(request.correction ? [CORRECTIONS.table] : []), ...(isToBePublished(request) ? [PUBLISHING] : [])];
-  tracker.plan([...graph.stepNames, CHECKING, ...last]);
+  tracker.plan(plannedSteps(graph, request));
   await lake.removeScratch({ id, attempts: attempts - 1 });
   const encrypted = encryptedColumns(job);
 

@@ -1,6 +1,6 @@
 // What a job must not leave in the clear.
 import { type Example, JobFailure } from "#contract";
-import type { RunningJob } from "./attempt.ts";
+import type { RunningJob } from "./environment.ts";
 
 const MASK = "***";
 

@@ -1,3 +1,4 @@
+import type { ResolvedRequest } from "#contract";
 import {
   type Check,
   type Input,
@@ -74,6 +75,10 @@ export class Graph {
     const queries = [...faults, ...Object.values(links)];
     return [...this.inputs, ...queries.filter((query) => this.runs(query)).flatMap(needsOf)];
   }
+}
+
+export function graphOf(definition: JobDefinition, { params, inputs }: ResolvedRequest): Graph {
+  return new Graph(definition, params, Object.keys(inputs));
 }
 
 /** A table may have the name of an input. */

@@ -1,5 +1,4 @@
 export { type Claim, claimOf, payeeRows, sourcesApproved } from "./approved.ts";
-export { earlierJobs, everyStepOf } from "./attempt.ts";
 export { cancelJob, RUN_STOPPED } from "./cancel.ts";
 export { conflictWithClosing, isToBePublished } from "./closed.ts";
 export { Graph, stepOfInput } from "./graph.ts";
@@ -7,8 +6,10 @@ export { handshake } from "./handshake.ts";
 export { readKept } from "./kept-input.ts";
 export { noMllib } from "./models.ts";
 export { publishingLock } from "./publish.ts";
+export { earlierJobs } from "./published.ts";
 export { repairDelta } from "./repair.ts";
-export { Cancellation, type Delivery, type Pipeline, runJob } from "./run.ts";
+export { Cancellation, type Pipeline, runJob } from "./run.ts";
 export { stalePeriods } from "./stale.ts";
+export { everyStepOf } from "./step-names.ts";
 export { planUserCheck } from "./user-checks.ts";
 export { buildQuery } from "./workspace.ts";

@@ -1,10 +1,13 @@
 import { QUARANTINE_TABLE } from "#definition";
 import type { History, Publication, PublicationLog } from "#lake";
 import type { SparkSession } from "#spark-connect";
-import { attempt, earlierJobs, PUBLISHING, type RunningJob } from "./attempt.ts";
+import { attempt } from "./attempt.ts";
 import { conflictWithClosing } from "./closed.ts";
+import type { RunningJob } from "./environment.ts";
+import { earlierJobs } from "./published.ts";
 import { requireSameColumns } from "./same-columns.ts";
 import { stalePeriods } from "./stale.ts";
+import { PUBLISHING } from "./step-names.ts";
 import { partsLeftTo } from "./superseded.ts";
 
 export function publishingLock({ book, type }: PublicationLog): string {

@@ -1,6 +1,16 @@
-import { type Published, schemaOf } from "#definition";
+import type { ResolvedRequest } from "#contract";
+import { type JobDefinition, type Published, schemaOf } from "#definition";
 import type { History, LakeFiles } from "#lake";
 import { type DataFrame, lit, type SparkSession, unionAll } from "#spark-connect";
+import { graphOf } from "./graph.ts";
+
+/** The published jobs whose figures this job depends on. */
+export function earlierJobs(definition: JobDefinition, request: ResolvedRequest, history: History): string[] {
+  const inForce = graphOf(definition, request).readsPublished
+    ? history.corrected().before(request.period).current()
+    : [];
+  return inForce.map(({ jobId }) => jobId);
+}
 
 /** A table's or step's current rows for every period of `history`, from the published jobs' own files. */
 export function readPublished(node: Published, history: History, files: LakeFiles, spark: SparkSession): DataFrame {

@@ -1,5 +1,5 @@
 import type { PublicationLog } from "#lake";
-import type { Environment } from "./attempt.ts";
+import type { Environment } from "./environment.ts";
 import { publishingLock } from "./publish.ts";
 
 /** Undoes what a worker committed to Delta after it had lost its job. Says whether there was anything to mend. */

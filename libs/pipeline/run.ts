@@ -1,8 +1,9 @@
 import { hasEnded, JobFailure, unknownName } from "#contract";
 import type { JobDefinition } from "#definition";
 import type { JobRecord } from "#lake";
-import { attempt, type Environment, type RunningJob } from "./attempt.ts";
+import { attempt } from "./attempt.ts";
 import { isToBePublished } from "./closed.ts";
+import type { Environment, RunningJob } from "./environment.ts";
 import { failureOf } from "./failures.ts";
 import { Hold, JobLost } from "./hold.ts";
 import { publish } from "./publish.ts";

@@ -1,6 +1,6 @@
 import type { Warning } from "#contract";
 import type { History, Parts } from "#lake";
-import type { RunningJob } from "./attempt.ts";
+import type { RunningJob } from "./environment.ts";
 
 interface Left {
   isAny: boolean;
