@@ -3,7 +3,7 @@ import type { Desk } from "#closing";
 import type { Config } from "#config";
 import type { JobDefinition } from "#definition";
 import type { Lake } from "#lake";
-import type { QueuePlace } from "#queue";
+import type { JobQueue, QueuePlace } from "#queue";
 import type { Results, Submissions } from "#service";
 import type { Workflows } from "#workflow";
 import { serveConsole } from "./console.ts";
@@ -33,6 +33,7 @@ export interface ApiOptions {
   health: Health;
   limits: Config["limits"];
   apiKeys: Config["apiKeys"];
+  queue: JobQueue;
   place: QueuePlace;
   log: FastifyBaseLogger;
 }
@@ -46,7 +47,8 @@ async function deskRoutes(app: FastifyInstance, { desk, results }: DeskOptions):
 }
 
 export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
-  const { definitions, lake, submissions, results, desk, workflows, health, limits, apiKeys, place, log } = options;
+  const { definitions, lake, queue, submissions, results, desk, workflows, health, limits, apiKeys, place, log } =
+    options;
   const app = await createServer(log, apiKeys, limits.requestBytes);
   app.addHook("onResponse", async ({ method, routeOptions }, { statusCode, elapsedTime }) =>
     health.metrics.countRequest(method, routeOptions.url, statusCode, elapsedTime),
@@ -56,7 +58,7 @@ export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
   await app.register(
     async (v1) => {
       if (perMinute) await limitRate(v1, place, perMinute);
-      await v1.register(jobRoutes, { submissions, results });
+      await v1.register(jobRoutes, { submissions, results, lake, queue });
       await v1.register(resultRoutes, { results, definitions, timeZone: options.timeZone });
       await v1.register(deskRoutes, { desk, results });
       await v1.register(callerRoutes);

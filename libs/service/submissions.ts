@@ -1,73 +1,16 @@
 import { createHash } from "node:crypto";
-import { v7 as timeOrderedId } from "uuid";
-import {
-  type Caller,
-  counted,
-  hasEnded,
-  type JobRequest,
-  type JobStatus,
-  LOCAL_USER,
-  Refusal,
-  requireBook,
-  sees,
-  VERSION,
-} from "#contract";
+import { type Caller, counted, hasEnded, type JobRequest, type JobStatus, Refusal, requireBook, sees } from "#contract";
 import type { Engine } from "#engine";
-import { planFollowUps, requeueLoads } from "#follow-up";
+import { requeueLoads } from "#follow-up";
 import type { JobRecord, Lake } from "#lake";
-import { cancelJob, isToBePublished } from "#pipeline";
+import { cancelJob } from "#pipeline";
 import type { JobQueue } from "#queue";
-import { type Intake, resolveRequest } from "./resolve.ts";
-
-const POLL_MS = 1_000;
-/** A status is sent again this often, so that proxies and clients do not take a long step for a dead stream. */
-const REPEAT_MS = 15_000;
+import { draftJob } from "./draft.ts";
+import type { Intake } from "./resolve.ts";
 
 interface KeyClaim {
   requestHash: string;
   job: JobRecord;
-}
-
-/** The record of a job that has not started. Nothing is stored yet. */
-export async function draftJob(request: JobRequest, intake: Intake, submittedBy = LOCAL_USER.name): Promise<JobRecord> {
-  const now = new Date();
-  const resolved = await resolveRequest(request, intake, now);
-  const { type, book, period } = resolved;
-  const { profile, timeZone } = intake;
-  const followUps = planFollowUps(resolved, intake);
-  return {
-    status: {
-      id: timeOrderedId(),
-      type,
-      book,
-      period,
-      state: "queued",
-      progress: 0,
-      attempts: 0,
-      published: false,
-      submittedBy,
-      submittedAt: now.toISOString(),
-      startedAt: null,
-      finishedAt: null,
-      steps: [],
-      checks: [],
-      warnings: [],
-      ...(isToBePublished(resolved) ? followUps : { webhooks: followUps.webhooks }),
-      summary: {},
-      error: null,
-      manifest: {
-        request: resolved,
-        profile,
-        timeZone,
-        inputs: {},
-        earlierJobs: [],
-        versions: { cuadre: VERSION, engine: null },
-      },
-    },
-    tables: {},
-    steps: {},
-    deltaVersions: {},
-  };
 }
 
 /** Accepts jobs, and stops them. A job is accepted once its record is in the lake; Redis only hastens what follows. */
@@ -145,32 +88,6 @@ export class Submissions {
     // Should Redis fail now, the next sweep queues the job.
     if (await jobs.create(job)) await this.queue.add(job.status).catch(() => {});
     return jobs.statusOf(job);
-  }
-
-  /** The job's status, now and after each change, until it ends or `signal` aborts. */
-  async *watch(jobId: string, signal: AbortSignal): AsyncGenerator<JobStatus> {
-    const { jobs } = this.intake.lake;
-    let wake = (): void => {};
-    const stopListening = this.queue.onChange(jobId, () => wake());
-    try {
-      for (let sent = { text: "", at: 0 }; !signal.aborted; ) {
-        const changed = new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-        const status = jobs.statusOf(await jobs.get(jobId));
-        const text = JSON.stringify(status);
-        if (text !== sent.text || Date.now() - sent.at > REPEAT_MS) {
-          sent = { text, at: Date.now() };
-          yield status;
-        }
-        if (hasEnded(status)) return;
-        const poll = setTimeout(wake, POLL_MS);
-        await changed;
-        clearTimeout(poll);
-      }
-    } finally {
-      stopListening();
-    }
   }
 }
 

@@ -65,6 +65,7 @@ export async function openApi({
   const app = await buildApi({
     ...intake,
     log,
+    queue,
     place,
     apiKeys,
     limits,

@@ -3,7 +3,9 @@ import type { FastifyReply } from "fastify";
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { type JobStatus, jobFilter, jobRequest, jobStatus } from "#contract";
-import type { Results, Submissions } from "#service";
+import type { Lake } from "#lake";
+import type { JobQueue } from "#queue";
+import { type Results, type Submissions, watchJob } from "#service";
 import { idempotencyHeaders as headers } from "../idempotency.ts";
 import { problems } from "../problems.ts";
 import { pageOf } from "../schemas.ts";
@@ -12,10 +14,14 @@ const tags = ["jobs"];
 const params = z.object({ id: z.string() });
 const accepted = { 202: jobStatus, ...problems };
 
-export const jobRoutes: FastifyPluginAsyncZod<{ submissions: Submissions; results: Results }> = async (
-  app,
-  { submissions, results },
-) => {
+interface Options {
+  submissions: Submissions;
+  results: Results;
+  lake: Lake;
+  queue: JobQueue;
+}
+
+export const jobRoutes: FastifyPluginAsyncZod<Options> = async (app, { submissions, results, lake, queue }) => {
   app.post(
     "/jobs",
     { schema: { tags, summary: "Submit a job", headers, body: jobRequest, response: accepted } },
@@ -82,7 +88,7 @@ export const jobRoutes: FastifyPluginAsyncZod<{ submissions: Submissions; result
       const left = new AbortController();
       streams.add(left);
       reply.raw.once("close", () => streams.delete(left) && left.abort());
-      const events = Readable.from(asEvents(submissions.watch(id, left.signal)), { objectMode: false });
+      const events = Readable.from(asEvents(watchJob(id, lake, queue, left.signal)), { objectMode: false });
       return reply.type("text/event-stream").headers({ "cache-control": "no-store", connection: "close" }).send(events);
     },
   );

@@ -3,7 +3,7 @@ import type { Config } from "#config";
 import type { JobRequest, JobStatus } from "#contract";
 import { followUp } from "#follow-up";
 import { Cancellation, RUN_STOPPED } from "#pipeline";
-import { draftJob, Results, Submissions } from "#service";
+import { draftJob, Results, watchJob } from "#service";
 import { startWorker } from "#worker";
 import type { Runner } from "../in-turn.ts";
 import type { Lifetime } from "../lifetime.ts";
@@ -26,7 +26,7 @@ export async function loneRunner(
 ): Promise<Runner> {
   const lake = openLake(config, lifetime);
   const intake = await intakeOf(config, lake, () => "anywhere");
-  // A wrong request is refused before anything is started.
+  // A wrong request is refused before anything is started. Each is drafted again in its turn, as the lake then stands.
   for (const request of requests) await draftJob(request, intake);
 
   const [engine, redisUrl] = await Promise.all([openEngine(config, lifetime), openRedis(config, lifetime)]);
@@ -41,11 +41,10 @@ export async function loneRunner(
   });
   lifetime.defer(() => consumer.close({ reason: new Cancellation(RUN_STOPPED) }));
 
-  const submissions = new Submissions(intake, queue, engine, config.limits.waitingJobs);
   const reader = new Results(lake, async () => engine);
   async function finish(job: Omit<JobStatus, "tables">): Promise<JobStatus> {
     await queue.add(job);
-    await lifetime.unlessStopped(followJob(submissions.watch(job.id, lifetime.signal)));
+    await lifetime.unlessStopped(followJob(watchJob(job.id, lake, queue, lifetime.signal)));
     const tryOnce = (): Promise<void> => followUp({ ...config, lake, engine }, job.id, lifetime.signal);
     await consumer.exclusively(`follow-up:${job.id}`, tryOnce, lifetime.signal);
     return reader.status(job.id);

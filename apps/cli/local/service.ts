@@ -84,7 +84,7 @@ export async function startService(config: Config, roles: Roles, home: Home, lif
   });
   const desk = { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) };
   const app = roles.api
-    ? await buildApi({ ...intake, submissions, results, desk, workflows, health, log, limits, apiKeys, place })
+    ? await buildApi({ ...intake, submissions, results, desk, workflows, health, log, limits, apiKeys, queue, place })
     : await buildHealthServer({ health, apiKeys, log });
   const url = await listen(app, host, roles.api ? config.port : config.workerPort);
 
