@@ -1,3 +1,4 @@
+export * from "./decimal.ts";
 export * from "./delta.ts";
 export * from "./delta-log.ts";
 export * from "./engine.ts";

@@ -2,7 +2,7 @@ import type { Knex } from "knex";
 import type { Config, DatabaseConnection } from "#config";
 import { type JobStatus, type LoadStatus, Refusal, refuse } from "#contract";
 import { inTransaction, reasonOf } from "#database";
-import type { Engine } from "#engine";
+import { decimalOf, type Engine } from "#engine";
 import { connectionOf, tableNameParts } from "#inputs";
 import { type Lake, PeriodRows, publishedFields } from "#lake";
 import { type Field, type Row, SparkError } from "#spark-connect";
@@ -96,10 +96,10 @@ async function prepareTable(transaction: Knex, dialect: Dialect, name: string, f
   if (missing.length > 0)
     refuse(`${name} lacks the columns ${missing.join(", ")}. Add them, or load into a new table.`);
   for (const field of fields) {
-    const [, scale] = /^decimal\(\d+,(\d+)\)$/.exec(field.type) ?? [];
+    const scale = decimalOf(field.type)?.scale;
     const type = String(existing.get(field.name));
     const [isExact, ownScale = scale] = /^(?:numeric|decimal|number)(?:\(\d+,(-?\d+)\))?$/i.exec(type) ?? [];
-    if (scale !== undefined && (!isExact || Number(ownScale) < Number(scale))) {
+    if (scale !== undefined && (!isExact || Number(ownScale) < scale)) {
       refuse(`${name}.${field.name} is ${type}, which could round. Make it ${field.type}.`);
     }
   }

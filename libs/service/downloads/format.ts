@@ -15,12 +15,6 @@ export interface Format {
   encode(download: Download, batches: AsyncIterable<Row[]>): AsyncIterable<string | Uint8Array>;
 }
 
-/** Undefined unless it is a decimal. */
-export function decimalOf(type: string): { precision: number; scale: number } | undefined {
-  const [, precision, scale] = /^decimal\((\d+),(\d+)\)$/.exec(type) ?? [];
-  return precision === undefined ? undefined : { precision: Number(precision), scale: Number(scale) };
-}
-
 /** A date or a local time as the client decodes it, in microseconds since 1970. */
 export function microsecondsOf(text: string): bigint {
   const [seconds = "", fraction = ""] = text.replace(/Z$/, "").split(".");

@@ -1,7 +1,8 @@
 // Written here, from sorted rows, because Sail cannot be made to write one file.
 import { ByteWriter, ParquetWriter, type SchemaElement } from "hyparquet-writer";
+import { decimalOf } from "#engine";
 import type { Field, Value } from "#spark-connect";
-import { decimalOf, type Format, microsecondsOf } from "./format.ts";
+import { type Format, microsecondsOf } from "./format.ts";
 
 interface StoredColumn {
   element: SchemaElement;

@@ -1,6 +1,7 @@
 // All of a workbook but its cells.
+
+import { decimalOf } from "#engine";
 import type { Field, Row } from "#spark-connect";
-import { decimalOf } from "./format.ts";
 
 export interface Sheet {
   /** Only letters, digits, spaces and underscores. */

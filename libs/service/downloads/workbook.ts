@@ -1,7 +1,8 @@
 import { Readable } from "node:stream";
 import { ZipFile } from "yazl";
+import { decimalOf } from "#engine";
 import type { Field, Row, Value } from "#spark-connect";
-import { decimalOf, microsecondsOf } from "./format.ts";
+import { microsecondsOf } from "./format.ts";
 import { HEADER_STYLE, packaging, type Sheet, sheetPath, sheetStart, styleOf, TEXT_STYLE } from "./workbook-parts.ts";
 
 /** A spreadsheet keeps a number as a float. */
