@@ -17,5 +17,5 @@ export const jobTypes: readonly JobDefinition[] = [
 export { fromMarchFirst } from "./compensation/sample.ts";
 export { RAW_COLUMNS } from "./reconciliation/request.ts";
 export { sampleMovements } from "./reconciliation/sample.ts";
-export { Dice, digits } from "./seeded.ts";
+export { Dice, digits } from "./sampling.ts";
 export { sampleBank } from "./settlement/sample.ts";

@@ -10,7 +10,7 @@ import {
   type SparkSession,
   when,
 } from "#spark-connect";
-import { Dice, digits } from "../seeded.ts";
+import { Dice, digits } from "../sampling.ts";
 import { isType } from "./rules/taps.ts";
 
 export const SAMPLE_PERIOD = "2026-03";

@@ -1,4 +1,4 @@
-import type { SampleOptions } from "#definition";
+import { day, type SampleOptions } from "#definition";
 import { fromCents } from "#money";
 import {
   type Column,
@@ -12,7 +12,7 @@ import {
   unionAll,
   when,
 } from "#spark-connect";
-import { Dice, digits } from "../seeded.ts";
+import { Dice, daysAfter, digits } from "../sampling.ts";
 
 export const SAMPLE_PERIOD = "2024-12";
 
@@ -23,12 +23,8 @@ const CENTS_BY_TARIFF = [1_250_000, 1_890_000, 2_740_000, 6_100_000];
 /** A year of an invented utility. Some customers pay at once, some late and some hardly, and a few invoices are odd. */
 export function sampleMovements(spark: SparkSession, { scale, seed }: SampleOptions): DataFrame {
   const [customer, invoice] = [new Dice(seed, col("holder")), new Dice(seed, col("id"))];
-  const dayIn = (months: Column, day: Column): Column =>
-    callFunction(
-      "date_add",
-      callFunction("add_months", lit("2024-01-01").cast("date"), months.cast("int")),
-      day.cast("int"),
-    );
+  const dayIn = (months: Column, days: Column): Column =>
+    daysAfter(callFunction("add_months", day("2024-01-01"), months.cast("int")), days);
   const habit = customer.roll("habit", 100);
   const invoices = spark
     .range(Math.ceil(CUSTOMERS * scale) * MONTHS)

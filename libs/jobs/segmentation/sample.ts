@@ -11,7 +11,7 @@ import {
   unionAll,
   when,
 } from "#spark-connect";
-import { Dice, digits } from "../seeded.ts";
+import { Dice, digits } from "../sampling.ts";
 
 export const SAMPLE_PERIOD = "2024-12";
 const INVOICES = 3_000;

@@ -1,7 +1,8 @@
 // An invented bank. Its rates look like Spain's, but are only illustrative.
+import { day } from "#definition";
 import { fromCents } from "#money";
-import { type Column, callFunction, col, type DataFrame, lit, named, type SparkSession, when } from "#spark-connect";
-import { Dice, digits } from "../seeded.ts";
+import { type Column, col, type DataFrame, lit, named, type SparkSession, when } from "#spark-connect";
+import { Dice, daysAfter, digits } from "../sampling.ts";
 
 export const SAMPLE_PERIOD = "2026-03";
 export const SAMPLE_SIZE = { contracts: 1_200, offices: 300 };
@@ -35,9 +36,6 @@ const RATES = [
   ["IPSI", "GENERAL", "4", "3"],
   ["ABROAD", "GENERAL", "0", "0"],
 ];
-
-const day = (first: string, daysLater: Column): Column =>
-  callFunction("date_add", lit(first).cast("date"), daysLater.cast("int"));
 
 type Bank = Record<string, DataFrame> & Record<"contract_parties" | "persons", DataFrame>;
 
@@ -155,7 +153,10 @@ function personalRecords(agents: DataFrame, seed: number): Record<string, DataFr
       rows.select(
         "person_type",
         "person",
-        ...named({ valid_from: day("2025-05-01", from), valid_to: day("2025-05-01", from.plus(364)) }),
+        ...named({
+          valid_from: daysAfter(day("2025-05-01"), from),
+          valid_to: daysAfter(day("2025-05-01"), from.plus(364)),
+        }),
       );
     const renewed = holders(paper, 65).filter(dice.chance(`${paper} renewed`, 33));
     return issued(holders(paper, 65), start).unionByName(issued(renewed, start.minus(365)));
@@ -191,6 +192,6 @@ function accrualFacts(seed: number): Record<string, Column> {
   return {
     concept: dice.oneOf("concept", ["ACCOUNTS", "FUNDS", "INSURANCE", "MORTGAGES"]),
     amount: fromCents(when(dice.chance("clawback", 3), cents.negate()).otherwise(cents)),
-    date: day("2026-03-01", dice.roll("day", 31)),
+    date: daysAfter(day("2026-03-01"), dice.roll("day", 31)),
   };
 }

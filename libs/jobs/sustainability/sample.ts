@@ -3,7 +3,6 @@ import { fromCents } from "#money";
 import {
   array,
   type Column,
-  callFunction,
   col,
   concat,
   type DataFrame,
@@ -13,7 +12,7 @@ import {
   type SparkSession,
   when,
 } from "#spark-connect";
-import { Dice, digits } from "../seeded.ts";
+import { Dice, daysAfter, digits } from "../sampling.ts";
 
 export const SAMPLE_PERIOD = "2026-03";
 
@@ -29,8 +28,7 @@ export function sampleTables(spark: SparkSession, { scale, seed }: SampleOptions
   const coded = (prefix: string, number: Column = col("id")): Column => concat(lit(prefix), digits(number, 8));
   const each = (rows: DataFrame, name: string, values: Column[]): DataFrame =>
     rows.withColumn(name, explode(array(...values)));
-  const dayOf2025 = (label: string): Column =>
-    callFunction("date_add", day("2025-01-01"), dice.roll(label, 365).cast("int"));
+  const dayOf2025 = (label: string): Column => daysAfter(day("2025-01-01"), dice.roll(label, 365));
 
   const contracts = spark.range(count).withColumns({
     sistema: dice.oneOf("system", ["CLAN", "CLAN", "CLAN", "CLAN", "MIDAS", "FCI", "DCM"]),

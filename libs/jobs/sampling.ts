@@ -1,8 +1,12 @@
-import { array, type Column, elementAt, type Literal, lit, lpad, pmod, xxhash64 } from "#spark-connect";
+import { array, type Column, callFunction, elementAt, type Literal, lit, lpad, pmod, xxhash64 } from "#spark-connect";
 
 /** A number as an identifier, with leading zeros. */
 export function digits(number: Column, width: number): Column {
   return lpad(number.cast("string"), width, "0");
+}
+
+export function daysAfter(first: Column, days: Column): Column {
+  return callFunction("date_add", first, days.cast("int"));
 }
 
 /** Dice for sample data. A throw depends only on the seed, the row and its label, so both engines give the same. */
