@@ -54,3 +54,8 @@ export function explainer<Params>(spec: Explainer<Params>): Explainer {
 export function only(row: JsonRow, columns: readonly string[]): JsonRow {
   return Object.fromEntries(columns.map((name) => [name, row[name] ?? null]));
 }
+
+/** The section, or none where it has no rows. */
+export function ifAnyRows(section: Section & { rows: JsonRow[] }): Section[] {
+  return section.rows.length > 0 ? [section] : [];
+}

@@ -1,4 +1,4 @@
-import { type Answer, explainer, type JsonRow, only, type Question, type Section } from "#definition";
+import { type Answer, explainer, ifAnyRows, type JsonRow, only, type Question, type Section } from "#definition";
 import { asDifference, asSum } from "#money";
 import { movements } from "./request.ts";
 import { TOTAL_OF } from "./rules/invoices.ts";
@@ -30,7 +30,7 @@ async function explain(asked: Question): Promise<Answer> {
   const isOwn = ({ customer, invoiced_on }: JsonRow): boolean =>
     customer === row.customer && String(invoiced_on).startsWith(String(row.invoice_month));
   const listed = (title: string, some: JsonRow[]): Section[] =>
-    some.length > 0 ? [{ title, rows: some.map((one) => only(one, SHOWN)), isCut }] : [];
+    ifAnyRows({ title, rows: some.map((one) => only(one, SHOWN)), isCut });
   const sums = Object.entries(TOTAL_OF).map(([kind, total]) => {
     const amounts = rows.filter((one) => isOwn(one) && one.kind === kind).map(({ amount }) => amount);
     return `${total} (${kind}) = ${amounts.length > 1 && !isCut ? `${asSum(amounts)} = ` : ""}${row[total]}`;

@@ -1,5 +1,5 @@
 // From an operator's passes to what it pays or is paid.
-import { type Answer, explainer, type JsonRow, type Section } from "#definition";
+import { type Answer, explainer, ifAnyRows, type JsonRow, type Section } from "#definition";
 import { addedUp, asDifference, negated, signOf } from "#money";
 import { abs, col, count, type DataFrame, lit, named, sum } from "#spark-connect";
 import { withProducts } from "../rules/usage.ts";
@@ -29,9 +29,7 @@ async function byProduct(positions: DataFrame, title: string, total: string, { k
     [say("passes", "títulos")]: passes,
     [say("amount", "importe")]: amount,
   }));
-  return rows.length > 0
-    ? [{ title, lines: [say(`These add up to ${total}.`, `Suman ${total}.`)], rows: shown, isCut }]
-    : [];
+  return ifAnyRows({ title, lines: [say(`These add up to ${total}.`, `Suman ${total}.`)], rows: shown, isCut });
 }
 
 async function explainOperator(asked: Asked): Promise<Answer> {
@@ -60,9 +58,7 @@ async function explainOperator(asked: Asked): Promise<Answer> {
   return {
     sections: [
       ...earned,
-      ...(largest.rows.length > 0
-        ? [{ title: say("Its largest passes", "Sus títulos mayores"), rows: largest.rows }]
-        : []),
+      ...ifAnyRows({ title: say("Its largest passes", "Sus títulos mayores"), rows: largest.rows }),
       ...paidOut,
     ],
     conclusion: `${say("Net = earned - paid out", "Neto = ganado - aportado")} = ${asDifference(row.earned, row.paid_out)} = ${row.net}`,

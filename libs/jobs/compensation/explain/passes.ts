@@ -1,5 +1,5 @@
 // From a pass's taps to each operator's movement.
-import { type Answer, explainer, type JsonRow, only, type Question, type Section } from "#definition";
+import { type Answer, explainer, ifAnyRows, type JsonRow, only, type Question, type Section } from "#definition";
 import { addedUp, asDifference, asSum, centsAsMoney, exactShare, negated } from "#money";
 import { type Run, validations } from "../request.ts";
 import { TAP_ORDER } from "../rules/taps.ts";
@@ -94,7 +94,7 @@ async function tapsOf(asked: Asked, terms: JsonRow, key: JsonRow): Promise<Secti
     ...(terms.is_wallet ? ["fare"] : []),
   ];
   const taps = new Map(rows.map((row) => [row.transaction_id, only(row, columns)]));
-  return taps.size > 0 ? [{ title: asked.say("Taps", "Validaciones"), rows: [...taps.values()], isCut }] : [];
+  return ifAnyRows({ title: asked.say("Taps", "Validaciones"), rows: [...taps.values()], isCut });
 }
 
 async function splitsOf(asked: Asked, terms: JsonRow, key: JsonRow): Promise<Section[]> {
@@ -123,9 +123,7 @@ async function splitsOf(asked: Asked, terms: JsonRow, key: JsonRow): Promise<Sec
       };
     });
   });
-  return shown.length > 0
-    ? [{ title: say("The split after each tap", "El reparto tras cada validación"), rows: shown, isCut }]
-    : [];
+  return ifAnyRows({ title: say("The split after each tap", "El reparto tras cada validación"), rows: shown, isCut });
 }
 
 function closingOf(positions: JsonRow[], terms: JsonRow, asked: Asked): Section {

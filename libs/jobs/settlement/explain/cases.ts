@@ -1,5 +1,5 @@
 // Why each of an agent's contracts has its withholding and its tax.
-import { type Input, type JsonRow, only, type Section } from "#definition";
+import { type Input, ifAnyRows, type JsonRow, only, type Section } from "#definition";
 import { plain } from "#money";
 import { col } from "#spark-connect";
 import { residenceCertificates, swornStatements, taxCertificates, taxRates } from "../inputs.ts";
@@ -159,5 +159,5 @@ async function rateRowsOf(own: JsonRow[], { kept, say, params, period }: Asked):
   ).map((key) => kept.find(taxRates, key, ["tax_id", "valid_from"]));
   const rows = (await Promise.all(found)).flatMap((listing) => listing.rows);
   const day = settlementDate(params, period);
-  return rows.length > 0 ? [{ title: say(`Rates in force on ${day}`, `Tipos en vigor el ${day}`), rows }] : [];
+  return ifAnyRows({ title: say(`Rates in force on ${day}`, `Tipos en vigor el ${day}`), rows });
 }
