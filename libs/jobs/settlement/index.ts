@@ -1,16 +1,13 @@
-import { defineJob, view } from "#definition";
-import { totalOf } from "#money";
-import { count } from "#spark-connect";
+import { defineJob } from "#definition";
 import { checks } from "./checks.ts";
 import { explainers } from "./explain/index.ts";
 import { allInputs } from "./inputs.ts";
 import { params } from "./params.ts";
 import { report } from "./report.ts";
 import { SAMPLE_PERIOD, SAMPLE_SIZE, sampleBank } from "./sample.ts";
+import { summary } from "./summary.ts";
 import { byAgent, byConcept, byContract, rates } from "./tables.ts";
 import { warnings } from "./warnings.ts";
-
-const TOTALS = ["gross", "tax", "withholding", "net"];
 
 export const settlement = defineJob({
   type: "settlement",
@@ -24,13 +21,7 @@ export const settlement = defineJob({
   report,
   checks,
   warnings,
-  summary: [
-    view({ needs: { rates }, build: ({ rates }) => rates.agg(count().alias("pairs")) }),
-    view({
-      needs: { byAgent },
-      build: ({ byAgent }) => byAgent.agg(count().alias("agents"), ...TOTALS.map((name) => totalOf(name).alias(name))),
-    }),
-  ],
+  summary,
   sample: {
     period: SAMPLE_PERIOD,
     generate: (spark, { scale, seed }) =>

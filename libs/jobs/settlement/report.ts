@@ -1,6 +1,5 @@
 import type { Block } from "#contract";
 import { day, report as defineReport, filtered, type Input, type Reporting } from "#definition";
-import { totalOf } from "#money";
 import { callFunction, coalesce, col, count, type DataFrame, lit, sum } from "#spark-connect";
 import { residenceCertificates, swornStatements } from "./inputs.ts";
 import type { Run } from "./params.ts";
@@ -8,11 +7,11 @@ import { latestInForce } from "./rules/documents.ts";
 import { AGENT_KEY, PAIR_KEY, PERSON_KEY } from "./rules/keys.ts";
 import { settlementDate } from "./rules/terms.ts";
 import { pairs } from "./steps.ts";
+import { totalsOfAgents } from "./summary.ts";
 import { byAgent, byConcept, byContract, rates } from "./tables.ts";
 
 type Settled = Reporting<Run["params"]>;
 
-const TOTALS = ["gross", "tax", "withholding", "net"];
 const WARNING_DAYS = 60;
 const MONEY = { gross: "money", tax: "money", withholding: "money", net: "money" } as const;
 
@@ -26,13 +25,9 @@ function amounts({ kept, filters, say, show }: Settled): Promise<Block>[] {
   const located = kept
     .frame(byContract)
     .join(kept.frame(pairs).select(...PAIR_KEY, "province", "tax_type"), PAIR_KEY, "inner");
-  const totals = own(kept.frame(byAgent)).agg(
-    count().alias("agents"),
-    ...TOTALS.map((name) => totalOf(name).alias(name)),
-  );
   const bars = { kind: "bars" } as const;
   return [
-    show(totals, {
+    show(totalsOfAgents(own(kept.frame(byAgent))), {
       title: say("Totals", "Totales"),
       columns: { ...MONEY, agents: "integer" },
       chart: { kind: "figures" },

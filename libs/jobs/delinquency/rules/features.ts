@@ -1,4 +1,5 @@
 // What is known of a customer before a month, and what then happened in it.
+import { totalOf } from "#money";
 import {
   array,
   type Column,
@@ -31,7 +32,7 @@ export interface Settings {
 
 const [posted, invoiced] = [col("posted"), col("invoiced")];
 const owed = col("billed").minus(col("collected"));
-const totalOf = (amount: Column, rows: Column): Column => coalesce(sum(when(rows, amount)), decimal("0.00"));
+const totalWhere = (amount: Column, rows: Column): Column => totalOf(when(rows, amount));
 const added = (columns: Column[]): Column => columns.reduce((total, column) => total.plus(column));
 const oneIf = (condition: Column): Column => condition.cast("int");
 
@@ -43,8 +44,8 @@ export function activityOf(movements: DataFrame): DataFrame {
     .groupBy("customer", "posted", "invoiced", ...PLACES)
     .agg(
       ...named({
-        billed: totalOf(col("amount"), isPayment.not()).cast("decimal(18,2)"),
-        collected: totalOf(col("amount"), isPayment).cast("decimal(18,2)"),
+        billed: totalWhere(col("amount"), isPayment.not()).cast("decimal(18,2)"),
+        collected: totalWhere(col("amount"), isPayment).cast("decimal(18,2)"),
         has_bill: max(oneIf(col("kind").eq("FACT"))),
       }),
     );
@@ -106,11 +107,11 @@ export function featuresBefore(activity: DataFrame, month: number, settings: Set
   const lags = Array.from({ length: settings.months }, (_, at) => at + 1);
   const sums = lags.flatMap((lag) =>
     named({
-      [`collected_${lag}`]: totalOf(col("collected"), posted.eq(month - lag)),
-      [`billed_${lag}`]: totalOf(col("billed"), posted.eq(month - lag)),
+      [`collected_${lag}`]: totalWhere(col("collected"), posted.eq(month - lag)),
+      [`billed_${lag}`]: totalWhere(col("billed"), posted.eq(month - lag)),
       // What that month's invoices still owe, and what they owed when it ended.
-      [`balance_${lag}`]: totalOf(owed, invoiced.eq(month - lag)),
-      [`left_${lag}`]: totalOf(owed, invoiced.eq(month - lag).and(posted.lte(month - lag))),
+      [`balance_${lag}`]: totalWhere(owed, invoiced.eq(month - lag)),
+      [`left_${lag}`]: totalWhere(owed, invoiced.eq(month - lag).and(posted.lte(month - lag))),
     }),
   );
   const features = Object.entries(numericFeatures(settings)).map(([name, value]) => value.cast("double").alias(name));
@@ -147,16 +148,16 @@ export function outcomesOf(activity: DataFrame, month: number, { label }: Pick<S
     .groupBy("customer", "invoiced")
     .agg(
       ...named({
-        left: totalOf(owed, posted.lte(invoiced)),
-        owed_now: totalOf(owed, lit(true)),
-        owed_before: totalOf(owed, posted.lt(month).and(invoiced.lt(month))),
+        left: totalWhere(owed, posted.lte(invoiced)),
+        owed_now: totalWhere(owed, lit(true)),
+        owed_before: totalWhere(owed, posted.lt(month).and(invoiced.lt(month))),
         is_billed: isBilled(invoiced.eq(month)),
         was_billed: isBilled(posted.lt(month).and(invoiced.lt(month))),
       }),
     );
   const lastLeft = coalesce(callFunction("max_by", col("left"), when(col("was_billed"), invoiced)), decimal("0.00"));
   const [now, before] =
-    label === "month" ? [totalOf(col("left"), invoiced.eq(month)), lastLeft] : [sum("owed_now"), sum("owed_before")];
+    label === "month" ? [totalWhere(col("left"), invoiced.eq(month)), lastLeft] : [sum("owed_now"), sum("owed_before")];
   return byInvoiceMonth
     .groupBy("customer")
     .agg(...named({ up_to_date: now.lte(0), was_up_to_date: before.lte(0), is_billed: max("is_billed") }))

@@ -1,10 +1,9 @@
 // The same rules over rows in memory, in bigint cents, sharing no code with the job.
-import { toCents, toMoney } from "#test/cents";
+import { groupBy, sumOf, toCents, toMoney } from "#test/cents";
 
 const ATTRIBUTES = ["customer_type", "tariff", "municipality", "district", "department"];
 const AMOUNTS = ["billed", "adjusted", "collected", "balance"];
 
-const total = (values) => values.reduce((sum, value) => sum + value, 0n);
 const greatest = (texts) => texts.filter(Boolean).sort().at(-1);
 const monthsOf = (name) => 12 * Number(name.slice(0, 4)) + Number(name.slice(5, 7));
 const inMoney = (row) =>
@@ -13,15 +12,8 @@ const inMoney = (row) =>
   );
 
 function groups(rows, ...key) {
-  const byKey = new Map();
-  for (const row of rows) {
-    const values = JSON.stringify(key.map((name) => row[name]));
-    byKey.set(values, [...(byKey.get(values) ?? []), row]);
-  }
-  return [...byKey.values()].map((members) => [
-    Object.fromEntries(key.map((name) => [name, members[0][name]])),
-    members,
-  ]);
+  const valuesOf = (row) => Object.fromEntries(key.map((name) => [name, row[name]]));
+  return groupBy(rows, (row) => JSON.stringify(valuesOf(row))).map((members) => [valuesOf(members[0]), members]);
 }
 
 export function plainReconciliation(movements, period, from = "") {
@@ -37,7 +29,7 @@ export function plainReconciliation(movements, period, from = "") {
   const invoices = groups(inScope, "invoice", "customer", "invoice_month").map(([key, rows]) => {
     const ofKind = (kind) => rows.filter((row) => row.kind === kind);
     const [billed, adjusted, collected] = ["FACT", "REFA", "RECA"].map((kind) =>
-      total(ofKind(kind).map(({ cents }) => cents)),
+      sumOf(ofKind(kind).map(({ cents }) => cents)),
     );
     const balance = billed + adjusted - collected;
     const attribute = (name) =>
@@ -62,7 +54,7 @@ export function plainReconciliation(movements, period, from = "") {
 
   const sums = (rows) => ({
     invoices: rows.length,
-    ...Object.fromEntries(AMOUNTS.map((name) => [name, total(rows.map((row) => row[name]))])),
+    ...Object.fromEntries(AMOUNTS.map((name) => [name, sumOf(rows.map((row) => row[name]))])),
   });
   const totalsBy = (...key) => groups(invoices, ...key).map(([values, rows]) => ({ ...values, ...sums(rows) }));
   const ages = { 0: [0, 0], 1: [1, 1], 2: [2, 2], "3-5": [3, 5], "6+": [6, 9999] };
@@ -92,17 +84,17 @@ export function plainReconciliation(movements, period, from = "") {
     summary: inMoney({
       ...sums(invoices),
       leftOutMovements: leftOut.length,
-      leftOutAmount: total(leftOut.map(({ cents }) => cents)),
+      leftOutAmount: sumOf(leftOut.map(({ cents }) => cents)),
     }),
   };
 }
 
 function described(amount, unsorted) {
   const values = unsorted.toSorted((a, b) => Number(a - b));
-  const [n, sum] = [BigInt(values.length), total(values)];
+  const [n, sum] = [BigInt(values.length), sumOf(values)];
   const percentile = (percent) => values[Math.ceil((values.length * percent) / 100) - 1];
   const sign = sum < 0n ? -1n : 1n;
-  const variance = Number(total(values.map((value) => (n * value - sum) ** 2n))) / Number(n * n * (n - 1n));
+  const variance = Number(sumOf(values.map((value) => (n * value - sum) ** 2n))) / Number(n * n * (n - 1n));
   const figures = {
     mean: (sign * (2n * sign * sum + n)) / (2n * n),
     std_dev: n > 1n ? BigInt(Math.round(Math.sqrt(variance))) : null,
