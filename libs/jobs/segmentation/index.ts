@@ -1,8 +1,9 @@
 import { check, defineJob, view } from "#definition";
 import { col, count, max, named, sum } from "#spark-connect";
+import { params } from "./params.ts";
 import { report } from "./report.ts";
 import { SAMPLE_PERIOD, sampleInvoices } from "./sample.ts";
-import { params, regular, silhouettes } from "./steps.ts";
+import { regular, silhouettes } from "./steps.ts";
 import { profiles, segments } from "./tables.ts";
 
 export const segmentation = defineJob({

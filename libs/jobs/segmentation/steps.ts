@@ -1,5 +1,4 @@
-import { z } from "zod";
-import { type Context, counted, params as defineParams, field, JobFailure, step, table } from "#definition";
+import { counted, field, JobFailure, step, table } from "#definition";
 import {
   array,
   arrayToVector,
@@ -12,26 +11,16 @@ import {
   size,
   vectorToArray,
 } from "#spark-connect";
-import { from } from "../reconciliation/request.ts";
 import { AMOUNTS, invoicesOf } from "../reconciliation/rules/invoices.ts";
 import { subtotals, uneven } from "../reconciliation/steps.ts";
 import { AS_FIGURE, FIGURE, inFixedOrder, SEED } from "../repeatable.ts";
+import type { Run } from "./params.ts";
 import { CATEGORIES, commonValuesOf, spreadOf, standardised } from "./rules/scaling.ts";
 
 export const KEY = ["invoice", "customer", "invoice_month"];
 const CANDIDATES = [2, 3, 4, 5, 6, 7];
 const MIN_INVOICES = 10;
 const ROWS_PER_PARTITION = 250_000;
-
-export const params = defineParams({
-  from,
-  k: z.number().int().min(2).max(50).optional().describe("The number of groups. Default: the best from 2 to 7"),
-  space: z
-    .enum(["features", "components"])
-    .default("features")
-    .describe("Group by the features, or by their first two principal components"),
-});
-type Run = Context<z.output<typeof params>>;
 
 export const regular = step({
   name: "regular_invoices",
