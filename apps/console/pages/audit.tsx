@@ -4,6 +4,7 @@ import type { AuditEntry, Page, Verification } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
 import { call } from "../api.ts";
 import { useCall } from "../hooks.ts";
+import { column } from "../parts/column.ts";
 import { ActionButton } from "../parts/fields.tsx";
 import { Heading } from "../parts/heading.tsx";
 import { Loaded, Notice } from "../parts/states.tsx";
@@ -70,28 +71,22 @@ export function AuditTable({ book, entries }: { book?: string; entries: AuditEnt
     reopen: say("Reopened", "Reabrió"),
     pay: say("Issued payment files", "Emitió ficheros de pago"),
   };
-  const text = (heading: string, render: TableColumn<AuditEntry>["render"]): TableColumn<AuditEntry> => ({
-    name: heading,
-    label: heading,
-    type: "text",
-    render,
-  });
-  const ofBook = text(say("Period", "Periodo"), ({ type, period }) => (
+  const ofBook = column<AuditEntry>(say("Period", "Periodo"), ({ type, period }) => (
     <a href={href(["periods", String(book), type, period])}>{`${label(type)}, ${format(period, "month")}`}</a>
   ));
-  const columns = [
-    text(say("When", "Cuándo"), ({ at }) => instant(at)),
-    text(say("Who", "Quién"), ({ by }) => by),
-    text(
+  const columns: TableColumn<AuditEntry>[] = [
+    column(say("When", "Cuándo"), ({ at }) => instant(at)),
+    column(say("Who", "Quién"), ({ by }) => by),
+    column(
       say("What", "Qué"),
       ({ action, correction }) =>
         actions[action] + (correction > 0 ? say(`: correction ${correction}`, `: corrección ${correction}`) : ""),
     ),
     ...(book ? [ofBook] : []),
-    text(say("Why", "Por qué"), ({ reason }) => <span class="prose">{reason}</span>),
+    column(say("Why", "Por qué"), ({ reason }) => <span class="prose">{reason}</span>),
     ...(book
       ? [
-          text(say("Entry", "Entrada"), ({ number, hash }) => (
+          column<AuditEntry>(say("Entry", "Entrada"), ({ number, hash }) => (
             <span class="code quiet">{`${number} · ${hash.slice(0, 10)}`}</span>
           )),
         ]

@@ -3,6 +3,7 @@ import type { JobStatus, Page } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
 import { hasEnded } from "../api.ts";
 import { useCall, useEvery } from "../hooks.ts";
+import { column } from "../parts/column.ts";
 import { Input, Select } from "../parts/fields.tsx";
 import { Heading } from "../parts/heading.tsx";
 import { hasKind, JobKind, shortId, useReplaced } from "../parts/job.tsx";
@@ -24,27 +25,21 @@ export function JobsPage({ query: { book, type, period, state, cursor } }: Pick<
   const replaced = useReplaced(jobs.value?.items ?? []);
   const all = say("All", "Todos");
 
-  const text = (heading: string, render: TableColumn<JobStatus>["render"]): TableColumn<JobStatus> => ({
-    name: heading,
-    label: heading,
-    type: "text",
-    render,
-  });
   const columns: TableColumn<JobStatus>[] = [
-    text(say("Job", "Trabajo"), (job) => (
+    column(say("Job", "Trabajo"), (job) => (
       <a href={href(["jobs", job.id])}>{`${label(job.type)}, ${format(job.period, "month")}`}</a>
     )),
-    text(say("State", "Estado"), (job) => (
+    column(say("State", "Estado"), (job) => (
       <div class="row unbroken">
         {!(job.state === "succeeded" && hasKind(job)) && <State of={job.state} />}
         <JobKind job={job} replaced={replaced} />
       </div>
     )),
-    text(say("Book", "Libro"), (job) => job.book),
-    { ...text(say("Warnings", "Avisos"), (job) => job.warnings.length || ""), type: "integer" },
-    text(say("Submitted", "Enviado"), (job) => instant(job.submittedAt)),
-    text(say("By", "Por"), (job) => job.submittedBy),
-    text("Id", (job) => <span class="code quiet">{shortId(job.id)}</span>),
+    column(say("Book", "Libro"), (job) => job.book),
+    column(say("Warnings", "Avisos"), (job) => job.warnings.length || "", "integer"),
+    column(say("Submitted", "Enviado"), (job) => instant(job.submittedAt)),
+    column(say("By", "Por"), (job) => job.submittedBy),
+    column("Id", (job) => <span class="code quiet">{shortId(job.id)}</span>),
   ];
   const isFiltered = Object.values(filter).some(Boolean);
   return (

@@ -3,6 +3,7 @@ import type { PeriodStatus } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
 import { download } from "../api.ts";
 import { useCall } from "../hooks.ts";
+import { column } from "../parts/column.ts";
 import { ActionButton, Select } from "../parts/fields.tsx";
 import { Card, Heading } from "../parts/heading.tsx";
 import { Loaded, State } from "../parts/states.tsx";
@@ -87,31 +88,24 @@ function Months({ book, type, periods }: { book: string; type: string; periods: 
       : "";
   }
 
-  const text = (heading: string, render: TableColumn<PeriodStatus>["render"]): TableColumn<PeriodStatus> => ({
-    name: heading,
-    label: heading,
-    type: "text",
-    render,
-  });
-  const columns = [
-    text(say("Month", "Mes"), ({ period }) => (
+  const columns: TableColumn<PeriodStatus>[] = [
+    column(say("Month", "Mes"), ({ period }) => (
       <a href={href(["periods", book, type, period])}>{format(period, "month")}</a>
     )),
-    text(say("State", "Estado"), ({ state, stale }) => (
+    column(say("State", "Estado"), ({ state, stale }) => (
       <div class="row unbroken">
         <State of={state} />
         {stale && <State of="stale" />}
       </div>
     )),
-    text(say("Next", "Siguiente paso"), nextStep),
-    text(say("Published", "Publicado"), ({ current }) => instant(current.publishedAt)),
-    text(say("Approved by", "Aprobado por"), ({ approvals }) => approvals[0]?.approved.by),
-    {
-      ...text(say("Corrections", "Correcciones"), ({ approvals }) =>
-        approvals.length > 1 ? approvals.length - 1 : "",
-      ),
-      type: "integer" as const,
-    },
+    column(say("Next", "Siguiente paso"), nextStep),
+    column(say("Published", "Publicado"), ({ current }) => instant(current.publishedAt)),
+    column(say("Approved by", "Aprobado por"), ({ approvals }) => approvals[0]?.approved.by),
+    column(
+      say("Corrections", "Correcciones"),
+      ({ approvals }) => (approvals.length > 1 ? approvals.length - 1 : ""),
+      "integer",
+    ),
   ];
   const totals = [...years].slice(0, 3).map((year) => (
     <ActionButton
