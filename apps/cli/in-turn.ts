@@ -10,8 +10,8 @@ import {
   makeOutputFolder,
 } from "./download.ts";
 import type { Requests } from "./request.ts";
+import { printHeadline, printOutcome } from "./terminal/outcome.ts";
 import { note, printJson } from "./terminal/output.ts";
-import { printHeadline, printOutcome } from "./terminal/report.ts";
 
 export interface Runner {
   run(request: JobRequest): Promise<JobStatus>;

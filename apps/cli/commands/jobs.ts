@@ -17,8 +17,8 @@ import type { Lifetime } from "../lifetime.ts";
 import { Home } from "../local/home.ts";
 import { loadJobTypes } from "../local/job-types.ts";
 import { openEngine, openLake } from "../local/parts.ts";
+import { printOutcome } from "../terminal/outcome.ts";
 import { note, print, printJson, seconds } from "../terminal/output.ts";
-import { printOutcome } from "../terminal/report.ts";
 import { formatTable } from "../terminal/table.ts";
 
 type ReadFlags = ConfigFlags & { url?: string; apiKey?: string; json?: boolean };

@@ -1,6 +1,6 @@
 import { counted, type Inspection } from "#contract";
+import { printError } from "./outcome.ts";
 import { print, printable } from "./output.ts";
-import { printError } from "./report.ts";
 import { formatTable } from "./table.ts";
 
 const FILES_SHOWN = 20;
