@@ -37,7 +37,7 @@ export const reopeningRequest = closedObject("field", {
 });
 export type Verdict = z.output<typeof approvalRequest>;
 
-export const paymentFormat = z.enum(["pain.001.001.09", "pain.001.001.03"], "give pain.001.001.09 or pain.001.001.03");
+const paymentFormat = z.enum(["pain.001.001.09", "pain.001.001.03"], "give pain.001.001.09 or pain.001.001.03");
 export type PaymentFormat = z.output<typeof paymentFormat>;
 
 export const issueRequest = closedObject("field", {

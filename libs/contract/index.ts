@@ -6,10 +6,12 @@ export * from "./comparison.ts";
 export * from "./download.ts";
 export * from "./errors.ts";
 export * from "./explanation.ts";
+export * from "./inspection.ts";
 export * from "./job-type.ts";
 export * from "./language.ts";
 export * from "./names.ts";
 export * from "./period.ts";
+export * from "./report.ts";
 export * from "./request.ts";
 export * from "./status.ts";
 export type { UserCheck } from "./user-check.ts";
@@ -17,5 +19,3 @@ export * from "./validation.ts";
 export * from "./workflow.ts";
 
 export const VERSION: string = createRequire(import.meta.url)("#package").version;
-export * from "./inspection.ts";
-export * from "./report.ts";

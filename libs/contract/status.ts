@@ -2,7 +2,7 @@ import { z } from "zod";
 import { bookName, monthName, resolvedRequest } from "./request.ts";
 import { closedObject } from "./validation.ts";
 
-export const jobState = z.enum(["queued", "running", "succeeded", "failed", "cancelled"]);
+const jobState = z.enum(["queued", "running", "succeeded", "failed", "cancelled"]);
 
 export const jsonRow = z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]));
 export type JsonRow = z.output<typeof jsonRow>;

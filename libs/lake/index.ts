@@ -18,7 +18,7 @@ export { FOLDER_NAME, layout, SCRATCH } from "./layout.ts";
 export { NumberedRecords } from "./numbered.ts";
 export { newestFirst } from "./paging.ts";
 export { PeriodRows } from "./period-rows.ts";
-export { type Pruned, prune } from "./prune.ts";
+export { prune } from "./prune.ts";
 export type { PublicationLog } from "./publications.ts";
 export { readRecord, writeRecord } from "./records.ts";
 export { UPLOAD_SCHEME, uploadTooLarge } from "./uploads.ts";

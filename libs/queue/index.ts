@@ -1,4 +1,3 @@
 export { connectHastily, type QueuePlace } from "./connection.ts";
 export { JobConsumer, type QueuedJob } from "./consumer.ts";
-export type { IndexEntry } from "./job-index.ts";
 export { JobQueue } from "./producer.ts";

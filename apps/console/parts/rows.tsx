@@ -15,7 +15,7 @@ interface PagerProps {
   onMove(cursor: number): void;
 }
 
-export function Pager({ cursor, shown, size, total, hasNext, onMove }: PagerProps): JSX.Element | null {
+function Pager({ cursor, shown, size, total, hasNext, onMove }: PagerProps): JSX.Element | null {
   const { say, format } = useReader();
   if (cursor === 0 && !hasNext) return null;
   const span = shown > 0 ? `${format(cursor + 1, "integer")}–${format(cursor + shown, "integer")}` : "0";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type Context, params as defineParams } from "#definition";
 
-export const SYSTEMS = ["CLAN", "MIDAS", "FCI", "DCM"] as const;
+const SYSTEMS = ["CLAN", "MIDAS", "FCI", "DCM"] as const;
 /** Every text column but `sistema`, which names the parts of a period. */
 const ENCRYPTABLE = [
   ...(["contrato", "contrato_local", "expediente", "pais", "entidad", "marca_sost", "cat_sost", "oficina"] as const),
