@@ -33,7 +33,7 @@ describe.each(engines)("on $name", ({ url }) => {
     const result = await query((spark) =>
       spark
         .createDataFrame(rows, bigints("id", "party", "cents", "own", "total", ...weightNames))
-        .withColumn("between", splitBetweenRows({ ...split, weight: col("own"), group: ["id"], tieBreak: ["party"] }))
+        .transform(splitBetweenRows("between", { ...split, weight: col("own"), group: ["id"], tieBreak: ["party"] }))
         .transform(
           splitWithinRow("within", { ...split, weights: weightNames.map((name) => col(name)), party: col("party") }),
         )

@@ -27,7 +27,7 @@ export function splitAmount(
     frame
       .withColumns({ _cents: toCents(amount), _weight: weight.cast("decimal(18,4)").times(10_000).cast("bigint") })
       .withColumn("_total_weight", sum(own).over(Window.partitionBy(...group)))
-      .withColumn("_part", splitBetweenRows({ cents: abs(cents), weight: own, totalWeight: total, group, tieBreak }))
+      .transform(splitBetweenRows("_part", { cents: abs(cents), weight: own, totalWeight: total, group, tieBreak }))
       .withColumn(name, fromCents(withSignOf(cents, col("_part"))))
       .drop("_cents", "_weight", "_total_weight", "_part");
 }

@@ -29,13 +29,21 @@ export interface SplitBetweenRows extends Split {
   tieBreak: readonly Ordering[];
 }
 
-/** Each row's cents, where the parties are the rows of a group. */
-export function splitBetweenRows(split: SplitBetweenRows): Column {
+/** Adds `name`: each row's cents, where the parties are the rows of a group. */
+export function splitBetweenRows(name: string, split: SplitBetweenRows): (frame: DataFrame) => DataFrame {
   const share = shareOf(split, split.weight);
-  const group = Window.partitionBy(...split.group);
-  const centsLeft = split.cents.minus(sum(floorOf(share)).over(group));
-  const place = rowNumber().over(group.orderBy(remainderOf(share).desc(), ...split.tieBreak));
-  return floorOf(share).plus(place.lte(centsLeft).cast("int"));
+  // As columns, since Sail would work a window's expressions out anew for each group.
+  const [floor, remainder] = [`_${name}_floor`, `_${name}_remainder`];
+  const inTurn = Window.partitionBy(...split.group).orderBy(col(remainder).desc(), ...split.tieBreak);
+  const whole = inTurn.rowsBetween(Window.unboundedPreceding, Window.unboundedFollowing);
+  const getsCent = rowNumber()
+    .over(inTurn)
+    .lte(split.cents.minus(sum(floor).over(whole)));
+  return (frame) =>
+    frame
+      .withColumns({ [floor]: floorOf(share), [remainder]: remainderOf(share) })
+      .withColumn(name, col(floor).plus(getsCent.cast("int")))
+      .drop(floor, remainder);
 }
 
 export interface SplitWithinRow extends Split {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type Context, params as defineParams, field, input } from "#definition";
 import { col } from "#spark-connect";
-import { endOf, isType, MAX_PASSENGERS } from "./rules/taps.ts";
+import { endOf, isType, MAX_PASSENGERS, PRICE_LIMIT } from "./rules/taps.ts";
 
 export const params = defineParams({
   weight: z
@@ -13,7 +13,7 @@ export const params = defineParams({
 });
 export type Run = Context<z.output<typeof params>>;
 
-const PRICE = { min: "0", below: "1000000000" };
+const PRICE = { min: "0", below: `${PRICE_LIMIT}` };
 
 export const validations = input({
   name: "validations",

@@ -54,7 +54,7 @@ export function withFirstIds(tallies: DataFrame, taps: DataFrame, tiedPasses: Da
 /** Each operator's `cents` at a moment, and the `value_cents` of its pass. */
 function entitlements(arrivals: DataFrame, passes: DataFrame, moment: Moment): DataFrame {
   const totalTrips = col(`${moment}_total_trips`);
-  const share = splitBetweenRows({
+  const share = splitBetweenRows("share", {
     cents: col("value_cents"),
     weight: col("trips"),
     totalWeight: totalTrips,
@@ -69,7 +69,8 @@ function entitlements(arrivals: DataFrame, passes: DataFrame, moment: Moment): D
       wallet_cents: when(isWallet, col(`${moment}_fares`)),
       value_to_share: when(isWallet, col("pass_fares")),
     })
-    .withColumn("cents", coalesce("wallet_cents", share));
+    .transform(share)
+    .withColumn("cents", coalesce("wallet_cents", "share"));
 }
 
 /** Operators that are not here open with nothing. */

@@ -16,17 +16,18 @@ import {
   named,
   rowNumber,
   sequence,
-  sum,
   unionAll,
   Window,
   when,
 } from "#spark-connect";
 import { ARRIVAL_ORDER, valueToShare } from "./entitlements.ts";
+import { type Counter, runningSums } from "./running.ts";
 import {
   type Counting,
   isBefore,
   isWallet,
   MAX_PASSENGERS,
+  PRICE_LIMIT,
   signedFare,
   TAP_ORDER,
   tripsUsedBy,
@@ -40,6 +41,7 @@ export interface Band {
   mostOperators: number;
   hasWallets: boolean;
   hasTripsPasses: boolean;
+  mostTaps: bigint;
   largestProduct: bigint;
 }
 
@@ -49,6 +51,7 @@ const ONLY_BAND: Band = {
   mostOperators: 1,
   hasWallets: false,
   hasTripsPasses: false,
+  mostTaps: 1n,
   largestProduct: 0n,
 };
 
@@ -72,6 +75,7 @@ export async function bandsOf(passes: DataFrame): Promise<Band[]> {
     mostOperators: Number(row.most),
     hasWallets: row.wallets === true,
     hasTripsPasses: row.trips === true,
+    mostTaps: row.taps as bigint,
     largestProduct: (row.price as bigint) * (row.taps as bigint) * BigInt(MAX_PASSENGERS),
   }));
   return bands.length > 0 ? bands : [ONLY_BAND];
@@ -104,7 +108,7 @@ function perSeat<T>({ mostOperators }: Band, make: (seat: number) => T): T[] {
   return Array.from({ length: mostOperators }, (_, seat) => make(seat));
 }
 
-function seatColumns(band: Band, prefix: string, make: (seat: number) => Column): Record<string, Column> {
+function seatColumns<T>(band: Band, prefix: string, make: (seat: number) => T): Record<string, T> {
   return Object.fromEntries(perSeat(band, (seat) => [`${prefix}_${seat}`, make(seat)]));
 }
 
@@ -127,27 +131,37 @@ function runningTotals(band: Band, counting: Counting): (taps: DataFrame) => Dat
   const soFar = Window.partitionBy("pass_id")
     .orderBy(...TAP_ORDER)
     .rowsBetween(Window.unboundedPreceding, Window.currentRow);
-  const running = (name: string): Record<string, Column> =>
-    seatColumns(band, name, (seat) => sum(ifTapIsOn(seat, name)).over(soFar));
+  const counter = (value: Column, mostPerTap: number): Counter => ({
+    value,
+    limit: band.mostTaps * BigInt(mostPerTap),
+  });
+  const bySeat = (name: string, mostPerTap: number): Record<string, Counter> =>
+    seatColumns(band, name, (seat) => counter(ifTapIsOn(seat, name), mostPerTap));
+  const counters = {
+    ...bySeat("taps", 1),
+    ...bySeat("weight", counting.weight === "passengers" ? MAX_PASSENGERS : 1),
+    ...(band.hasTripsPasses && { used_so_far: counter(col("used"), MAX_PASSENGERS) }),
+    ...(band.hasWallets && bySeat("fare", PRICE_LIMIT * 100)),
+  };
   const tapSeat = callFunction(
     "when",
     ...perSeat(band, (seat) => [col("operator").eq(col(`operator_${seat}`)), seat]).flat(),
   );
 
-  // Sums that no pass of the band needs are left out, since Sail goes over the taps once for each.
   return (taps) =>
     taps
       .withColumns({
         tap_seat: tapSeat,
+        taps: lit(1n),
         weight: weightOf(counting),
-        used: tripsUsedBy(counting),
-        fare: coalesce(toCents(signedFare()), lit(0n)),
+        used: band.hasTripsPasses ? tripsUsedBy(counting) : lit(0n),
+        fare: band.hasWallets ? coalesce(toCents(signedFare()), lit(0n)) : lit(0n),
       })
+      .transform(runningSums(counters, soFar))
       .withColumns({
-        last_seat: max("tap_seat").over(soFar),
-        used_so_far: band.hasTripsPasses ? sum("used").over(soFar) : lit(0n),
-        ...running("weight"),
-        ...(band.hasWallets ? running("fare") : seatColumns(band, "fare", () => lit(0n))),
+        last_seat: total(seated(band, "taps").map((count) => count.gt(0).cast("int"))).minus(1),
+        ...(!band.hasTripsPasses && { used_so_far: lit(0n) }),
+        ...(!band.hasWallets && seatColumns(band, "fare", () => lit(0n))),
       });
 }
 

@@ -3,6 +3,8 @@ import type { Period } from "#definition";
 import { type Column, col, length, lit, when } from "#spark-connect";
 
 export const MAX_PASSENGERS = 10_000;
+/** A price or a fare is below this. */
+export const PRICE_LIMIT = 1_000_000_000;
 
 export interface Counting {
   weight: "validations" | "passengers";

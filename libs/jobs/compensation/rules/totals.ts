@@ -51,13 +51,19 @@ export function tally(
       [`${moment}_taps`]: count(upTo(moment, lit(1))),
       [`${moment}_weight`]: coalesce(sum(upTo(moment, weightOf(counting))), lit(0n)),
       [`${moment}_used`]: coalesce(sum(upTo(moment, tripsUsedBy(counting))), lit(0n)),
-      [`${moment}_fares`]: coalesce(toCents(sum(upTo(moment, signedFare()))), lit(0n)),
+      [`${moment}_fares`]: coalesce(sum(upTo(moment, col("fare_cents"))), lit(0n)),
     });
   const time = col("validated_at");
   const key = ["pass_id", "operator", ...TEXT_TERMS];
+  // Sail takes twice as long to group by a column that it knows to be constant, as these are where the input lacks them.
+  const terms = TEXT_TERMS.map((term) => [term, when(time.isNotNull(), col(term))]);
   // A pass's taps lie far apart, so summing before the shuffle would only make the shuffled rows wider.
   return taps
-    .withColumn("product_hash", when(isBefore(period).not(), productHash))
+    .withColumns({
+      ...Object.fromEntries(terms),
+      fare_cents: toCents(signedFare()),
+      product_hash: when(isBefore(period).not(), productHash),
+    })
     .repartition(...key)
     .groupBy(...key)
     .agg(
