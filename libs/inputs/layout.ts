@@ -38,6 +38,8 @@ export interface SourceColumn {
   /** As Spark SQL spells it, `unsupported`, or `digits` for text that is known to be a number with a decimal point. */
   type: string;
   value: Column;
+  /** `xxhash64(value)`, where it can mostly be had without working `value` out. */
+  hash?: Column;
   /** The same on every row: a constant, or a folder's name. */
   isFixed?: boolean;
   /** In workbooks and JSON each cell has a type of its own. One that none of these takes is text. */

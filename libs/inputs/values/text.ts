@@ -1,5 +1,16 @@
 // Text is trimmed and put in Unicode NFC: by Node as it stages a file, and by the engine where it is read in place.
-import { anyOf, type Column, callFunction, concatWs, type DataFrame, explode, lit, unionAll } from "#spark-connect";
+import {
+  anyOf,
+  type Column,
+  callFunction,
+  concatWs,
+  type DataFrame,
+  explode,
+  lit,
+  unionAll,
+  when,
+  xxhash64,
+} from "#spark-connect";
 import type { Layout, SourceColumn } from "../layout.ts";
 
 const BLANKS = [" ", "\t", "\r", "\n", "\u00a0"];
@@ -23,21 +34,28 @@ export function withTidyText(layout: Layout, accents: readonly Accent[] = []): L
       (value, [separate, joined]) => callFunction("replace", value, separate, joined),
       callFunction("btrim", text, BLANKS.join("")),
     );
+  // Trimming is half of what Spark spends on a row that is only looked up, and few texts need it.
+  const hashOf = (text: Column): Column | undefined =>
+    accents.length > 0 ? undefined : when(mayBePadded(text), xxhash64(tidied(text))).otherwise(xxhash64(text));
   const columns = layout.columns.map((source) =>
-    source.type === "string" ? { ...source, value: tidied(source.value) } : source,
+    source.type === "string" ? { ...source, value: tidied(source.value), hash: hashOf(source.value) } : source,
   );
   return { ...layout, columns };
 }
 
 /** True where tidying might change one of these columns. Unlike tidying, it copies no text. */
 export function mayBeUntidy(sources: readonly SourceColumn[]): Column {
-  const symptoms = (value: Column): Column[] => [
-    value.lt("!").and(value.neq("")),
-    callFunction("startswith", value, "\u00a0"),
-    ...BLANKS.map((blank) => callFunction("endswith", value, blank)),
-    callFunction("octet_length", value).neq(callFunction("length", value)).and(value.rlike(MARK)),
-  ];
-  return anyOf(textsOf(sources).flatMap(symptoms));
+  const hasMarks = (text: Column): Column =>
+    callFunction("octet_length", text).neq(callFunction("length", text)).and(text.rlike(MARK));
+  return anyOf(textsOf(sources).flatMap((text) => [mayBePadded(text), hasMarks(text)]));
+}
+
+function mayBePadded(text: Column): Column {
+  return anyOf([
+    text.lt("!").and(text.neq("")),
+    callFunction("startswith", text, "\u00a0"),
+    ...BLANKS.map((blank) => callFunction("endswith", text, blank)),
+  ]);
 }
 
 export function textsOf(sources: readonly SourceColumn[]): Column[] {
