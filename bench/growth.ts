@@ -1,8 +1,8 @@
 // How compensation's time, with its ledger, follows the size and the shape of its input.
 import { existsSync } from "node:fs";
-import { rename, rm } from "node:fs/promises";
+import { readFile, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { type Host, startSail, startSpark } from "#runtime";
+import { type Host, type Server, startSail, startSpark } from "#runtime";
 import { unionAll } from "#spark-connect";
 import { argsOf, type Network, networkLog } from "./compensation.ts";
 import { asParquet, runCuadre } from "./harness.ts";
@@ -53,12 +53,21 @@ export async function benchmarkGrowth(
       const capped = memory ? await start(host, { memory }) : undefined;
       const run = () => runCuadre([...argsOf(folder), "--engine", (capped ?? shared).url], scratch);
       if (number === 0) await run();
-      const { seconds } = await run().finally(() => capped?.stop());
+      let peak = "";
+      const { seconds } = await run().finally(async () => {
+        if (capped) peak = await peakMemoryOf(capped).finally(capped.stop);
+      });
       first ??= seconds;
       const verdict = target ? ` (${seconds / first <= target ? "within" : "MISSES"} ${target}×)` : "";
-      console.log(`  ${name}: ${seconds.toFixed(1)} s, ${(seconds / first).toFixed(2)}×${verdict}`);
+      console.log(`  ${name}: ${seconds.toFixed(1)} s, ${(seconds / first).toFixed(2)}×${verdict}${peak}`);
     }
   } finally {
     await shared.stop();
   }
+}
+
+/** Only Linux tells it. */
+async function peakMemoryOf({ pid }: Server): Promise<string> {
+  const [, kilobytes] = /VmHWM:\s*(\d+)/.exec(await readFile(`/proc/${pid}/status`, "utf8").catch(() => "")) ?? [];
+  return kilobytes ? `; the engine held at most ${(Number(kilobytes) / 2 ** 20).toFixed(1)} GB` : "";
 }

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 
 export interface Child {
+  pid?: number;
   /** Resolves with the exit code, or null after a signal. */
   exited: Promise<number | null>;
   logTail(): string;
@@ -66,6 +67,7 @@ export function startChild(command: readonly string[], { logFile, folder, env }:
     child.once("exit", finish).once("error", () => finish(null));
   });
   return {
+    pid: child.pid,
     exited,
     logTail: () => readFileSync(logFile, "utf8").trimEnd().split("\n").slice(-TAIL_LINES).join("\n"),
     // The engines keep no state, and Redis appends each change to its file before it answers.

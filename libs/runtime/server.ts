@@ -26,6 +26,11 @@ export interface Restart {
   url?: string;
 }
 
+export interface EngineOptions extends Restart {
+  /** As in `4g`. */
+  memory?: string;
+}
+
 const POLL_MS = 10;
 /** Spark fetches Delta's jars on its first start. */
 const START_LIMIT_MS = 600_000;

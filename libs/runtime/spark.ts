@@ -1,46 +1,26 @@
-import { readdir } from "node:fs/promises";
+import { readdir, writeFile } from "node:fs/promises";
 import { availableParallelism, totalmem } from "node:os";
 import { join } from "node:path";
 import { temporaryFolder } from "./child.ts";
-import { DELTA_JAR, installed, SAIL, SPARK } from "./packages.ts";
+import { DELTA_JAR, installed, SPARK } from "./packages.ts";
 import { S3_JARS, s3Environment, sparkS3Settings } from "./s3.ts";
-import { type Host, LOOPBACK, portOf, type Restart, type Server, startServer } from "./server.ts";
+import { type EngineOptions, type Host, LOOPBACK, portOf, type Server, startServer } from "./server.ts";
 import { findJava } from "./tools.ts";
 
 const MIB = 1024 * 1024;
-/** With its default of 8 MiB, Sail dies on a plan of about 400 operators. Only the pages that are used cost memory. */
-const SAIL_STACK_BYTES = 256 * MIB;
 
-export interface EngineOptions extends Restart {
-  /** As in `4g`. */
-  memory?: string;
-}
+/**
+ * Spark's own launcher gives each session a class loader, for code that clients upload. Cuadre uploads none, and
+ * without one a job reuses the code that Spark compiled for the jobs before it.
+ */
+const LAUNCHER = `
+import threading
+from pyspark.sql import SparkSession
 
-/** Only sorts, joins and groups count against the pool, so scans and writers need the rest. */
-function sailMemoryPool(memory: string): Record<string, string> {
-  const bytes = Number.parseInt(memory, 10) * (memory.endsWith("g") ? 1024 * MIB : MIB);
-  return { SAIL_RUNTIME__MEMORY_POOL__TYPE: "fair", SAIL_RUNTIME__MEMORY_POOL__FAIR__MAX_SIZE: String(bytes / 2) };
-}
-
-export async function startSail(host: Host, { url, memory }: EngineOptions = {}): Promise<Server> {
-  const program = join(await installed(SAIL, host), "bin", "sail");
-  const port = await portOf(url);
-  const folder = temporaryFolder();
-  return startServer(
-    { name: "Sail", url: `sc://${LOOPBACK}:${port}`, port },
-    [program, "spark", "server", "--ip", LOOPBACK, "--port", String(port)],
-    {
-      folder,
-      logFile: join(host.logs, "sail.log"),
-      env: {
-        SAIL_RUNTIME__STACK_SIZE: String(SAIL_STACK_BYTES),
-        TMPDIR: folder,
-        ...(memory && sailMemoryPool(memory)),
-        ...s3Environment(host.s3),
-      },
-    },
-  );
-}
+spark = SparkSession.builder.config("spark.sql.artifact.isolation.enabled", False).getOrCreate()
+spark._jvm.org.apache.spark.sql.connect.service.SparkConnectService.start(spark._jsc.sc())
+threading.Event().wait()
+`;
 
 export async function sparkHome(host: Host): Promise<string> {
   const libraries = join(await installed(SPARK, host), "lib");
@@ -66,6 +46,8 @@ export async function startSpark(
     "spark.driver.extraJavaOptions": `-XX:+UseParallelGC -Xms${memory} -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages`,
     "spark.local.dir": folder,
     "spark.log.level": "WARN",
+    "spark.pyspark.python": join(await installed(SPARK, host), "bin", "python"),
+    "spark.sql.codegen.cache.maxEntries": 2_000,
     // Spark listens on every interface unless told.
     "spark.connect.grpc.binding.address": LOOPBACK,
     "spark.connect.grpc.binding.port": port,
@@ -88,11 +70,12 @@ export async function startSpark(
     ...overrides,
   };
   const flags = Object.entries(settings).flatMap(([name, value]) => ["--conf", `${name}=${value}`]);
-  const main = ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"];
+  const launcher = join(folder, "connect.py");
+  await writeFile(launcher, LAUNCHER);
   host.notify("Starting Apache Spark…");
   return startServer(
     { name: "Apache Spark", url: `sc://${LOOPBACK}:${port}`, port },
-    [join(home, "bin", "spark-submit"), ...flags, ...main],
+    [join(home, "bin", "spark-submit"), ...flags, launcher],
     {
       folder,
       logFile: join(host.logs, "spark.log"),
