@@ -15,7 +15,9 @@ export const params = defineParams({
   systems: z
     .array(inAnyCase(z.enum(SYSTEMS, `give some of ${SYSTEMS.join(", ")}`), (text) => text.toUpperCase()))
     .min(1)
-    .default(["CLAN"])
+
+    // Zod would leave a `default` out of the description of a list whose items are transformed.
+    .prefault(["CLAN"])
     .describe("The systems whose marks are read, and whose rows are replaced"),
   encrypt: z
     .array(inAnyCase(z.enum(ENCRYPTABLE, `give some of ${ENCRYPTABLE.join(", ")}`), (text) => text.toLowerCase()))
