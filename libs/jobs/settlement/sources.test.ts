@@ -54,7 +54,7 @@ async function dailySnapshots(book) {
 /** From an explained plan, the operators that the rows of the scan of `column` pass through, in order. */
 function operatorsAfterScan(plan, column) {
   // The line breaks that are trimmed from keys show in the plan as themselves.
-  const lines = plan.split(/(?<!\r)\n(?!\))/);
+  const lines = plan.split(/(?<!\r)\n(?![)"])/);
   const depthOf = (line) => line.search(/[A-Za-z]/);
   const scan = lines.findIndex((line) => /FileScan|DataSourceExec/.test(line) && line.includes(column));
   const path = [lines[scan]];
