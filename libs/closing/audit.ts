@@ -26,8 +26,9 @@ import {
   sum,
   xxhash64,
 } from "#spark-connect";
+import { hashOfFile } from "#storage";
 import { atBench, type Desk } from "./desk.ts";
-import { brokenAmong, hashOfFacts, hashOfFile, storedBy } from "./seals.ts";
+import { brokenAmong, hashOfFacts, storedBy } from "./seals.ts";
 
 /** Newest first. `cursor` is the number of the last entry of the page before. */
 export async function auditLog(

@@ -1,17 +1,13 @@
 // Hashes that tie an approval to the very files that were proposed.
+
 import { createHash } from "node:crypto";
 import { hashOfRecord, type JobRecord, type LakeFiles, type Proposal, type Seal, type StoredRows } from "#lake";
 import type { Place } from "#storage";
+import { hashOfFile } from "#storage";
 import { conflict } from "./desk.ts";
 
 /** As the engines list a folder, which is with any file or folder that they do not take for hidden. */
 const READ_BY_ENGINES = /^([^._]|_.*=)/;
-
-export async function hashOfFile(file: Place): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const chunk of file.stream()) hash.update(chunk);
-  return hash.digest("hex");
-}
 
 async function hashOfFolder(folder: Place): Promise<string> {
   const hash = createHash("sha256");

@@ -1,4 +1,5 @@
 import { type Input, type Models, type Node, QUARANTINE_TABLE, type Step, schemaOf, type Table } from "#definition";
+import { decimalOf } from "#engine";
 import type { JobRecord, StoredRows, StoredTable } from "#lake";
 import { col, type DataFrame } from "#spark-connect";
 import { screen } from "./bad-data/screen.ts";
@@ -113,5 +114,5 @@ async function asDeclared(frame: DataFrame, table: Table): Promise<DataFrame> {
 
 function decimalsOf(type: string): number {
   if (type === "double" || type === "float") return Number.POSITIVE_INFINITY;
-  return Number(/^decimal\(\d+,(\d+)\)$/.exec(type)?.[1] ?? 0);
+  return decimalOf(type)?.scale ?? 0;
 }

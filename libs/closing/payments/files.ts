@@ -1,12 +1,14 @@
 // Payment files are written once and kept, so that asking again gives the same bytes under any later release.
+
 import { join } from "node:path";
 import { countrySpecs } from "ibantools";
 import { type Caller, type IssueRequest, type PaymentFile, type PaymentFormat, Refusal, unknownName } from "#contract";
 import { type Approved, type FrozenPayment, layout } from "#lake";
 import type { PeriodName } from "#service";
 import { type Column, callFunction, col, count, min, named, type SparkSession, sum } from "#spark-connect";
+import { hashOfFile } from "#storage";
 import { atBench, conflict, type Desk, findPeriod, type OpenPeriod } from "../desk.ts";
-import { hashOfFile, requireUnchanged } from "../seals.ts";
+import { requireUnchanged } from "../seals.ts";
 import { requireMeant, takeStep } from "../steps.ts";
 import { idOf, painOf } from "./pain.ts";
 import { NAME_LENGTH, sepaText } from "./sepa-text.ts";

@@ -1,9 +1,10 @@
 // Which of an input's files are read, and the scans that read them.
+import { hashOfFile } from "#storage";
 import { groupBy, type Layout, type Reading } from "../layout.ts";
 import { SKIPPED, type SourceFile } from "../sources/kinds.ts";
 import { mayBelong, rawFileOf, tellsKind, UNRELATED } from "./feed.ts";
 import { parquetLayouts } from "./parquet.ts";
-import { hashOf, type Prepared, prepare } from "./prepare.ts";
+import { type Prepared, prepare } from "./prepare.ts";
 import { stagedLayouts } from "./staging.ts";
 import { FileFault, unreadable } from "./unreadable.ts";
 
@@ -49,7 +50,7 @@ async function skipCopies(ready: [SourceFile, Prepared][]): Promise<void> {
     for (const [file, { part }] of alike) {
       const { gzipped } = part.detected;
       const known = gzipped ? undefined : file.manifest.sha256;
-      hashed.push({ file, hash: known ?? ("place" in file ? await hashOf(file.place, gzipped) : undefined) });
+      hashed.push({ file, hash: known ?? ("place" in file ? await hashOfFile(file.place, gzipped) : undefined) });
     }
     for (const [first, ...copies] of groupBy(hashed, ({ hash }) => hash)) {
       for (const { file } of copies) file.skipped = `${SKIPPED.copyOf} ${first.file.shortName}`;

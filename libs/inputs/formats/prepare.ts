@@ -1,12 +1,10 @@
 // Tells each file's format by its content, and puts it in a form and a place in which the engine can read it.
+
 import { createHash } from "node:crypto";
 import { mkdir, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { PassThrough } from "node:stream";
-import { pipeline } from "node:stream/promises";
-import { createGunzip } from "node:zlib";
 import { isReadLiterally } from "#engine";
-import { type Bytes, isInBucket, type Place, readRange } from "#storage";
+import { type Bytes, hashOfFile, isInBucket, type Place, readRange } from "#storage";
 import type { Reading } from "../layout.ts";
 import type { SourceFile } from "../sources/kinds.ts";
 import { rawFileOf, tellsKind } from "./feed.ts";
@@ -49,7 +47,7 @@ export async function prepare(file: SourceFile, number: number, reading: Reading
   if (format === "xlsx") {
     const { stageWorkbook } = await import("./xlsx/stage.ts");
     staged = await stageWorkbook(kept.place, manifest.bytes, staging);
-    manifest.sha256 ??= await hashOf(kept.place);
+    manifest.sha256 ??= await hashOfFile(kept.place);
   } else ({ staged, sha256: manifest.sha256 } = await stageText(kept.place, format === "gzip", staging));
   manifest.modifiedAt = undefined;
   if (!staged) return undefined;
@@ -108,10 +106,4 @@ async function keepCopy(
   await lake.files.at(copy).write(measured(), { durable: false });
   Object.assign(manifest, { bytes, sha256: hash.digest("hex"), modifiedAt: undefined });
   return { place: lake.files.at(copy), enginePath: lake.files.enginePath(copy) };
-}
-
-export async function hashOf(file: Bytes, isGzipped = false): Promise<string> {
-  const hash = createHash("sha256");
-  await pipeline(file.stream(), isGzipped ? createGunzip() : new PassThrough(), hash);
-  return hash.read().toString("hex");
 }

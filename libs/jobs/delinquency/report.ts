@@ -2,8 +2,9 @@ import type { Block } from "#contract";
 import { report as defineReport, filtered, type JsonRow, type Reporting } from "#definition";
 import { totalOf } from "#money";
 import { col, count, named } from "#spark-connect";
+import { monthOf } from "../months.ts";
 import { openBalances, overdueByMonth } from "./rules/debt.ts";
-import { activity, monthOf } from "./steps.ts";
+import { activity } from "./steps.ts";
 import { curves, importances, metrics, scores } from "./tables.ts";
 
 /** The split that the reader chose, or else the most telling one that the job has. */

@@ -1,5 +1,6 @@
 import { counted, JobFailure, type Period, step } from "#definition";
 import { col, count, type DataFrame, lit, unionAll, when } from "#spark-connect";
+import { monthOf } from "../months.ts";
 import { delivered } from "../reconciliation/steps.ts";
 import { AS_FIGURE } from "../repeatable.ts";
 import { assembled, fitForest, fitPlaces, predict } from "./forest.ts";
@@ -17,10 +18,6 @@ export interface Notes extends Settings {
 
 const MIN_CUSTOMERS = 50;
 const FOREST_CLASS = "classification.RandomForestClassificationModel";
-
-export function monthOf({ name }: Period): number {
-  return Number(name.slice(0, 4)) * 12 + Number(name.slice(5)) - 1;
-}
 
 export const activity = step({
   name: "activity",

@@ -1,11 +1,12 @@
 import { addMonths } from "#contract";
 import { field, published, step, table } from "#definition";
 import { type Column, col, decimal, lit } from "#spark-connect";
+import { monthOf } from "../months.ts";
 import { AS_FIGURE, FIGURE } from "../repeatable.ts";
 import { assembled, featureNames, predict } from "./forest.ts";
 import { confidenceOf, curvesOf, metricsOf, operatingPoints } from "./rules/evaluation.ts";
 import { outcomesOf } from "./rules/features.ts";
-import { activity, monthOf, type Notes, training, upcoming } from "./steps.ts";
+import { activity, type Notes, training, upcoming } from "./steps.ts";
 
 const figure = (description?: string) => field.decimal({ ...FIGURE, description });
 const split = field.text({

@@ -3,7 +3,7 @@
 import type { Period } from "#definition";
 import { broadcast, col, count, type DataFrame, lit, named, type Row, sum, xxhash64 } from "#spark-connect";
 import { type Counting, isBefore } from "./taps.ts";
-import { isInPeriods, monthNumberOf, numberOfPeriod } from "./totals.ts";
+import { isInPeriods, numberOfPeriod, yearMonthOf } from "./totals.ts";
 
 const WHAT_COUNTS = [
   "pass_id",
@@ -29,7 +29,7 @@ export function basisOf({ weight, countTransfers }: Counting, earlierJobs: reado
 /** One row for each month, with a sum that does not depend on the order of its taps. */
 export function monthlyDigests(taps: DataFrame, basis: string): DataFrame {
   return taps
-    .groupBy(monthNumberOf(col("validated_at")).cast("bigint").alias("month"))
+    .groupBy(yearMonthOf(col("validated_at")).cast("bigint").alias("month"))
     .agg(...named({ taps: count(), digest: sum(xxhash64(...WHAT_COUNTS).cast("decimal(19,0)")).cast("string") }))
     .withColumn("basis", lit(basis));
 }

@@ -25,7 +25,7 @@ const MOMENTS = ["opening", "closing"] as const;
 export type Moment = (typeof MOMENTS)[number];
 
 /** As in 202603. */
-export function monthNumberOf(time: Column): Column {
+export function yearMonthOf(time: Column): Column {
   return year(time).times(100).plus(month(time));
 }
 
@@ -34,7 +34,7 @@ export function numberOfPeriod(period: string): number {
 }
 
 export function isInPeriods(time: Column, periods: readonly string[]): Column {
-  return monthNumberOf(time).isin(periods.map(numberOfPeriod));
+  return yearMonthOf(time).isin(periods.map(numberOfPeriod));
 }
 
 /** One row per pass and operator. */

@@ -1,5 +1,5 @@
 import { type Column, coalesce, col, type DataFrame, decimal, greatest, lag, sum, Window } from "#spark-connect";
-import { monthName } from "../../reconciliation/rules/invoices.ts";
+import { monthName } from "../../months.ts";
 
 const ZERO = decimal("0.00").cast("decimal(28,2)");
 const owed = sum(col("billed").minus(col("collected"))).cast("decimal(28,2)");

@@ -1,4 +1,5 @@
 // What is known of a customer before a month, and what then happened in it.
+
 import { totalOf } from "#money";
 import {
   array,
@@ -18,7 +19,7 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { monthNumber } from "../../reconciliation/rules/invoices.ts";
+import { monthNumber } from "../../months.ts";
 
 export const MIN_MONTHS = 3;
 export const PLACES = ["municipality", "district", "department"];

@@ -1,5 +1,5 @@
 import { broadcast, col, count, type DataFrame, lit, max, named, sum } from "#spark-connect";
-import { monthName, monthNumber } from "./invoices.ts";
+import { monthName, monthNumber } from "../../months.ts";
 
 /** The count and sum of each file's movements, by kind and month of posting. */
 export function deliveriesOf(inScope: DataFrame, leftOut: DataFrame, files: DataFrame): DataFrame {

@@ -7,30 +7,18 @@ import {
   count,
   type DataFrame,
   lit,
-  lpad,
   max,
-  month,
   named,
   sum,
   Window,
   when,
-  year,
 } from "#spark-connect";
+import { monthName, monthNumber } from "../../months.ts";
 
 export const ATTRIBUTES = ["customer_type", "tariff", "municipality", "district", "department"];
 /** What each kind of movement adds up to. */
 export const TOTAL_OF = { FACT: "billed", REFA: "adjusted", RECA: "collected" } as const;
 export const AMOUNTS = [...Object.values(TOTAL_OF), "balance"];
-
-/** Months since the year 0, which are cheaper than text to group by and can be subtracted. */
-export function monthNumber(date: Column): Column {
-  return year(date).times(12).plus(month(date).minus(1)).cast("int");
-}
-
-export function monthName(number: Column): Column {
-  const part = (value: Column, width: number): Column => lpad(value.cast("string"), width, "0");
-  return concat(part(number.div(12), 4), lit("-"), part(number.mod(12).plus(1), 2));
-}
 
 const AMOUNT = "decimal(18,2)";
 const KEY = ["invoice", "customer", "month_number"];

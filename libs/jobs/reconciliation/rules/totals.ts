@@ -1,7 +1,8 @@
-import { day, type Period } from "#definition";
+import type { Period } from "#definition";
 import { totalOf } from "#money";
 import { array, coalesce, col, count, type DataFrame, decimal, explode, lit, named, sum, when } from "#spark-connect";
-import { AMOUNTS, monthNumber } from "./invoices.ts";
+import { monthOf } from "../../months.ts";
+import { AMOUNTS } from "./invoices.ts";
 
 const AGES = ["0", "1", "2", "3-5", "6+"];
 
@@ -12,7 +13,7 @@ export function totalsBy(invoices: DataFrame, ...key: string[]): DataFrame {
 
 /** Open invoices by the months from theirs to the period. Every age has its row. */
 export function aging(invoices: DataFrame, period: Period): DataFrame {
-  const months = monthNumber(day(period.firstDay)).minus(col("month_number"));
+  const months = lit(monthOf(period)).minus(col("month_number"));
   const age = when(months.gte(6), "6+").when(months.gte(3), "3-5").otherwise(months.cast("string"));
   const open = invoices.filter(col("status").eq("open")).select(age.alias("months"), "balance");
   const found = open.groupBy("months").agg(...named({ invoices: count(), balance: sum("balance") }));

@@ -1,4 +1,4 @@
-import type { Period } from "#definition";
+import { day, type Period } from "#definition";
 import { percentOfAmount, splitAmount } from "#money";
 import { type Column, col, type DataFrame, lit, named, sum, when } from "#spark-connect";
 import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY, PERSON_KEY } from "./keys.ts";
@@ -46,7 +46,7 @@ export function agentTotals(lines: DataFrame, period: Period): DataFrame {
     )
     .select(
       ...AGENT_KEY,
-      ...named({ period_start: lit(period.firstDay).cast("date"), period_end: lit(period.lastDay).cast("date") }),
+      ...named({ period_start: day(period.firstDay), period_end: day(period.lastDay) }),
       ...["gross", "tax", "withholding"],
       col("gross").plus(col("tax")).minus(col("withholding")).alias("net"),
     );

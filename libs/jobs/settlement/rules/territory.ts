@@ -6,14 +6,14 @@ import type { Terms } from "./terms.ts";
 
 const isTaxable = coalesce("taxable", lit(false));
 
-export function taxCase({ generalTaxType }: Terms): Column {
+function taxCase({ generalTaxType }: Terms): Column {
   return when(isTaxable.not(), "not_subject")
     .when(col("tax_type").isNull(), "unknown")
     .when(upper("tax_type").eq(generalTaxType.toUpperCase()), "general")
     .otherwise("special");
 }
 
-export function territorialRates(rates: DataFrame, { territorialTaxId }: Terms): DataFrame {
+function territorialRates(rates: DataFrame, { territorialTaxId }: Terms): DataFrame {
   return territorialTaxId === undefined ? rates : rates.filter(col("tax_id").eq(territorialTaxId));
 }
 

@@ -10,7 +10,7 @@ export function agentsOf(parties: DataFrame): DataFrame {
 }
 
 /** The first case that fits. */
-export function withholdingCase({ homeCountry }: Terms): Column {
+function withholdingCase({ homeCountry }: Terms): Column {
   const isResident = col("country").eq(homeCountry.toUpperCase());
   const code = col("withholding_code");
   return when(col("person_type").eq("J"), "legal_entity")
@@ -22,7 +22,7 @@ export function withholdingCase({ homeCountry }: Terms): Column {
 }
 
 /** The rate that each case calls for. The other cases withhold nothing. */
-export function withholdingRateKey(terms: Terms): Record<string, Column> {
+function withholdingRateKey(terms: Terms): Record<string, Column> {
   const is = (name: string): Column => col("withholding_case").eq(name);
   const isNonResident = is("non_resident_documented").or(is("non_resident_undocumented"));
   return {
