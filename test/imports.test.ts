@@ -22,7 +22,7 @@ const LAYERS = [
 
 /** Stricter than their place in the layers. The first two run in the browser, and take only types from the contract. */
 const MAY_ONLY_IMPORT = {
-  "apps/console": /^((type )?preact|vite$|#views$|#wording$|type #contract$)/,
+  "apps/console": /^((type )?preact|vite$|(type )?#(views|wording)$|type #contract$)/,
   "libs/views": /^((type )?preact|d3-array$|#wording$|type #contract$)/,
   "libs/wording": /^$/,
   "libs/jobs": /^(type )?(#(definition|money|spark-connect|contract|wording)|zod)$/,
