@@ -8,6 +8,13 @@ import { type EngineOptions, type Host, LOOPBACK, portOf, type Server, startServ
 import { findJava } from "./tools.ts";
 
 const MIB = 1024 * 1024;
+const JAVA_OPTIONS = [
+  "-XX:+UseParallelGC",
+  // Spark turns a scan and all that follows it into one method, which Java would otherwise only interpret.
+  "-XX:-DontCompileHugeMethods",
+  "-XX:+IgnoreUnrecognizedVMOptions",
+  "-XX:+UseTransparentHugePages",
+];
 
 /**
  * Spark's own launcher gives each session a class loader, for code that clients upload. Cuadre uploads none, and
@@ -43,7 +50,7 @@ export async function startSpark(
   const settings = {
     "spark.master": "local[*]",
     "spark.driver.memory": memory,
-    "spark.driver.extraJavaOptions": `-XX:+UseParallelGC -Xms${memory} -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages`,
+    "spark.driver.extraJavaOptions": `-Xms${memory} ${JAVA_OPTIONS.join(" ")}`,
     "spark.local.dir": folder,
     "spark.log.level": "WARN",
     "spark.pyspark.python": join(await installed(SPARK, host), "bin", "python"),
