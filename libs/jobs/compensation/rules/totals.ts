@@ -51,7 +51,7 @@ export function tally(
       [`${moment}_taps`]: count(upTo(moment, lit(1))),
       [`${moment}_weight`]: coalesce(sum(upTo(moment, weightOf(counting))), lit(0n)),
       [`${moment}_used`]: coalesce(sum(upTo(moment, tripsUsedBy(counting))), lit(0n)),
-      [`${moment}_fares`]: coalesce(sum(upTo(moment, col("fare_cents"))), lit(0n)),
+      [`${moment}_fares`]: coalesce(toCents(sum(upTo(moment, signedFare()))), lit(0n)),
     });
   const time = col("validated_at");
   const key = ["pass_id", "operator", ...TEXT_TERMS];
@@ -61,7 +61,7 @@ export function tally(
   return taps
     .withColumns({
       ...Object.fromEntries(terms),
-      fare_cents: toCents(signedFare()),
+
       product_hash: when(isBefore(period).not(), productHash),
     })
     .repartition(...key)
