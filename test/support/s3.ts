@@ -8,13 +8,28 @@ const MOTO = {
   companions: ["moto[s3]", "flask", "flask-cors"],
 };
 
+/** S3 tests `If-None-Match` and writes in one step. moto takes two, so that without the lock two writers may both win. */
+const SERVER = `
+import threading
+from moto.s3.responses import S3Response
+from moto.server import main
+
+lock, put_object = threading.Lock(), S3Response.put_object
+def put_atomically(response):
+    with lock:
+        return put_object(response)
+S3Response.put_object = put_atomically
+main()
+`;
+
 export const BUCKET = "cuadre-test";
 
 export async function startS3(host) {
-  const program = join(await installed(MOTO, host), "bin", "moto_server");
+  const python = join(await installed(MOTO, host), "bin", "python");
   const port = await freePort();
   const url = `http://${LOOPBACK}:${port}`;
-  const server = await startServer({ name: "moto", url, port }, [program, "-H", LOOPBACK, "-p", String(port)], {
+  const command = [python, "-c", SERVER, "-H", LOOPBACK, "-p", String(port)];
+  const server = await startServer({ name: "moto", url, port }, command, {
     folder: temporaryFolder(),
     logFile: join(host.logs, "moto.log"),
   });
