@@ -1,10 +1,15 @@
 // The built command, as a user runs it, with the parts that it starts by itself.
+
+import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { sumOf, toCents, toMoney } from "#test/cents";
 import { cuadre, EXAMPLE, json, TAPS } from "#test/cli";
-import { CHECKOUT, engines, folderWith, isLong, isSailOrLong, readDelta, sharedData, spark } from "#test/parts";
+import { CHECKOUT, engines, folderWith, isLong, isSailOrLong, parts, readDelta, sharedData, spark } from "#test/parts";
 
 const TRANSFERS = "payer,payee,amount\nCLEARING,MTSA,2.50\nCLEARING,TITSA,5.00\nCLEARING,TLE,2.50\n";
 
@@ -144,6 +149,27 @@ test("a missing Python or Java says what to install", async () => {
   expect(await cuadre(cwd, ["doctor"])).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/✓ Engine +Sail 0.7.2 answers/),
+  });
+});
+
+test("doctor finds a store that tests If-None-Match and writes in two steps", async () => {
+  const objects = new Map();
+  const store = createServer(async (request, response) => {
+    const [key] = request.url.split("?");
+    if (request.method !== "PUT") return response.end(objects.get(key));
+    if (objects.has(key)) return response.writeHead(412).end();
+    const [body] = await Promise.all([text(request), sleep(500)]);
+    objects.set(key, body);
+    response.end();
+  }).listen(0, "127.0.0.1");
+  onTestFinished(() => store.close());
+  await once(store, "listening");
+  const s3 = { ...parts.s3, endpoint: `http://127.0.0.1:${store.address().port}` };
+  const cwd = folderWith({ "cuadre.yaml": JSON.stringify({ lake: "s3://bucket/lake", s3, engine: parts.sail }) });
+
+  expect(await cuadre(cwd, ["doctor"])).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/✗ Lake .* let \d+ writers create one file/),
   });
 });
 

@@ -9,6 +9,9 @@ import { isEmbedded, openEngine, openLake } from "../local/parts.ts";
 import { openQueue } from "../local/roles.ts";
 import { print } from "../terminal/output.ts";
 
+/** They write at once, since some stores honour `If-None-Match` only for one request at a time. */
+const RIVAL_WRITERS = 10;
+
 interface Examination {
   name: string;
   /** Whether the configured set-up fails without it. */
@@ -40,13 +43,15 @@ function examinations(config: Config, lifetime: Lifetime): Examination[] {
 
   async function examineLake(): Promise<string> {
     const probe = files.at(scratch, "claim");
-    await probe.create(Buffer.from("first")).catch((error: unknown) => {
+    const writes = Array.from({ length: RIVAL_WRITERS }, (_, writer) => probe.create(Buffer.from(String(writer))));
+    const outcomes = await Promise.all(writes).catch((error: unknown) => {
       if (error instanceof Refusal) throw error;
       throw new Error(`${messageOf(error)}. Choose a folder that you can write to, with --home.`);
     });
-    if (await probe.create(Buffer.from("second"))) {
+    const winners = outcomes.filter(Boolean).length;
+    if (winners > 1) {
       throw new Error(
-        `${config.lake} ignores If-None-Match, which publication relies on. Use a store that honours it.`,
+        `${config.lake} let ${winners} writers create one file, so a period could be published twice. Use a store that honours If-None-Match.`,
       );
     }
     return `${config.lake} can be written`;
