@@ -1,4 +1,4 @@
-import type { Input } from "#definition";
+import type { FieldSpec, Input } from "#definition";
 import {
   allOf,
   anyOf,
@@ -11,6 +11,7 @@ import {
   unionAll,
   xxhash64,
 } from "#spark-connect";
+import type { SourceColumn } from "./layout.ts";
 import { type Conventions, isBlank, typed } from "./values/typing.ts";
 import type { Filtered } from "./where.ts";
 
@@ -33,13 +34,10 @@ export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conv
   const valueIn = (name: string): Column => {
     const [source, field] = [sources.get(name), input.columns[name]];
     if (!source || !field) return lit("");
-    const isAsItStands =
-      source.type === "string" && field.kind === "text" && !source.forms?.length && !source.hasLargeExponents;
-    return isAsItStands ? source.value : typed(source, field, conventions).cast("string");
+    return isReadAsItStands(source, field) ? source.value : typed(source, field, conventions).cast("string");
   };
-
-  const source = sources.get(telling);
-  const hash = (valueIn(telling) === source?.value && source.hash) || xxhash64(valueIn(telling));
+  const [source, field] = [sources.get(telling), input.columns[telling]];
+  const hash = (source && field && isReadAsItStands(source, field) && source.hash) || xxhash64(valueIn(telling));
   const canSuspect = others.length >= MIN_COLUMNS_TO_SUSPECT;
   const mightMatch = anyOf([
     isUnread(telling)
@@ -64,6 +62,10 @@ export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conv
   // A ragged row's cells may have shifted, so a key that matches nothing does not show it to be someone else's.
   const isRagged = origin.raggedText.isNotNull();
   return withFrame(narrow(frame.filter(isRagged.not())).unionByName(frame.filter(isRagged)));
+}
+
+function isReadAsItStands({ type, forms, hasLargeExponents }: SourceColumn, { kind }: FieldSpec): boolean {
+  return type === "string" && kind === "text" && !forms?.length && !hasLargeExponents;
 }
 
 /** The hashes of a column's values, and of an empty cell. */
