@@ -1,7 +1,7 @@
 // The built command, as a user runs it, with the parts that it starts by itself.
 
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
@@ -150,6 +150,14 @@ test("a missing Python or Java says what to install", async () => {
     code: 0,
     stdout: expect.stringMatching(/✓ Engine +Sail 0.7.2 answers/),
   });
+});
+
+test("a job runs where the system's Redis is too old", async () => {
+  const cwd = folderWith({ "redis-server": "#!/bin/sh\necho Redis server v=5.0.7\n" });
+  chmodSync(join(cwd, "redis-server"), 0o755);
+  const env = { PATH: `${cwd}:${process.env.PATH}` };
+  expect(await json(cwd, ["run", ...EXAMPLE], env)).toMatchObject({ state: "succeeded" });
+  expect(readFileSync(join(cwd, ".cuadre/logs/redis.log"), "utf8")).toMatch(/Redis version=6\.2\./);
 });
 
 test("doctor finds a store that tests If-None-Match and writes in two steps", async () => {

@@ -6,12 +6,17 @@ import { installed, REDIS } from "./packages.ts";
 import { type Host, LOOPBACK, portOf, type Restart, type Server, startServer } from "./server.ts";
 import { findRedis } from "./tools.ts";
 
+/** The system's own build where there is one; otherwise a copy that can be installed without root. */
+export async function redisProgram(host: Host): Promise<string> {
+  return (await findRedis())?.command ?? join(await installed(REDIS, host), "bin", "redis-server");
+}
+
 /** Its append-only file is kept in `dataFolder`; without one, it goes when Redis stops. */
 export async function startRedis(
   host: Host,
   { dataFolder, url }: Restart & { dataFolder?: string } = {},
 ): Promise<Server> {
-  const program = (await findRedis())?.command ?? join(await installed(REDIS, host), "bin", "redis-server");
+  const program = await redisProgram(host);
   const port = await portOf(url);
   const folder = temporaryFolder();
   if (dataFolder) await mkdir(dataFolder, { recursive: true });

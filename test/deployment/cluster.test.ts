@@ -7,7 +7,7 @@ import { parse } from "yaml";
 import { loadConfig } from "#config";
 import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
-import { installed, REDIS } from "#runtime";
+import { redisProgram } from "#runtime";
 import { cuadre, json } from "#test/cli";
 import { folderWith, readDelta } from "#test/parts";
 import { startChild } from "../../libs/runtime/child.ts";
@@ -39,7 +39,7 @@ describe.runIf(process.env.CLUSTER)("on a standalone Spark cluster", () => {
       buildImage("infra/spark/Dockerfile", "infra/spark"),
     ]);
     console.log(execFileSync("du", ["-sm", own.root, spark.root], { encoding: "utf8" }));
-    const redis = join(await installed(REDIS, await loadConfig({})), "bin/redis-server");
+    const redis = await redisProgram(await loadConfig({}));
     const filled = (value) =>
       String(value)
         .replace(/\$\{(\w+)(?::-(.*?)|:\?.*?)?\}/g, (_, name, fallback) => secrets[name] ?? fallback)
