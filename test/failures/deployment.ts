@@ -9,6 +9,7 @@ import { vi } from "vitest";
 import { loadConfig } from "#config";
 import { hasEnded } from "#contract";
 import { freePort, startRedis, startSail, startSpark } from "#runtime";
+import { PLAIN_ENV } from "#test/cli";
 import { CHECKOUT, folderWith, parts } from "#test/parts";
 import { openRelay } from "#test/relays";
 
@@ -38,7 +39,7 @@ export async function deploy({ engine: wanted = parts.sail, hasSmallDisk = false
     const preload = role === "worker" ? ["--import", join(import.meta.dirname, "tripwire.mjs")] : [];
     const child = spawn(process.execPath, [...preload, join(CHECKOUT, "bin/cuadre.js"), role, "--port", String(port)], {
       cwd: home,
-      env: { ...process.env, SPARK_REMOTE: "", REDIS_URL: "" },
+      env: PLAIN_ENV,
       stdio: ["ignore", "pipe", "pipe", ...(role === "worker" ? ["ipc"] : [])],
     });
     const self = { child, role, port, url: `http://127.0.0.1:${port}`, log: "", exited: once(child, "exit") };

@@ -7,10 +7,21 @@ import { CHECKOUT } from "./parts.ts";
 export const TAPS = join(CHECKOUT, "examples/taps.csv");
 export const EXAMPLE = ["compensation", "--period", "2026-03", "--input", `validations=${TAPS}`];
 
+/** Without the developer's own services and key, or extra certificates, which Node would parse at every start. */
+export const PLAIN_ENV = {
+  ...process.env,
+  SPARK_REMOTE: "",
+  REDIS_URL: "",
+  CUADRE_API_KEY: "",
+  NODE_EXTRA_CA_CERTS: "",
+};
+
 /** Starts the built command in `cwd`. `ended` gives its exit code and output. */
 export function start(cwd, args, env = {}) {
-  const inherited = { ...process.env, SPARK_REMOTE: "", REDIS_URL: "", CUADRE_API_KEY: "", ...env };
-  const child = spawn(process.execPath, [join(CHECKOUT, "bin/cuadre.js"), ...args], { cwd, env: inherited });
+  const child = spawn(process.execPath, [join(CHECKOUT, "bin/cuadre.js"), ...args], {
+    cwd,
+    env: { ...PLAIN_ENV, ...env },
+  });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {

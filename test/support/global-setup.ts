@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadConfig } from "#config";
-import { installed, sparkHome, startRedis, startSail, startSpark } from "#runtime";
+import { installed, SAIL, SPARK, sparkHome, startRedis, startSail, startSpark } from "#runtime";
 import { startS3 } from "./s3.ts";
 
 /** Other tools' readers and writers, which our files are tried against. */
@@ -27,11 +27,15 @@ export default async function setup(project) {
   const scratch = mkdtempSync(join(tmpdir(), "cuadre-test-"));
   const { cache } = await loadConfig({});
   const tools = { cache, logs: scratch, notify: console.error };
-  const s3 = await startS3(tools);
-  const host = { ...tools, s3: s3.settings };
   const withSpark = process.env.TEST_ENGINES !== "sail";
-  const [pythonTools, ...servers] = await Promise.all([
-    installed(PYTHON_TOOLS, host),
+  // Many images set this, and every Python that a test starts would then compile its libraries again.
+  delete process.env.PYTHONDONTWRITEBYTECODE;
+  const [s3, pythonTools] = await Promise.all([
+    startS3(tools),
+    ...[PYTHON_TOOLS, SAIL, ...(withSpark ? [SPARK] : [])].map((wanted) => installed(wanted, tools)),
+  ]);
+  const host = { ...tools, s3: s3.settings };
+  const servers = await Promise.all([
     startRedis(host),
     startSail(host),
     ...(withSpark ? [startSpark(host, SMALL_SPARK)] : []),
