@@ -7,7 +7,7 @@ import { loadConfig } from "#config";
 import { CHECKOUT, folderWith } from "#test/parts";
 import { dashboards } from "../../infra/grafana/dashboards.ts";
 import { DELTA_JAR, SPARK } from "../../libs/runtime/packages.ts";
-import { asStarted, hasPrometheus, newSecrets, overlay, text, tool } from "./files.ts";
+import { asStarted, hasKustomize, hasPrometheus, newSecrets, overlay, text, tool } from "./files.ts";
 
 test("the Compose file fits its schema, and names only files and secrets that exist", async () => {
   await tool("check-jsonschema", "--builtin-schema", "vendor.compose-spec", "docker-compose.yml");
@@ -19,10 +19,10 @@ test("the Compose file fits its schema, and names only files and secrets that ex
   expect(text("infra/spark/install.sh")).toContain(`SPARK=${SPARK.name}==${SPARK.version}\nDELTA=${DELTA_JAR}\n`);
 });
 
-test.each(["dev", "pre", "prod"])(
+test.runIf(hasKustomize).each(["dev", "pre", "prod"])(
   "the %s overlay fits Kubernetes' schemas, and its parts fit each other",
   async (name) => {
-    const built = await overlay(name);
+    const built = overlay(name);
     const report = await tool(
       "kubernetes-validate",
       "--strict",

@@ -6,7 +6,7 @@ import { resolvePeriod } from "#contract";
 import { cuadre, EXAMPLE, json, serve } from "#test/cli";
 import { folderWith, parts, sail, toCsv } from "#test/parts";
 import { tcpRelay } from "#test/relays";
-import { asStarted, emptyQueries, hasPrometheus, newSecrets, overlay, startPrometheus } from "./files.ts";
+import { asStarted, emptyQueries, hasKustomize, hasPrometheus, newSecrets, overlay, startPrometheus } from "./files.ts";
 
 const secrets = newSecrets();
 
@@ -21,46 +21,49 @@ async function service(books) {
   return { cwd, api, worker, engine, call };
 }
 
-test("a CronJob's tick makes one job however often it fires, and a failed job fails it", async () => {
-  const inputs = folderWith();
-  const { cwd, api, call } = await service({ default: { inputRoots: [inputs] } });
-  const built = await overlay("prod");
-  const files = built.ofKind("ConfigMap").find(({ data }) => data["cuadre.yaml"]).data;
-  const mounted = folderWith(
-    Object.fromEntries(Object.entries(files).map(([name, content]) => [name, content.replaceAll("/inputs", inputs)])),
-  );
-  const period = resolvePeriod("previous", new Date(), "UTC");
-  function fire({ metadata, spec }, tick) {
-    const { args, env } = asStarted(
-      spec.jobTemplate.spec.template.spec.containers[0],
-      built,
-      secrets,
-      `${metadata.name}-${tick}`,
+test.runIf(hasKustomize)(
+  "a CronJob's tick makes one job however often it fires, and a failed job fails it",
+  async () => {
+    const inputs = folderWith();
+    const { cwd, api, call } = await service({ default: { inputRoots: [inputs] } });
+    const built = overlay("prod");
+    const files = built.ofKind("ConfigMap").find(({ data }) => data["cuadre.yaml"]).data;
+    const mounted = folderWith(
+      Object.fromEntries(Object.entries(files).map(([name, content]) => [name, content.replaceAll("/inputs", inputs)])),
     );
-    return cuadre(
-      cwd,
-      args.map((arg) => arg.replace("/etc/cuadre", mounted).replace("http://cuadre-api:8080", api.url)),
-      env,
-    );
-  }
+    const period = resolvePeriod("previous", new Date(), "UTC");
+    function fire({ metadata, spec }, tick) {
+      const { args, env } = asStarted(
+        spec.jobTemplate.spec.template.spec.containers[0],
+        built,
+        secrets,
+        `${metadata.name}-${tick}`,
+      );
+      return cuadre(
+        cwd,
+        args.map((arg) => arg.replace("/etc/cuadre", mounted).replace("http://cuadre-api:8080", api.url)),
+        env,
+      );
+    }
 
-  const cronJobs = built.ofKind("CronJob");
-  for (const cronJob of cronJobs) {
-    const type = cronJob.metadata.name.replace("cuadre-", "");
-    await cuadre(cwd, ["generate", type, "--out", join(inputs, type, period), "--scale", "0.1"]);
-    const twice = await Promise.all([fire(cronJob, 29_000_000), fire(cronJob, 29_000_000)]);
-    expect(twice).toMatchObject([{ code: 0 }, { code: 0 }]);
-    expect((await call("jobs", "list", "--type", type)).items).toMatchObject([
-      { period, published: true, submittedBy: "cron" },
-    ]);
-  }
+    const cronJobs = built.ofKind("CronJob");
+    for (const cronJob of cronJobs) {
+      const type = cronJob.metadata.name.replace("cuadre-", "");
+      await cuadre(cwd, ["generate", type, "--out", join(inputs, type, period), "--scale", "0.1"]);
+      const twice = await Promise.all([fire(cronJob, 29_000_000), fire(cronJob, 29_000_000)]);
+      expect(twice).toMatchObject([{ code: 0 }, { code: 0 }]);
+      expect((await call("jobs", "list", "--type", type)).items).toMatchObject([
+        { period, published: true, submittedBy: "cron" },
+      ]);
+    }
 
-  const taps = join(inputs, "compensation", period, "validations");
-  rmSync(taps, { recursive: true });
-  writeFileSync(`${taps}.csv`, "wrong,columns\n1,2\n");
-  for (const _pod of [1, 2]) expect((await fire(cronJobs[0], 29_044_640)).code).toBe(1);
-  expect((await call("jobs", "list", "--state", "failed")).items).toHaveLength(1);
-});
+    const taps = join(inputs, "compensation", period, "validations");
+    rmSync(taps, { recursive: true });
+    writeFileSync(`${taps}.csv`, "wrong,columns\n1,2\n");
+    for (const _pod of [1, 2]) expect((await fire(cronJobs[0], 29_044_640)).code).toBe(1);
+    expect((await call("jobs", "list", "--state", "failed")).items).toHaveLength(1);
+  },
+);
 
 test.runIf(hasPrometheus)(
   "Prometheus sees what happened, every dashboard query has data, and alerts fire",
