@@ -10,9 +10,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { v7 as timeOrderedId } from "uuid";
 import { hashOfSecret, newSecret } from "#config";
+import { type Host, startRedis } from "#embedded";
 import { Lake } from "#lake";
 import { JobQueue } from "#queue";
-import { type Host, startRedis } from "#runtime";
 import { CUADRE, median, secondsOf } from "./harness.ts";
 
 const SUBMISSIONS = 5_000;

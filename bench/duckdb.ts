@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { type Host, installed } from "#runtime";
+import { type Host, installed } from "#embedded";
 import { secondsOf } from "./harness.ts";
 
 export const DUCKDB = { title: "DuckDB", name: "duckdb", version: "1.5.5" };

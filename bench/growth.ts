@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { readFile, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { type Host, type Server, startSail, startSpark } from "#runtime";
+import { type Host, type Server, startSail, startSpark } from "#embedded";
 import { unionAll } from "#spark-connect";
 import { argsOf, type Network, networkLog } from "./compensation.ts";
 import { asParquet, runCuadre } from "./harness.ts";

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import type { JobStatus } from "#contract";
+import { type Host, startSail } from "#embedded";
 import { Engine } from "#engine";
-import { type Host, startSail } from "#runtime";
 import type { DataFrame, SparkSession } from "#spark-connect";
 
 export interface Benchmark {

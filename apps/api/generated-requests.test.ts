@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { hashOfSecret, loadConfig } from "#config";
-import { installed } from "#runtime";
+import { installed } from "#embedded";
 import { openApi, taps } from "#test/api";
 import { folderWith } from "#test/parts";
 

@@ -5,10 +5,10 @@ import { join } from "node:path";
 import { loadConfig } from "#config";
 import { JobFailure, type JobStatus, type JsonRow, jobRequest, parseOrRefuse } from "#contract";
 import type { JobDefinition } from "#definition";
+import { startSail, startSpark, temporaryFolder } from "#embedded";
 import { Engine } from "#engine";
 import { Keyring, Lake } from "#lake";
 import { runJob } from "#pipeline";
-import { startSail, startSpark, temporaryFolder } from "#runtime";
 import { draftJob, Results } from "#service";
 
 export type TestRow = Readonly<Record<string, string | number | boolean | null | undefined>>;

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { type AuditEntry, type Caller, messageOf, type Page, Refusal, requireBook, type Verification } from "#contract";
-import { latestDeltaVersion, toJsonRow } from "#engine";
+import { toJsonRow } from "#engine";
 import {
   type Approved,
   type AuditEvent,
@@ -9,6 +9,7 @@ import {
   History,
   hashOfRecord,
   type Lake,
+  latestDeltaVersion,
   layout,
   PeriodRows,
   sourceOf,

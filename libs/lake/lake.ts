@@ -1,16 +1,16 @@
 import { randomUUID } from "node:crypto";
 import { Storage } from "#storage";
-import { AuditLog } from "./audit.ts";
-import { Claims } from "./claims.ts";
-import { DeltaCopy } from "./delta-copy.ts";
-import { LakeFiles } from "./files.ts";
-import { JobStore } from "./jobs.ts";
-import { Keyring } from "./keyring.ts";
-import { FOLDER_NAME, layout, SCRATCH } from "./layout.ts";
-import { Pending } from "./pending.ts";
-import { PublicationLog } from "./publications.ts";
-import { createRecord, readRecord } from "./records.ts";
-import { UploadStore } from "./uploads.ts";
+import { AuditLog } from "./book/audit.ts";
+import { PublicationLog } from "./book/log.ts";
+import { DeltaCopy } from "./delta/copy.ts";
+import { LakeFiles } from "./files/files.ts";
+import { Keyring } from "./files/keyring.ts";
+import { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
+import { createRecord, readRecord } from "./files/records.ts";
+import { Claims } from "./jobs/idempotency-keys.ts";
+import { Pending } from "./jobs/pending.ts";
+import { JobStore } from "./jobs/store.ts";
+import { UploadStore } from "./jobs/uploads.ts";
 
 export interface LakeOptions {
   /** A folder, or `s3://bucket/folder`. */

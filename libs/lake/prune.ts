@@ -1,10 +1,10 @@
 import { join, relative } from "node:path";
 import { hasEnded, urisIn } from "#contract";
-import { isStep } from "./closing-steps.ts";
-import type { JobRecord } from "./jobs.ts";
+import { isStep } from "./book/closing-steps.ts";
+import { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
+import type { JobRecord } from "./jobs/store.ts";
+import { UPLOAD_SCHEME } from "./jobs/uploads.ts";
 import type { Lake } from "./lake.ts";
-import { FOLDER_NAME, layout, SCRATCH } from "./layout.ts";
-import { UPLOAD_SCHEME } from "./uploads.ts";
 
 export interface Pruned {
   /** Jobs that were never published, and whose files went. Their records stay. */

@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { defineJob, field, table } from "#definition";
-import { Engine, PlainDeltaTable } from "#engine";
-import { Lake } from "#lake";
+import { Engine } from "#engine";
+import { Lake, PlainDeltaTable } from "#lake";
 import { openBook } from "#test/book";
 import { copier } from "#test/copier";
 import { engines, folderWith, isLong, isSailOrLong, readDelta, sail } from "#test/parts";

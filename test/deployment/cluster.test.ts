@@ -5,12 +5,12 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { parse } from "yaml";
 import { loadConfig } from "#config";
+import { redisProgram } from "#embedded";
 import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
-import { redisProgram } from "#runtime";
 import { cuadre, json } from "#test/cli";
 import { folderWith, readDelta } from "#test/parts";
-import { startChild } from "../../libs/runtime/child.ts";
+import { startChild } from "../../libs/platform/embedded/child.ts";
 import { emptyQueries, newSecrets, startPrometheus, text } from "./files.ts";
 import { buildImage } from "./image.ts";
 

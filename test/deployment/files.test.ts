@@ -6,7 +6,7 @@ import { parse } from "yaml";
 import { loadConfig } from "#config";
 import { CHECKOUT, folderWith } from "#test/parts";
 import { dashboards } from "../../infra/grafana/dashboards.ts";
-import { DELTA_JAR, SPARK } from "../../libs/runtime/packages.ts";
+import { DELTA_JAR, SPARK } from "../../libs/platform/embedded/packages.ts";
 import { asStarted, hasKustomize, hasPrometheus, newSecrets, overlay, text, tool } from "./files.ts";
 
 test("the Compose file fits its schema, and names only files and secrets that exist", async () => {

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 import { loadConfig } from "#config";
-import { freePort, installed } from "#runtime";
+import { freePort, installed } from "#embedded";
 import { CHECKOUT, folderWith } from "#test/parts";
 import { dashboards } from "../../infra/grafana/dashboards.ts";
 

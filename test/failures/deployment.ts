@@ -8,7 +8,7 @@ import { Redis } from "ioredis";
 import { vi } from "vitest";
 import { loadConfig } from "#config";
 import { hasEnded } from "#contract";
-import { freePort, startRedis, startSail, startSpark } from "#runtime";
+import { freePort, startRedis, startSail, startSpark } from "#embedded";
 import { PLAIN_ENV } from "#test/cli";
 import { CHECKOUT, folderWith, parts } from "#test/parts";
 import { openRelay } from "#test/relays";

@@ -1,8 +1,8 @@
 // Loaded into a real worker. It names each moment of a job to the test, and holds the job there until told to go on.
 import { setTimeout as sleep } from "node:timers/promises";
-import { DeltaCopy } from "../../dist/libs/lake/delta-copy.js";
+import { DeltaCopy } from "../../dist/libs/lake/delta/copy.js";
 import { Tracker } from "../../dist/libs/pipeline/tracker.js";
-import { DiskPlace } from "../../dist/libs/storage/index.js";
+import { DiskPlace } from "../../dist/libs/platform/storage/index.js";
 
 /** Long enough for a query to reach the engine. */
 const UNDER_WAY_MS = 8;

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadConfig } from "#config";
-import { installed, SAIL, SPARK, sparkHome, startRedis, startSail, startSpark } from "#runtime";
+import { installed, SAIL, SPARK, sparkHome, startRedis, startSail, startSpark } from "#embedded";
 import { startS3 } from "./s3.ts";
 
 /** Other tools' readers and writers, which our files are tried against. */

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { freePort, installed, LOOPBACK, startServer, temporaryFolder } from "#runtime";
+import { freePort, installed, LOOPBACK, startServer, temporaryFolder } from "#embedded";
 
 const MOTO = {
   title: "moto, an S3 server",

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type InputSpec, isLocalPath, type JobRequest, type JobTypeDescription, Refusal, urisOf } from "#contract";
-import { DELTA_LOG } from "#engine";
 import { inputsIn, listFiles } from "#inputs";
+import { DELTA_LOG } from "#lake";
 import type { HttpClient } from "./http.ts";
 
 /** Uploads the request's local files, and gives the request with their URIs in place of the paths. */

@@ -1,8 +1,8 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { type ConfigFlags, loadConfig } from "#config";
+import { temporaryFolder } from "#embedded";
 import { jobTypes } from "#jobs";
-import { temporaryFolder } from "#runtime";
 import type { Lifetime } from "../lifetime.ts";
 import { borrowService } from "../local/borrowed-service.ts";
 import { Home } from "../local/home.ts";

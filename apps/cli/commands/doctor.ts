@@ -1,8 +1,8 @@
 import { type Config, type ConfigFlags, loadConfig } from "#config";
 import { messageOf, Refusal } from "#contract";
+import { findJava, findPython, findRedis, isInstalled, type PythonPackage, REDIS, SAIL, SPARK } from "#embedded";
 import { layout } from "#lake";
 import { handshake } from "#pipeline";
-import { findJava, findPython, findRedis, isInstalled, type PythonPackage, REDIS, SAIL, SPARK } from "#runtime";
 import type { Lifetime } from "../lifetime.ts";
 import { loadJobTypes } from "../local/job-types.ts";
 import { isEmbedded, openEngine, openLake } from "../local/parts.ts";

@@ -1,6 +1,6 @@
 import { type Config, hashOfSecret, newSecret } from "#config";
 import { EVERY_BOOK, LOCAL_USER } from "#contract";
-import { LOOPBACK } from "#runtime";
+import { LOOPBACK } from "#embedded";
 import type { ServiceFlags } from "../client/http.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { Home } from "./home.ts";

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { hasEnded } from "#contract";
+import { LOCK_POLL_MS, tryFileLock } from "#embedded";
 import type { Engine } from "#engine";
 import { type JobRecord, type Lake, readRecord, writeRecord } from "#lake";
 import { cancelJob, RUN_STOPPED } from "#pipeline";
-import { LOCK_POLL_MS, tryFileLock } from "#runtime";
 import { DiskPlace } from "#storage";
 import type { Lifetime } from "../lifetime.ts";
 import { note } from "../terminal/output.ts";

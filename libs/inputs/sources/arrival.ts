@@ -1,5 +1,5 @@
 import { isLocalPath } from "#contract";
-import { latestDeltaVersion } from "#engine";
+import { latestDeltaVersion } from "#lake";
 import { isInBucket } from "#storage";
 import type { Reach } from "../layout.ts";
 import { filesInBucket } from "./bucket.ts";

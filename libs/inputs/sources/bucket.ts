@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { DELTA_LOG } from "#engine";
+import { DELTA_LOG } from "#lake";
 import type { Storage } from "#storage";
 import { isLitter, partitionsOf, type SourceFile } from "./kinds.ts";
 import { partOfDelta } from "./tables.ts";

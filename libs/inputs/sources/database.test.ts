@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { freePort } from "#embedded";
 import { Cancellation } from "#pipeline";
-import { freePort } from "#runtime";
 import { openBook } from "#test/book";
 import { cells, copier, reader } from "#test/copier";
 import { engines, sail } from "#test/parts";

@@ -4,7 +4,8 @@ import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { parquetReadObjects } from "hyparquet";
 import { Refusal } from "#contract";
-import { asParquetFile, DELTA_LOG } from "#engine";
+import { asParquetFile } from "#engine";
+import { DELTA_LOG } from "#lake";
 import { isInBucket, type Place } from "#storage";
 import { allowedPath, type Bounds } from "./access.ts";
 

@@ -2,7 +2,7 @@ import type { Stats } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { hasCode, messageOf, Refusal } from "#contract";
-import { DELTA_LOG } from "#engine";
+import { DELTA_LOG } from "#lake";
 import { allowedPath, type Bounds } from "./access.ts";
 import { isLitter } from "./kinds.ts";
 import { partOfDelta } from "./tables.ts";

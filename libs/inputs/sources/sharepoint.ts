@@ -1,5 +1,5 @@
 import { Refusal } from "#contract";
-import { DELTA_LOG } from "#engine";
+import { DELTA_LOG } from "#lake";
 import type { Reach } from "../layout.ts";
 import { connectionOf } from "./connections.ts";
 import { Graph } from "./graph.ts";

@@ -2,7 +2,8 @@
 import { mkdir, realpath, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { JobFailure, type ManifestTable, nameKey, Refusal, unknownName } from "#contract";
-import { isPlainPath, latestDeltaVersion } from "#engine";
+import { isPlainPath } from "#engine";
+import { latestDeltaVersion } from "#lake";
 import { type DataFrame, lit, named, SparkQueryError, unionAll } from "#spark-connect";
 import { isInBucket } from "#storage";
 import { typedColumn } from "../formats/parquet.ts";

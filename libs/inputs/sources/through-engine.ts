@@ -1,7 +1,8 @@
 // HDFS, Azure, Google Cloud Storage and the like: stores that the engine has clients and keys for, and Node has not.
 import { posix } from "node:path";
 import { type ManifestFile, Refusal } from "#contract";
-import { DELTA_LOG, isSail } from "#engine";
+import { isSail } from "#engine";
+import { DELTA_LOG } from "#lake";
 import { callFunction, col, type DataFrame, SparkQueryError } from "#spark-connect";
 import { unreadable } from "../formats/unreadable.ts";
 import { groupBy, type Reading } from "../layout.ts";

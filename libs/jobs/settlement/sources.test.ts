@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { DataFrame } from "#spark-connect";
 import { openBook } from "#test/book";
 import { engines, folderWith, sail } from "#test/parts";
-import { LakeFiles } from "../../lake/files.ts";
+import { LakeFiles } from "../../lake/files/files.ts";
 import { settlement } from "./index.ts";
 import { natural, settle } from "./testing/bank.ts";
 

@@ -1,11 +1,11 @@
-import { deltaVersions, latestDeltaVersion, noteOfCommit, replaceDeltaSlice } from "#engine";
 import { SparkQueryError, type SparkSession } from "#spark-connect";
-import { linkIntoDelta } from "./delta-link.ts";
-import type { LakeFiles } from "./files.ts";
-import type { History } from "./history.ts";
-import { layout } from "./layout.ts";
-import { PeriodRows } from "./period-rows.ts";
-import type { DeltaVersions, PublicationLog } from "./publications.ts";
+import type { History } from "../book/history.ts";
+import type { DeltaVersions, PublicationLog } from "../book/log.ts";
+import { PeriodRows } from "../book/period-rows.ts";
+import type { LakeFiles } from "../files/files.ts";
+import { layout } from "../files/layout.ts";
+import { linkIntoDelta } from "./link.ts";
+import { deltaVersions, latestDeltaVersion, noteOfCommit, replaceDeltaSlice } from "./tables.ts";
 
 /** How much of a period must be written: only the parts of its latest publication, or all that is in force. */
 type Extent = "parts" | "period";

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import type { AuditEntry } from "#contract";
 import type { Place } from "#storage";
+import { NumberedRecords } from "../files/numbered.ts";
 import { isStep } from "./closing-steps.ts";
 import type { History } from "./history.ts";
-import { NumberedRecords } from "./numbered.ts";
-import type { PublicationLog } from "./publications.ts";
+import type { PublicationLog } from "./log.ts";
 
 export type AuditEvent = Omit<AuditEntry, "number" | "previous" | "hash">;
 

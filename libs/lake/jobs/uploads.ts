@@ -1,9 +1,9 @@
 import { createHash, randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { Refusal } from "#contract";
-import type { LakeFiles } from "./files.ts";
-import { layout } from "./layout.ts";
-import { readRecord, writeRecord } from "./records.ts";
+import type { LakeFiles } from "../files/files.ts";
+import { layout } from "../files/layout.ts";
+import { readRecord, writeRecord } from "../files/records.ts";
 
 export const UPLOAD_SCHEME = "upload:";
 

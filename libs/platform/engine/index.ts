@@ -1,6 +1,4 @@
 export * from "./decimal.ts";
-export * from "./delta.ts";
-export * from "./delta-log.ts";
 export * from "./engine.ts";
 export * from "./json.ts";
 export * from "./parquet.ts";

@@ -1,5 +1,5 @@
+import type { Parts, StoredRows, StoredTable } from "../files/files.ts";
 import { type Approved, type Closing, closingAfter, type Entry, isStep } from "./closing-steps.ts";
-import type { Parts, StoredRows, StoredTable } from "./files.ts";
 
 export interface Publication {
   /** Counts from 1 within a book and job type, together with the closing steps. */

@@ -1,8 +1,8 @@
 import type { Place } from "#storage";
+import { NumberedRecords } from "../files/numbered.ts";
+import { createRecord, readRecord } from "../files/records.ts";
 import { type ClosingStep, type Entry, isStep } from "./closing-steps.ts";
 import { History, type Publication } from "./history.ts";
-import { NumberedRecords } from "./numbered.ts";
-import { createRecord, readRecord } from "./records.ts";
 
 export type DeltaVersions = Record<string, number>;
 

@@ -12,12 +12,12 @@ import {
   sees,
 } from "#contract";
 import type { Place } from "#storage";
-import type { LakeFiles, StoredRows, StoredTable } from "./files.ts";
-import type { Publication } from "./history.ts";
-import { layout } from "./layout.ts";
-import { NumberedRecords } from "./numbered.ts";
+import type { Publication } from "../book/history.ts";
+import type { LakeFiles, StoredRows, StoredTable } from "../files/files.ts";
+import { layout } from "../files/layout.ts";
+import { NumberedRecords } from "../files/numbered.ts";
+import { createRecord, readRecord, writeRecord } from "../files/records.ts";
 import { newestFirst } from "./paging.ts";
-import { createRecord, readRecord, writeRecord } from "./records.ts";
 
 /** An input's typed rows. Where it is the job's working copy, it also has those that were bad or out of scope. */
 export interface KeptInput extends StoredRows {

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import type { Place } from "#storage";
-import type { LakeFiles } from "./files.ts";
-import { layout } from "./layout.ts";
-import { createRecord, readRecord } from "./records.ts";
+import type { LakeFiles } from "../files/files.ts";
+import { layout } from "../files/layout.ts";
+import { createRecord, readRecord } from "../files/records.ts";
 
 /** Idempotency keys. Each is claimed once and for ever. */
 export class Claims {

@@ -1,5 +1,5 @@
 import type { Place } from "#storage";
-import { createRecord } from "./records.ts";
+import { createRecord } from "../files/records.ts";
 
 /** Names of work that is not finished, so that a worker finds it without reading all that is. */
 export class Pending {

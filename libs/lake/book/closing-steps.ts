@@ -1,7 +1,7 @@
 // The steps of closing a period. They share one numbered log with the publications, so of a publication and an
 // approval that race, exactly one takes the number and the other sees it.
 import type { PaymentFile, PaymentSummary, Signature } from "#contract";
-import type { StoredRows } from "./files.ts";
+import type { StoredRows } from "../files/files.ts";
 import type { Publication } from "./history.ts";
 
 interface Step extends Signature {

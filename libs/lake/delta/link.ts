@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { type DeltaFile, PlainDeltaTable } from "#engine";
 import { DiskPlace, type Place } from "#storage";
-import { type LakeFiles, publishedFields } from "./files.ts";
-import type { PeriodRows } from "./period-rows.ts";
+import type { PeriodRows } from "../book/period-rows.ts";
+import { type LakeFiles, publishedFields } from "../files/files.ts";
+import { type DeltaFile, PlainDeltaTable } from "./plain-table.ts";
 
 interface Target {
   table: Place;

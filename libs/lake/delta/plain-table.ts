@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import type { Field } from "#spark-connect";
 import type { Place } from "#storage";
-import { commitFile, deltaProperties, deltaVersions } from "./delta.ts";
+import { commitFile, deltaProperties, deltaVersions } from "./tables.ts";
 
 export interface DeltaShape {
   /** With the partition column. */

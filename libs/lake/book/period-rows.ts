@@ -1,5 +1,5 @@
 import { col, type DataFrame, lit, named, type SparkSession, unionAll } from "#spark-connect";
-import type { LakeFiles, StoredTable } from "./files.ts";
+import type { LakeFiles, StoredTable } from "../files/files.ts";
 import type { History, Publication } from "./history.ts";
 
 /** One table of one period, as its readers see it. */
