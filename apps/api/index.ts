@@ -1,11 +1,12 @@
 import type { FastifyBaseLogger, FastifyInstance } from "fastify";
-import type { Desk } from "#closing";
 import type { Config } from "#config";
 import type { JobDefinition } from "#definition";
 import type { Lake } from "#lake";
+import type { Desk } from "#periods";
 import type { JobQueue, QueuePlace } from "#queue";
-import type { Results, Submissions } from "#service";
-import type { Workflows } from "#workflow";
+import type { Results } from "#results";
+import type { Submissions } from "#submissions";
+import type { Workflows } from "#workflows";
 import { serveConsole } from "./console.ts";
 import { documentApi } from "./openapi.ts";
 import { limitRate } from "./rate-limit.ts";

@@ -16,7 +16,7 @@ import {
   withPeriod,
 } from "#contract";
 import { inputsIn } from "#inputs";
-import { findJobType } from "#service";
+import { findJobType } from "#submissions";
 import { withReadOptions } from "./read-options.ts";
 
 export interface RequestFlags {

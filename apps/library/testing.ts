@@ -9,7 +9,8 @@ import { startSail, startSpark, temporaryFolder } from "#embedded";
 import { Engine } from "#engine";
 import { Keyring, Lake } from "#lake";
 import { runJob } from "#pipeline";
-import { draftJob, Results } from "#service";
+import { Results } from "#results";
+import { draftJob } from "#submissions";
 
 export type TestRow = Readonly<Record<string, string | number | boolean | null | undefined>>;
 

@@ -1,11 +1,11 @@
 // What a worker does beside its jobs. Each chore works from the lake alone, so any worker can take over any other's.
 import type { Logger } from "pino";
 import { messageOf } from "#contract";
-import { type FollowUpContext, followUp } from "#follow-up";
+import { type FollowUpContext, followUp } from "#follow-ups";
 import type { Metrics } from "#monitoring";
 import { type Pipeline, repairDelta } from "#pipeline";
-import { Chore } from "#service";
-import type { Schedules, Workflows } from "#workflow";
+import type { Schedules, Workflows } from "#workflows";
+import { Chore } from "./chore.ts";
 
 export interface ChoreOptions {
   pipeline: Pipeline;

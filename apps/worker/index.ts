@@ -1,2 +1,3 @@
+export { Chore } from "./chore.ts";
 export { type ChoreOptions, drivingWorkflows, followingUp, repairingDelta } from "./chores.ts";
 export { startWorker, type WorkerOptions } from "./jobs.ts";

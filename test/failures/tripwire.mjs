@@ -1,7 +1,7 @@
 // Loaded into a real worker. It names each moment of a job to the test, and holds the job there until told to go on.
 import { setTimeout as sleep } from "node:timers/promises";
 import { DeltaCopy } from "../../dist/libs/lake/delta/copy.js";
-import { Tracker } from "../../dist/libs/pipeline/tracker.js";
+import { Tracker } from "../../dist/libs/pipeline/compute/tracker.js";
 import { DiskPlace } from "../../dist/libs/platform/storage/index.js";
 
 /** Long enough for a query to reach the engine. */

@@ -10,9 +10,10 @@ import { jobTypes } from "#jobs";
 import { Lake } from "#lake";
 import { Metrics } from "#monitoring";
 import { JobQueue } from "#queue";
-import { Recovery, Results, Submissions } from "#service";
+import { Results } from "#results";
+import { Recovery, Submissions } from "#submissions";
 import { startWorker } from "#worker";
-import { planWorkflows, Workflows } from "#workflow";
+import { planWorkflows, Workflows } from "#workflows";
 import { TAPS } from "./cli.ts";
 import { folderWith, parts, sail } from "./parts.ts";
 

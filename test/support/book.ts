@@ -7,9 +7,10 @@ import { jobTypes } from "#jobs";
 import { Lake, replaceDeltaSlice } from "#lake";
 import { repairDelta, runJob } from "#pipeline";
 import { JobConsumer } from "#queue";
-import { draftJob, Results } from "#service";
+import { Results } from "#results";
 import { lit } from "#spark-connect";
 import { Storage } from "#storage";
+import { draftJob } from "#submissions";
 import { folderWith, parts, toCsv } from "./parts.ts";
 
 const defaults = await loadConfig({}, {});

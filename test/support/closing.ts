@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { composeIBAN } from "ibantools";
 import * as closing from "#closing";
 import { LOCAL_USER, proposalRequest } from "#contract";
+import * as payables from "#payables";
 import { folderWith, toCsv } from "./parts.ts";
 
 export const ibanOf = (number) => composeIBAN({ countryCode: "DE", bban: String(number).padStart(18, "0") });
@@ -23,7 +24,7 @@ export function periodIn({ desk, results }, type, period = "2026-03") {
   const approve = () => closing.approve(desk, name, {}, LOCAL_USER);
   const rows = async (table, correction = 0) =>
     (
-      await closing.pageOf(desk, await closing.frozenRows(desk, name, table, { correction }, LOCAL_USER), {
+      await payables.pageOf(desk, await payables.frozenRows(desk, name, table, { correction }, LOCAL_USER), {
         limit: 1000,
       })
     ).items;
@@ -36,13 +37,13 @@ export function periodIn({ desk, results }, type, period = "2026-03") {
     reopen: () => closing.reopen(desk, name, { reason: "why not" }, LOCAL_USER),
     status: () => results.period("default", type, period),
     statements: (request) =>
-      textOf(closing.statementsToPrint(desk, name, { correction: 0, language: "en", ...request }, LOCAL_USER)),
+      textOf(payables.statementsToPrint(desk, name, { correction: 0, language: "en", ...request }, LOCAL_USER)),
     async pay({ correction = 0, format = "pain.001.001.09" } = {}) {
-      const files = await closing.issueFiles(desk, name, { correction, format }, LOCAL_USER);
+      const files = await payables.issueFiles(desk, name, { correction, format }, LOCAL_USER);
       return Promise.all(
         files.map(async (file) => ({
           ...file,
-          xml: await textOf(closing.readFile(desk, name, file.name, LOCAL_USER)),
+          xml: await textOf(payables.readFile(desk, name, file.name, LOCAL_USER)),
         })),
       );
     },

@@ -1,4 +1,4 @@
-import { reportOf } from "#closing";
+import { reportOf } from "#analysis";
 import { LOCAL_USER } from "#contract";
 
 /** Each block's rows by its title, with their values joined by spaces. */

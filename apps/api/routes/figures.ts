@@ -1,6 +1,6 @@
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { compare, type Desk, differencesAsCsv, explain, inspect, reportOf } from "#closing";
+import { compare, differencesAsCsv, explain, inspect, reportOf } from "#analysis";
 import {
   closedObject,
   comparison,
@@ -11,6 +11,7 @@ import {
   MEDIA_TYPES,
   report,
 } from "#contract";
+import type { Desk } from "#periods";
 import { problems } from "../problems.ts";
 import { reportPage } from "../report-page.tsx";
 import { inLanguage, jsonOrCsv, jsonOrFile, paging, repeatable, sendFile } from "../schemas.ts";

@@ -1,6 +1,6 @@
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { approve, auditLog, type Desk, propose, reject, reopen, verify } from "#closing";
+import { approve, auditLog, propose, reject, reopen, verify } from "#closing";
 import {
   approvalRequest,
   auditEntry,
@@ -13,7 +13,9 @@ import {
   reopeningRequest,
   verification,
 } from "#contract";
-import { findJobType, type Results } from "#service";
+import type { Desk } from "#periods";
+import type { Results } from "#results";
+import { findJobType } from "#submissions";
 import { problems } from "../problems.ts";
 import { orNoBody, PERIOD, pageOf, paging, periodParams as params } from "../schemas.ts";
 

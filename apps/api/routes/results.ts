@@ -2,7 +2,7 @@ import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { closedObject, downloadFormat, jobTypeDescription, MEDIA_TYPES, refuse } from "#contract";
 import { describeJob, type JobDefinition } from "#definition";
-import type { Results } from "#service";
+import type { Results } from "#results";
 import { problems } from "../problems.ts";
 import { jsonOrFile, paging, rowsPage, sendFile } from "../schemas.ts";
 

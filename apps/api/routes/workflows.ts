@@ -1,7 +1,7 @@
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { workflowDescription, workflowRequest, workflowRun, workflowRunFilter } from "#contract";
-import type { Workflows } from "#workflow";
+import type { Workflows } from "#workflows";
 import { idempotencyHeaders } from "../idempotency.ts";
 import { problems } from "../problems.ts";
 import { pageOf } from "../schemas.ts";

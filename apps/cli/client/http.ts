@@ -16,7 +16,7 @@ import {
   type RefusalCode,
   refuse,
 } from "#contract";
-import type { PageRequest } from "#service";
+import type { PageRequest } from "#results";
 import type { JobReader } from "./reader.ts";
 
 export type Query = Record<string, string | number | boolean | string[] | undefined>;

@@ -1,5 +1,5 @@
 import type { DownloadOptions, JobFilter, JobStatus, JsonRow, Page } from "#contract";
-import type { PageRequest } from "#service";
+import type { PageRequest } from "#results";
 
 /** What commands read, either from the lake or from a service. */
 export interface JobReader {

@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { z } from "zod";
 import { type ConfigFlags, loadConfig } from "#config";
 import { parseOrRefuse, Refusal } from "#contract";
-import { findJobType } from "#service";
+import { findJobType } from "#submissions";
 import { makeOutputFolder } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { loadJobTypes } from "../local/job-types.ts";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { type ConfigFlags, loadConfig } from "#config";
 import { findNamed, type Inspection, parseOrRefuse, refuse, resolvePeriod, unknownName } from "#contract";
 import { describeJob } from "#definition";
-import { findJobType } from "#service";
+import { findJobType } from "#submissions";
 import type { Lifetime } from "../lifetime.ts";
 import { openDesk } from "../local/desk.ts";
 import { loadJobTypes } from "../local/job-types.ts";

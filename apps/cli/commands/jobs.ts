@@ -2,8 +2,9 @@ import { pipeline } from "node:stream/promises";
 import { type ConfigFlags, loadConfig } from "#config";
 import { type JobStatus, jobFilter, LOCAL_USER, parseOrRefuse, Refusal } from "#contract";
 import type { Engine } from "#engine";
-import { checkLoads, followUp, requeueLoads } from "#follow-up";
-import { cancelOrRefuse, Results } from "#service";
+import { checkLoads, followUp, requeueLoads } from "#follow-ups";
+import { Results } from "#results";
+import { cancelOrRefuse } from "#submissions";
 import { HttpClient, type ServiceFlags } from "../client/http.ts";
 import type { JobReader } from "../client/reader.ts";
 import {

@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import type { Statement } from "#closing";
 import { counted, type Page, type PaymentFile, refuse } from "#contract";
+import type { Statement } from "#payables";
 import { makeOutputFolder, saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { openDesk } from "../local/desk.ts";

@@ -7,8 +7,8 @@ import {
   type WorkflowRun,
   workflowRunFilter,
 } from "#contract";
-import { cancelOrRefuse } from "#service";
-import { describeWorkflows, planWorkflows, WorkflowRuns } from "#workflow";
+import { cancelOrRefuse } from "#submissions";
+import { describeWorkflows, planWorkflows, WorkflowRuns } from "#workflows";
 import { HttpClient } from "../client/http.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { borrowService } from "../local/borrowed-service.ts";

@@ -4,7 +4,7 @@ import { Readable } from "node:stream";
 import { type Config, type ConfigFlags, loadConfig } from "#config";
 import { type InputSpec, inputSpec, isLocalPath, parseOrRefuse } from "#contract";
 import type { Engine } from "#engine";
-import { Results } from "#service";
+import { Results } from "#results";
 import { HttpClient, type Transport } from "../client/http.ts";
 import { uploadSource } from "../client/uploads.ts";
 import type { Lifetime } from "../lifetime.ts";

@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { Config } from "#config";
 import type { JobRequest, JobStatus } from "#contract";
-import { followUp } from "#follow-up";
+import { followUp } from "#follow-ups";
 import { Cancellation, RUN_STOPPED } from "#pipeline";
-import { draftJob, Results, watchJob } from "#service";
+import { Results, watchJob } from "#results";
+import { draftJob } from "#submissions";
 import { startWorker } from "#worker";
 import type { Runner } from "../in-turn.ts";
 import type { Lifetime } from "../lifetime.ts";

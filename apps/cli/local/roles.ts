@@ -2,11 +2,11 @@
 import { type Logger, pino } from "pino";
 import type { Config } from "#config";
 import type { Engine } from "#engine";
-import { checkLoads } from "#follow-up";
+import { checkLoads } from "#follow-ups";
 import type { InputRoots } from "#inputs";
 import type { Lake } from "#lake";
 import { JobQueue, type QueuePlace } from "#queue";
-import type { Intake } from "#service";
+import type { Intake } from "#submissions";
 import type { WorkerOptions } from "#worker";
 import type { Lifetime } from "../lifetime.ts";
 import { loadJobTypes } from "./job-types.ts";

@@ -4,8 +4,10 @@ import { buildApi, buildHealthServer } from "#api";
 import type { Config } from "#config";
 import { hasCode, messageOf, Refusal } from "#contract";
 import { checkDueDays, Metrics, watchBooks, watchParts, watchQueue } from "#monitoring";
-import { Chore, Recovery, Results, Submissions } from "#service";
+import { Results } from "#results";
+import { Recovery, Submissions } from "#submissions";
 import {
+  Chore,
   type ChoreOptions,
   drivingWorkflows,
   followingUp,
@@ -13,7 +15,7 @@ import {
   startWorker,
   type WorkerOptions,
 } from "#worker";
-import { planWorkflows, Schedules, Workflows } from "#workflow";
+import { planWorkflows, Schedules, Workflows } from "#workflows";
 import type { Lifetime } from "../lifetime.ts";
 import type { Home } from "./home.ts";
 import { sparkOnDemand } from "./mllib.ts";

@@ -1,0 +1,201 @@
+import { join } from "node:path";
+import { type AuditEntry, type Caller, messageOf, type Page, Refusal, requireBook, type Verification } from "#contract";
+import { toJsonRow } from "#engine";
+import {
+  type Approved,
+  type AuditEvent,
+  deltaTablesOf,
+  eventsOf,
+  History,
+  hashOfRecord,
+  type Lake,
+  latestDeltaVersion,
+  layout,
+  PeriodRows,
+  sourceOf,
+} from "#lake";
+import { atBench, brokenAmong, type Desk, hashOfFacts, storedBy } from "#periods";
+import type { PageRequest } from "#results";
+import {
+  coalesce,
+  col,
+  count,
+  type DataFrame,
+  lit,
+  named,
+  SparkConnectionError,
+  type SparkSession,
+  sum,
+  xxhash64,
+} from "#spark-connect";
+import { hashOfFile } from "#storage";
+
+/** Newest first. `cursor` is the number of the last entry of the page before. */
+export async function auditLog(
+  { lake }: Desk,
+  book: string,
+  { limit, cursor = Infinity, ...filter }: PageRequest & { type?: string; period?: string },
+  caller: Caller,
+): Promise<Page<AuditEntry>> {
+  requireBook(caller, book);
+  const fits = ({ number, type, period }: AuditEntry): boolean =>
+    number < cursor && (filter.type ?? type) === type && (filter.period ?? period) === period;
+  const entries = (await lake.audit(book).catchUp()).filter(fits).reverse();
+  return { items: entries.slice(0, limit), next: entries.length > limit ? String(entries[limit - 1]?.number) : null };
+}
+
+/** Reads everything again, past any cache, and changes nothing. `head` is one that an earlier verification gave. */
+export async function verify(
+  desk: Desk,
+  book: string,
+  head: string | undefined,
+  caller: Caller,
+): Promise<Verification> {
+  requireBook(caller, book);
+  const { lake } = desk;
+  const logs = await lake.publicationsOf(book);
+  const problems: string[] = [];
+  const noting = <T>(work: Promise<T>, what: string): Promise<T | undefined> =>
+    work.catch((error: unknown) => {
+      if (error instanceof SparkConnectionError) throw error;
+      problems.push(`${what} cannot be read: ${messageOf(error).split("\n")[0]}`);
+      return undefined;
+    });
+
+  const { records } = lake.audit(book);
+  const entries: AuditEntry[] = [];
+  for (const number of await records.numbers())
+    entries.push(...[await noting(records.at(number), `Entry ${number}`)].filter((entry) => entry !== undefined));
+  if (logs.length + entries.length + problems.length === 0 && !head)
+    throw new Refusal("not_found", `The book "${book}" has published nothing. Check its name.`);
+  const histories = new Map<string, History>();
+  for (const log of logs)
+    histories.set(log.type, (await noting(log.readAgain(), `The log of ${log.type}`)) ?? new History([]));
+  problems.push(
+    ...faultsOfChain(entries),
+    ...faultsOfSteps(
+      entries,
+      [...histories].flatMap(([type, history]) => eventsOf(type, history)),
+    ),
+  );
+  if (head && !entries.some(({ hash }) => hash === head))
+    problems.push(`No entry has the hash ${head}, so the log was cut short or written again since.`);
+
+  let results = 0;
+  for (const [type, history] of histories) {
+    for (const approved of history.approvals) {
+      results += approved.proposal.seals.length + approved.issues.flatMap(({ files }) => files).length;
+      problems.push(
+        ...((await noting(
+          faultsOfFiles(lake, history, approved),
+          `What ${type} closed for ${approved.approval.period}`,
+        )) ?? []),
+      );
+    }
+    if (history.approvals.length === 0) continue;
+    problems.push(
+      ...((await noting(
+        atBench(desk, ({ spark }) => faultsOfDelta(lake, spark, book, type, history)),
+        `A Delta table of ${type}`,
+      )) ?? []),
+    );
+  }
+  return {
+    sound: problems.length === 0,
+    entries: entries.length,
+    results,
+    head: entries.at(-1)?.hash ?? null,
+    problems,
+  };
+}
+
+function faultsOfChain(entries: readonly AuditEntry[]): string[] {
+  return entries.flatMap(({ hash, ...content }, index) => {
+    const { number, previous } = content;
+    const before = entries[index - 1];
+    if (hashOfRecord(content) !== hash) return `Entry ${number} was edited: it does not have its hash.`;
+    if (number !== (before?.number ?? 0) + 1) return `The entry before ${number} is missing.`;
+    return previous === (before?.hash ?? null)
+      ? []
+      : `Entry ${number} does not follow from entry ${number - 1}, so one of them was replaced.`;
+  });
+}
+
+/** Each step is stored twice, so rewriting the chain from some entry on is not enough to hide an edit. */
+function faultsOfSteps(entries: readonly AuditEntry[], events: readonly AuditEvent[]): string[] {
+  const steps = new Map(events.map((event) => [sourceOf(event), hashOfRecord(event)]));
+  const logged = new Set(entries.map(sourceOf));
+  const differing = entries.filter(
+    ({ number: _, previous: _previous, hash: _hash, ...event }) => steps.get(sourceOf(event)) !== hashOfRecord(event),
+  );
+  return [
+    ...differing.map(
+      (entry) =>
+        `Entry ${entry.number} does not match the record ${sourceOf(entry)} that it tells of, so one of them was edited or removed.`,
+    ),
+    ...events
+      .filter((event) => !logged.has(sourceOf(event)))
+      .map(
+        (event) =>
+          `The record ${sourceOf(event)} (${event.action}) has no entry: it was removed, or its author was cut short. Reading the log enters it.`,
+      ),
+  ];
+}
+
+async function faultsOfFiles(lake: Lake, history: History, { proposal, issues }: Approved): Promise<string[]> {
+  const edited = (await brokenAmong(lake.files, proposal.seals)).map(({ name, folder }) => `${name} (${folder})`);
+  for (const id of proposal.jobs) {
+    const job = await lake.jobs.get(id);
+    const records = [job, ...[history.corrected().ofJob(id) ?? []].flat()];
+    const isSealed = ([name, stored]: [string, object]): boolean =>
+      proposal.seals.some((own) => own.name === name && own.record === hashOfRecord(stored));
+    if (
+      hashOfFacts(job) !== proposal.facts[id] ||
+      !records.every((record) => Object.entries(storedBy(id, record)).every(isSealed))
+    )
+      edited.push(`the record of job ${id}`);
+  }
+  for (const { folder, files } of issues) {
+    for (const { name, sha256 } of files) {
+      const file = lake.files.at(folder, name);
+      if (!(await file.facts()) || (await hashOfFile(file)) !== sha256)
+        edited.push(`the payment file ${join(folder, name)}`);
+    }
+  }
+  return edited.map((what) => `${proposal.period} is closed, and this has changed since: ${what}.`);
+}
+
+/** Most readers take the Delta tables, so those are compared with the files that were sealed. */
+async function faultsOfDelta(
+  lake: Lake,
+  spark: SparkSession,
+  book: string,
+  type: string,
+  history: History,
+): Promise<string[]> {
+  const closed = [...new Set(history.approvals.map(({ approval }) => approval.period))];
+  const faults: string[] = [];
+  for (const [name, own] of deltaTablesOf(history)) {
+    const folder = layout.deltaTable(book, type, name);
+    const exists = (await latestDeltaVersion(lake.files.at(folder))) !== undefined;
+    for (const period of closed) {
+      const rows = PeriodRows.of(own, period, name);
+      if (!rows) continue;
+      const digestOf = async (frame: DataFrame): Promise<string> => {
+        const hash = xxhash64(
+          ...[...rows.shape.columns, "job_id"].map((column) => coalesce(col(column).cast("string"), lit("∅"))),
+        );
+        return JSON.stringify(
+          toJsonRow((await frame.agg(...named({ rows: count(), sum: sum(hash.cast("decimal(20,0)")) })).first()) ?? {}),
+        );
+      };
+      const sealed = rows.read(lake.files, spark);
+      const inDelta = exists
+        ? spark.read.format("delta").load(lake.files.enginePath(folder)).filter(col("period").eq(period))
+        : sealed.limit(0);
+      if ((await digestOf(sealed)) !== (await digestOf(inDelta)))
+        faults.push(`${period} is closed, and the Delta table ${folder} does not hold its rows.`);
+    }
+  }
+  return faults;
+}

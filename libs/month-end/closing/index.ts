@@ -1,0 +1,3 @@
+export { auditLog, verify } from "./audit.ts";
+export { approve, reject, reopen } from "./decide.ts";
+export { propose } from "./propose.ts";

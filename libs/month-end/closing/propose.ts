@@ -1,0 +1,111 @@
+import { type Caller, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
+import { CORRECTIONS, type FrozenPayment, type JobRecord, layout } from "#lake";
+import type { Payable } from "#payables";
+import { accountsInput, freezePayment } from "#payables";
+import {
+  atBench,
+  conflict,
+  type Desk,
+  hashOfFacts,
+  type OpenPeriod,
+  readingOf,
+  seal,
+  storedBy,
+  takeStep,
+} from "#periods";
+import { earlierJobs } from "#pipeline";
+import { type PeriodName, requireResults } from "#results";
+
+/** Proposes an open period's published jobs, or a closed period's correction. */
+export function propose(desk: Desk, name: PeriodName, request: ProposalRequest, caller: Caller): Promise<PeriodStatus> {
+  const { lake } = desk;
+  return takeStep(desk, name, caller, request.reason ?? null, async (open, signed) => {
+    const { history, period } = open;
+    const { state, proposal } = history.closingOf(period);
+    if (proposal)
+      conflict(`${proposal.by} has already made a proposal for ${period}. It must be approved or rejected first.`);
+    const inForce = history.inForce(period).map(({ jobId }) => jobId);
+    const ids = [...new Set(request.jobs ?? inForce)];
+    const jobs = await Promise.all(ids.map((id) => lake.jobs.get(id, caller)));
+    if (state === "closed") requireCurrentCorrection(open, jobs);
+    else if (String(ids.toSorted()) !== String(inForce.toSorted()))
+      conflict(`Only what is published can be proposed. For ${period} that is ${inForce.join(", ")}.`);
+    else requireFresh(open);
+    if (!jobs.every(({ status }) => hasEnded(status)))
+      conflict("Its job is still copying its tables into Delta. Wait for it to end.");
+
+    const payment = request.payment && (await freeze(desk, open, payableOf(jobs), request.payment));
+    const frozen = payment && { "the payments": payment.payments, "the accounts": payment.accounts };
+    const seals = await seal(lake.files, Object.assign({}, ...jobs.map((job) => storedBy(job.status.id, job)), frozen));
+    const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfFacts(job)]));
+    const warnings = jobs.flatMap(({ status }) => status.warnings.map(({ message }) => message));
+    const correction = state === "closed" ? Number(jobs[0]?.correction?.number) : 0;
+    return {
+      ...signed,
+      action: "propose",
+      jobs: ids,
+      correction,
+      payment,
+      paidElsewhere: request.paidElsewhere,
+      warnings,
+      seals,
+      facts,
+    };
+  });
+}
+
+export function payableOf([job]: readonly JobRecord[]): Payable {
+  const { status, tables, correction } = job as JobRecord;
+  return {
+    period: status.period,
+    params: status.manifest.request.params,
+    corrections: correction && tables[CORRECTIONS.table],
+  };
+}
+
+export function requireFresh({ history, period }: OpenPeriod): void {
+  if (history.isStale(period))
+    conflict(`${period} is stale: an earlier period has changed what it opens with. Run it again.`);
+}
+
+/** A correction is a difference from what was approved when it ran, so it holds only while that does. */
+export function requireCurrentCorrection(
+  { book, type, period, definition, history }: OpenPeriod,
+  [job, another]: readonly JobRecord[],
+): void {
+  const { status, correction } = job as JobRecord;
+  const { request } = status.manifest;
+  if (another || !request.correction || status.book !== book || status.type !== type || status.period !== period) {
+    conflict(`${period} is closed. To change it, run a job with \`correction: true\`, and propose that job.`);
+  }
+  requireResults(job as JobRecord);
+  if (request.dryRun) conflict("That correction was a dry run. Run it again without.");
+  const { approvals } = history.closingOf(period);
+  if (approvals.some(({ proposal }) => proposal.jobs.includes(status.id)))
+    conflict("That correction is already approved.");
+  if (correction?.follows !== approvals.at(-1)?.approval.number)
+    conflict(`What is approved for ${period} has changed since that correction ran. Run it again.`);
+  if (String(earlierJobs(definition, request, history)) !== String(status.manifest.earlierJobs)) {
+    conflict("An earlier period has changed since that correction ran. Run it again.");
+  }
+}
+
+async function freeze(
+  desk: Desk,
+  open: OpenPeriod,
+  claim: Payable,
+  details: NonNullable<ProposalRequest["payment"]>,
+): Promise<FrozenPayment> {
+  const { book, type, definition, history } = open;
+  const { files } = desk.lake;
+  const payees =
+    definition.payees ?? refuse(`${type} has no payees, so it pays nothing. Leave the payment details out.`);
+  const folder = layout.closingFiles(book, type);
+  return atBench(desk, async (bench) => {
+    const reading = await readingOf(desk, bench, open, accountsInput(payees), details.accounts);
+    return freezePayment({ payees, history, files, spark: bench.spark }, claim, details, reading, folder);
+  }).catch(async (error: unknown) => {
+    await files.at(folder).remove();
+    throw error;
+  });
+}

@@ -1,0 +1,130 @@
+// Payment files are written once and kept, so that asking again gives the same bytes under any later release.
+
+import { join } from "node:path";
+import { countrySpecs } from "ibantools";
+import { type Caller, type IssueRequest, type PaymentFile, type PaymentFormat, Refusal, unknownName } from "#contract";
+import { type Approved, type FrozenPayment, layout } from "#lake";
+import {
+  atBench,
+  conflict,
+  type Desk,
+  findPeriod,
+  type OpenPeriod,
+  requireMeant,
+  requireUnchanged,
+  takeStep,
+} from "#periods";
+import type { PeriodName } from "#results";
+import { type Column, callFunction, col, count, min, named, type SparkSession, sum } from "#spark-connect";
+import { hashOfFile } from "#storage";
+import { idOf, painOf } from "./pain.ts";
+import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
+
+const SEPA_COUNTRIES = Object.keys(countrySpecs).filter((code) => countrySpecs[code]?.SEPA);
+const SEPA_LIMIT = 1_000_000_000;
+
+export function findApproved({ history, period }: OpenPeriod, correction: number): Approved {
+  const { approvals } = history.closingOf(period);
+  const approved = approvals.find(({ proposal }) => proposal.correction === correction);
+  return (
+    approved ??
+    conflict(
+      correction === 0
+        ? `${period} is not closed. Have it proposed and approved first.`
+        : `${period} has no approved correction ${correction}.`,
+    )
+  );
+}
+
+/** Gives the files, one for each payer, and makes them where they do not exist yet. From then on the period stays closed. */
+export async function issueFiles(
+  desk: Desk,
+  name: PeriodName,
+  { correction, format, proposal: meant }: IssueRequest,
+  caller: Caller,
+): Promise<PaymentFile[]> {
+  let files: PaymentFile[] = [];
+  await takeStep(desk, name, caller, null, async (open, signed) => {
+    const approved = findApproved(open, correction);
+    requireMeant(approved.proposal, meant);
+    const { payment } = approved.proposal;
+    if (!payment) return conflict("It was approved without payment details, so it has no payment file.");
+    files = approved.issues.flatMap((issue) => issue.files).filter((file) => file.format === format);
+    if (files.length > 0 || payment.payments.rows === 0) return undefined;
+    await requireUnchanged(desk.lake.files, approved.proposal, [payment.payments]);
+    const folder = layout.closingFiles(open.book, open.type);
+    files = await atBench(desk, ({ spark }) => writeFiles(desk, spark, open, approved, format, folder));
+    return { ...signed, action: "pay", correction, folder, files };
+  });
+  return files;
+}
+
+async function writeFiles(
+  { lake }: Desk,
+  spark: SparkSession,
+  { book, type, period }: OpenPeriod,
+  { proposal, approval }: Approved,
+  format: PaymentFormat,
+  folder: string,
+): Promise<PaymentFile[]> {
+  const { payments: stored, summary } = proposal.payment as FrozenPayment;
+  const payments = lake.files.read(spark, stored);
+  const isInSepa = (iban: string): Column => callFunction("substring", col(iban), 1, 2).isin(SEPA_COUNTRIES);
+  const fitsSepa = isInSepa("payer_iban").and(isInSepa("payee_iban")).and(col("amount").lt(SEPA_LIMIT));
+  const payers = await payments
+    .groupBy("payer")
+    .agg(...named({ payments: count(), total: sum("amount"), fits_sepa: min(fitsSepa) }))
+    .orderBy("payer")
+    .collect();
+  const subject = [type, period, ...(proposal.correction > 0 ? [`correction ${proposal.correction}`] : [])].join(" ");
+  const files: PaymentFile[] = [];
+  for (const [index, row] of payers.entries()) {
+    const [payer, total] = [String(row.payer), String(row.total)];
+    const order = {
+      ...summary,
+      format,
+      id: idOf(book, type, proposal.jobs, approval.number, payer),
+      createdAt: approval.at,
+      isSepa: summary.currency === "EUR" && row.fits_sepa === true,
+      count: Number(row.payments),
+      total,
+      subject,
+    };
+    const name = `${fileNameOf(`${subject} ${index + 1} ${payer}`)}.${format}.xml`;
+    const file = lake.files.at(folder, name);
+    await file.write(painOf(order, payments.filter(col("payer").eq(payer)).orderBy("payee").batches()));
+    files.push({ name, format, payer, payments: order.count, total, sha256: await hashOfFile(file) });
+  }
+  return files;
+}
+
+export function fileNameOf(text: string): string {
+  return sepaText(text, 2 * NAME_LENGTH)
+    .replace(/[^A-Za-z\d-]+/g, "_")
+    .replace(/_$/, "");
+}
+
+export async function readFile(
+  desk: Desk,
+  name: PeriodName,
+  fileName: string,
+  caller: Caller,
+): Promise<AsyncIterable<Uint8Array>> {
+  const { history, period } = await findPeriod(desk, name, caller);
+  const issues = history.closingOf(period).approvals.flatMap((approved) => approved.issues);
+  const all = issues.flatMap(({ folder, files }) => files.map((file) => ({ ...file, path: join(folder, file.name) })));
+  const found = all.find((file) => file.name === fileName);
+  if (!found)
+    throw new Refusal(
+      "not_found",
+      unknownName(
+        "payment file",
+        fileName,
+        all.map((file) => file.name),
+      ),
+    );
+  const file = desk.lake.files.at(found.path);
+  if (!(await file.facts()) || (await hashOfFile(file)) !== found.sha256)
+    conflict(`${found.path} is not the file that was issued. Restore it from a backup.`);
+  return file.stream();
+}

@@ -1,0 +1,102 @@
+import { join } from "node:path";
+import type { Config } from "#config";
+import { type Caller, type InputSpec, JobFailure, periodOf, Refusal, requireBook } from "#contract";
+import type { Input, JobDefinition } from "#definition";
+import { type Engine, engineVersion } from "#engine";
+import type { Reading } from "#inputs";
+import { type History, layout, type PublicationLog } from "#lake";
+import { type PeriodName, requirePublished } from "#results";
+import type { SparkSession } from "#spark-connect";
+import { findJobType, type Intake, resolveInput } from "#submissions";
+
+/** What explaining, comparing, closing and paying work with. None of it goes through the queue. */
+export interface Desk extends Pick<Intake, "definitions" | "lake" | "rootsOf" | "connections" | "timeZone"> {
+  engine(): Promise<Engine>;
+  limits: Config["limits"];
+  /** The workers' locks. */
+  exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
+}
+
+/** An engine session, and a folder that goes with it. */
+export interface Bench {
+  spark: SparkSession;
+  scratch: string;
+}
+
+export interface OpenPeriod extends PeriodName {
+  definition: JobDefinition;
+  log: PublicationLog;
+  history: History;
+}
+
+export async function findPeriod({ definitions, lake }: Desk, name: PeriodName, caller: Caller): Promise<OpenPeriod> {
+  requireBook(caller, name.book);
+  const definition = findJobType(definitions, name.type);
+  const log = lake.publications(name.book, name.type);
+  const history = await log.read();
+  requirePublished(name, history);
+  return { book: name.book, type: name.type, period: name.period, definition, log, history };
+}
+
+/** What would fail a job, such as a file that does not read, here refuses the request. */
+export async function atBench<T>(desk: Desk, work: (bench: Bench) => Promise<T>): Promise<T> {
+  const engine = await desk.engine();
+  const signal = AbortSignal.timeout(desk.limits.jobMinutes * 60_000);
+  return desk.lake
+    .withScratch((scratch) => engine.withSession((spark) => work({ spark, scratch }), { signal }))
+    .catch(refuseFailure);
+}
+
+/** The same for work whose result is streamed. It runs up to its first piece at once, so that it can still refuse. */
+export async function streamAtBench<T>(
+  desk: Desk,
+  work: (bench: Bench) => AsyncIterable<T>,
+): Promise<AsyncIterable<T>> {
+  async function* pieces(): AsyncGenerator<T> {
+    const [spark, scratch] = [await (await desk.engine()).open(), layout.scratch()];
+    try {
+      yield* work({ spark, scratch });
+    } finally {
+      await spark.stop();
+      await desk.lake.files.at(scratch).remove();
+    }
+  }
+  const rest = pieces();
+  let first: Promise<IteratorResult<T>> | undefined = rest.next();
+  await first.catch(refuseFailure);
+  const next = (): Promise<IteratorResult<T>> => {
+    const piece = first ?? rest.next();
+    first = undefined;
+    return piece;
+  };
+  return { [Symbol.asyncIterator]: () => ({ next, return: () => rest.return(undefined) }) };
+}
+
+function refuseFailure(error: unknown): never {
+  throw error instanceof JobFailure ? new Refusal("invalid_request", error.message) : error;
+}
+
+/** How to read a source that a request names, with the book's own reach. */
+export async function readingOf(
+  desk: Desk,
+  { spark, scratch }: Bench,
+  { book, period, params = {} }: { book: string; period: string; params?: unknown },
+  input: Input,
+  source: InputSpec | string,
+): Promise<Reading> {
+  const reach = { ...desk, book, roots: desk.rootsOf(book) };
+  return {
+    ...reach,
+    input,
+    spec: await resolveInput(source, input, reach),
+    spark,
+    engineVersion: await engineVersion(spark),
+    context: { period: periodOf(period), params, publishedPeriods: [] },
+    scratch: join(scratch, "source"),
+    signal: AbortSignal.timeout(desk.limits.jobMinutes * 60_000),
+  };
+}
+
+export function conflict(message: string): never {
+  throw new Refusal("conflict", message);
+}

@@ -1,0 +1,3 @@
+export * from "./desk.ts";
+export * from "./seals.ts";
+export * from "./steps.ts";

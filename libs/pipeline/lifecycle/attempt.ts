@@ -1,0 +1,85 @@
+import { join } from "node:path";
+import { JobFailure, periodOf, VERSION } from "#contract";
+import { isSail, requireSameSession } from "#engine";
+import { type History, layout, SCRATCH } from "#lake";
+import { SparkConnectionError } from "#spark-connect";
+import { warnOfAnomalies } from "../check/anomalies.ts";
+import { runChecks } from "../check/checks.ts";
+import { Computation } from "../compute/computation.ts";
+import { encryptedColumns } from "../compute/confidential.ts";
+import { earlierJobs } from "../compute/earlier-periods.ts";
+import { graphOf } from "../compute/graph.ts";
+import { noMllib } from "../compute/models.ts";
+import { conflictWithClosing } from "../publish/closed-periods.ts";
+import { addCorrections } from "../publish/corrections.ts";
+import type { RunningJob } from "./environment.ts";
+import { handshake } from "./handshake.ts";
+import { plannedSteps } from "./step-names.ts";
+
+/** Read, compute, write and check, in a new folder. It ends with the checked tables in the job's record. */
+export async function attempt(job: RunningJob, published: History): Promise<void> {
+  const { lake, definition, hold, tracker } = job;
+  await hold.decide({ kind: "attempt" });
+  const { id, attempts, manifest } = tracker.status;
+  const { request } = manifest;
+  const conflict = conflictWithClosing(request, definition, published);
+  if (conflict) throw conflict;
+  const graph = graphOf(definition, request);
+  const history = published.corrected().before(request.period);
+  const folder = layout.attempt(id, attempts);
+
+  Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(definition, request, published) });
+  Object.assign(tracker.record, { tables: {}, steps: {}, inputs: undefined, offenders: undefined, models: undefined });
+  tracker.plan(plannedSteps(graph, request));
+  await lake.removeScratch({ id, attempts: attempts - 1 });
+  const encrypted = encryptedColumns(job);
+
+  const engine = definition.needsMllib && job.startMllib ? await job.startMllib() : job.engine;
+  const failing = new AbortController();
+  const signal = AbortSignal.any([job.signal, failing.signal]);
+  await engine.withSession(
+    async (spark) => {
+      manifest.versions = { cuadre: VERSION, engine: await handshake(spark, lake.files, join(folder, SCRATCH)) };
+      if (definition.needsMllib && isSail(String(manifest.versions.engine))) {
+        throw new JobFailure("needs_mllib", noMllib(definition.type, String(manifest.versions.engine)));
+      }
+      const publishedJobs = history.periods.flatMap((period) => history.inForce(period).map(({ jobId }) => jobId));
+      const context = {
+        period: periodOf(request.period),
+        params: request.params,
+        publishedPeriods: history.periods,
+        publishedJobs,
+      };
+      const workspace = {
+        ...job,
+        request,
+        graph,
+        context,
+        history,
+        spark,
+        folder,
+        encrypted,
+        signal,
+        roots: job.rootsOf(request.book),
+      };
+      const computation = new Computation(workspace);
+      try {
+        const written = await computation.run();
+        await runChecks(workspace, written.tables, computation.resolve);
+        if (request.correction) await addCorrections(workspace, written.tables, published, computation.resolve);
+        await warnOfAnomalies(workspace, written.tables);
+        await requireSameSession(spark);
+        Object.assign(tracker.record, written);
+      } catch (error) {
+        // A failure under the wrong settings says nothing about the job.
+        if (!signal.aborted && !(error instanceof SparkConnectionError)) await requireSameSession(spark);
+        throw error;
+      } finally {
+        failing.abort();
+        await computation.settle();
+        await lake.files.at(folder, SCRATCH).remove();
+      }
+    },
+    { signal, sessionId: hold.sessionId(attempts) },
+  );
+}

@@ -1,0 +1,23 @@
+import { hasEnded, JobFailure } from "#contract";
+import type { Engine } from "#engine";
+import type { JobRecord, Lake } from "#lake";
+import { Hold, JobLost } from "./lease.ts";
+
+/** The reason for cancelling the job of a `cuadre run` that has gone. */
+export const RUN_STOPPED = "The command that ran the job was stopped.";
+
+/**
+ * Ends a job from any process, and stops its queries in `engine`. Its worker, if alive, notices within a second.
+ * Gives the job as it then stands: one that has ended or has begun to publish is left as it is.
+ */
+export async function cancelJob(jobId: string, reason: string, lake: Lake, engine?: Engine): Promise<JobRecord> {
+  for (;;) {
+    const hold = await Hold.on(await lake.jobs.get(jobId), lake, engine);
+    if (hasEnded(hold.job.status) || (await hold.begunPublication())) return hold.job;
+    try {
+      return await hold.end({ state: "cancelled", error: new JobFailure("cancelled", reason).report });
+    } catch (error) {
+      if (!(error instanceof JobLost)) throw error;
+    }
+  }
+}

@@ -1,0 +1,27 @@
+import type { Config } from "#config";
+import type { JobDefinition } from "#definition";
+import type { Engine } from "#engine";
+import type { InputRoots } from "#inputs";
+import type { Lake } from "#lake";
+import type { Tracker } from "../compute/tracker.ts";
+import type { Hold } from "./lease.ts";
+
+export interface Environment {
+  lake: Lake;
+  engine: Engine;
+  /** Where `engine` has no MLlib and was not chosen by the user: starts one that has. */
+  startMllib?(): Promise<Engine>;
+  rootsOf(book: string): InputRoots;
+  connections: Config["connections"];
+  limits: Config["limits"];
+  anomalies: Config["anomalies"];
+  /** Runs `work` while no other worker runs work of the same name. */
+  exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
+}
+
+export interface RunningJob extends Environment {
+  definition: JobDefinition;
+  hold: Hold;
+  tracker: Tracker;
+  signal: AbortSignal;
+}

@@ -1,0 +1,8 @@
+export { format as csv } from "./downloads/csv.ts";
+export { describePeriod, type PeriodName, requirePublished } from "./periods.ts";
+export { type PageRequest, Results, requireResults, tableOf } from "./results.ts";
+export { watchJob } from "./watch.ts";
+
+export async function loadWorkbookWriter(): Promise<typeof import("./downloads/workbook.ts").writeWorkbook> {
+  return (await import("./downloads/workbook.ts")).writeWorkbook;
+}

@@ -1,0 +1,4 @@
+export { draftJob } from "./draft.ts";
+export { Recovery } from "./recovery.ts";
+export { findJobType, type Intake, requireKnownResult, resolveInput, resolveRequest } from "./resolve.ts";
+export { cancelOrRefuse, Submissions } from "./submissions.ts";
