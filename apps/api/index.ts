@@ -2,7 +2,7 @@ import type { FastifyBaseLogger, FastifyInstance } from "fastify";
 import type { Config } from "#config";
 import type { JobDefinition } from "#definition";
 import type { Lake } from "#lake";
-import type { Desk } from "#periods";
+import type { Services } from "#periods";
 import type { JobQueue, QueuePlace } from "#queue";
 import type { Results } from "#results";
 import type { Submissions } from "#submissions";
@@ -29,7 +29,7 @@ export interface ApiOptions {
   lake: Lake;
   submissions: Submissions;
   results: Results;
-  desk: Desk;
+  services: Services;
   workflows: Workflows;
   health: Health;
   limits: Config["limits"];
@@ -39,16 +39,16 @@ export interface ApiOptions {
   log: FastifyBaseLogger;
 }
 
-type DeskOptions = Pick<ApiOptions, "desk" | "results">;
+type MonthEndOptions = Pick<ApiOptions, "services" | "results">;
 
-async function deskRoutes(app: FastifyInstance, { desk, results }: DeskOptions): Promise<void> {
-  await app.register(figureRoutes, { desk });
-  await app.register(periodRoutes, { desk, results });
-  await app.register(paymentRoutes, { desk });
+async function monthEndRoutes(app: FastifyInstance, { services, results }: MonthEndOptions): Promise<void> {
+  await app.register(figureRoutes, { services });
+  await app.register(periodRoutes, { services, results });
+  await app.register(paymentRoutes, { services });
 }
 
 export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
-  const { definitions, lake, queue, submissions, results, desk, workflows, health, limits, apiKeys, place, log } =
+  const { definitions, lake, queue, submissions, results, services, workflows, health, limits, apiKeys, place, log } =
     options;
   const app = await createServer(log, apiKeys, limits.requestBytes);
   app.addHook("onResponse", async ({ method, routeOptions }, { statusCode, elapsedTime }) =>
@@ -61,7 +61,7 @@ export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
       if (perMinute) await limitRate(v1, place, perMinute);
       await v1.register(jobRoutes, { submissions, results, lake, queue });
       await v1.register(resultRoutes, { results, definitions, timeZone: options.timeZone });
-      await v1.register(deskRoutes, { desk, results });
+      await v1.register(monthEndRoutes, { services, results });
       await v1.register(callerRoutes);
       await v1.register(workflowRoutes, { workflows });
       await v1.register(uploadRoutes, { lake, uploadBytes: limits.uploadBytes });
@@ -74,14 +74,14 @@ export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
 }
 
 /** The routes that need no queue, for a command that calls them within its own process. */
-export async function buildDesk({
-  desk,
+export async function buildMonthEndApi({
+  services,
   results,
   apiKeys,
   log,
-}: DeskOptions & Pick<ApiOptions, "apiKeys" | "log">): Promise<FastifyInstance> {
+}: MonthEndOptions & Pick<ApiOptions, "apiKeys" | "log">): Promise<FastifyInstance> {
   const app = await createServer(log, apiKeys);
-  await app.register(deskRoutes, { desk, results, prefix: "/v1" });
+  await app.register(monthEndRoutes, { services, results, prefix: "/v1" });
   return app;
 }
 

@@ -1,3 +1,3 @@
-export { Chore } from "./chore.ts";
-export { type ChoreOptions, drivingWorkflows, followingUp, repairingDelta } from "./chores.ts";
+export { BackgroundTask } from "./background-task.ts";
 export { startWorker, type WorkerOptions } from "./jobs.ts";
+export { drivingWorkflows, followingUp, repairingDelta, type TaskOptions } from "./tasks.ts";

@@ -1,6 +1,6 @@
 export { isKnownEncoding } from "./formats/text/encoding.ts";
 export { inspectSource } from "./inspect.ts";
-export type { InputRoots, Reach, Reading } from "./layout.ts";
+export type { InputRoots, Reading, SourceAccess } from "./layout.ts";
 export type { RowsPlan } from "./planner.ts";
 export { columnsOf, META } from "./rows.ts";
 export { openSource, type Source } from "./source.ts";

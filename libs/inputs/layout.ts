@@ -8,7 +8,7 @@ import { type Column, type DataFrame, lit, type SparkSession } from "#spark-conn
 export type InputRoots = readonly string[] | "anywhere";
 
 /** What a book's requests can get at. */
-export interface Reach {
+export interface SourceAccess {
   lake: Lake;
   book: string;
   roots: InputRoots;
@@ -16,7 +16,7 @@ export interface Reach {
 }
 
 /** One input of a request, with what reading it needs from the job. */
-export interface Reading extends Reach {
+export interface Reading extends SourceAccess {
   input: Input;
   spec: InputSpec;
   spark: SparkSession;

@@ -7,7 +7,7 @@ import { LakeFiles } from "./files/files.ts";
 import { Keyring } from "./files/keyring.ts";
 import { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
 import { createRecord, readRecord } from "./files/records.ts";
-import { Claims } from "./jobs/idempotency-keys.ts";
+import { IdempotencyKeys } from "./jobs/idempotency-keys.ts";
 import { Pending } from "./jobs/pending.ts";
 import { JobStore } from "./jobs/store.ts";
 import { UploadStore } from "./jobs/uploads.ts";
@@ -31,7 +31,7 @@ export class Lake {
   readonly files: LakeFiles;
   readonly jobs: JobStore;
   readonly uploads: UploadStore;
-  readonly claims: Claims;
+  readonly idempotencyKeys: IdempotencyKeys;
   private readonly logs = new Map<string, PublicationLog>();
 
   constructor(private readonly options: LakeOptions) {
@@ -41,7 +41,7 @@ export class Lake {
     this.files = new LakeFiles(storage.at(root), storage.at(engineRoot));
     this.jobs = new JobStore(this.files);
     this.uploads = new UploadStore(this.files);
-    this.claims = new Claims(this.files);
+    this.idempotencyKeys = new IdempotencyKeys(this.files);
   }
 
   pending(kind: Parameters<typeof layout.pending>[0]): Pending {

@@ -3,7 +3,7 @@ export { earlierJobs } from "./compute/earlier-periods.ts";
 export { Graph, stepOfInput } from "./compute/graph.ts";
 export { readKept } from "./compute/kept-input.ts";
 export { noMllib } from "./compute/models.ts";
-export { type Claim, claimOf, payeeRows, sourcesApproved } from "./compute/payee-rows.ts";
+export { type Payable, payableOfApproval, payeeRows, sourcesApproved } from "./compute/payee-rows.ts";
 export { buildQuery } from "./compute/workspace.ts";
 export { cancelJob, RUN_STOPPED } from "./lifecycle/cancel.ts";
 export { handshake } from "./lifecycle/handshake.ts";

@@ -72,7 +72,7 @@ export async function openApi({
     limits,
     submissions,
     workflows,
-    desk: { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) },
+    services: { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) },
     results: new Results(lake, async () => engine, recovery),
     health: { probes: { redis: () => queue.ping(), engine: () => engine.ping() }, metrics: new Metrics(definitions) },
   });

@@ -92,7 +92,7 @@ export function openBook(
     engine,
     results,
     pipeline,
-    desk: { ...pipeline, engine: async () => engine },
+    services: { ...pipeline, engine: async () => engine },
     draft,
     deliver,
     run: async (request) => deliver(await draft(request)),

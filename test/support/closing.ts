@@ -18,13 +18,13 @@ export async function textOf(pieces) {
 }
 
 /** One period of a book from `openBook`, as its one local user handles it. */
-export function periodIn({ desk, results }, type, period = "2026-03") {
+export function periodIn({ services, results }, type, period = "2026-03") {
   const name = { book: "default", type, period };
-  const propose = (request = {}) => closing.propose(desk, name, proposalRequest.parse(request), LOCAL_USER);
-  const approve = () => closing.approve(desk, name, {}, LOCAL_USER);
+  const propose = (request = {}) => closing.propose(services, name, proposalRequest.parse(request), LOCAL_USER);
+  const approve = () => closing.approve(services, name, {}, LOCAL_USER);
   const rows = async (table, correction = 0) =>
     (
-      await payables.pageOf(desk, await payables.frozenRows(desk, name, table, { correction }, LOCAL_USER), {
+      await payables.pageOf(services, await payables.frozenRows(services, name, table, { correction }, LOCAL_USER), {
         limit: 1000,
       })
     ).items;
@@ -33,21 +33,21 @@ export function periodIn({ desk, results }, type, period = "2026-03") {
     approve,
     rows,
     close: (request) => propose(request).then(approve),
-    reject: () => closing.reject(desk, name, { reason: "no" }, LOCAL_USER),
-    reopen: () => closing.reopen(desk, name, { reason: "why not" }, LOCAL_USER),
+    reject: () => closing.reject(services, name, { reason: "no" }, LOCAL_USER),
+    reopen: () => closing.reopen(services, name, { reason: "why not" }, LOCAL_USER),
     status: () => results.period("default", type, period),
     statements: (request) =>
-      textOf(payables.statementsToPrint(desk, name, { correction: 0, language: "en", ...request }, LOCAL_USER)),
+      textOf(payables.statementsToPrint(services, name, { correction: 0, language: "en", ...request }, LOCAL_USER)),
     async pay({ correction = 0, format = "pain.001.001.09" } = {}) {
-      const files = await payables.issueFiles(desk, name, { correction, format }, LOCAL_USER);
+      const files = await payables.issueFiles(services, name, { correction, format }, LOCAL_USER);
       return Promise.all(
         files.map(async (file) => ({
           ...file,
-          xml: await textOf(payables.readFile(desk, name, file.name, LOCAL_USER)),
+          xml: await textOf(payables.readFile(services, name, file.name, LOCAL_USER)),
         })),
       );
     },
   };
 }
 
-export const verify = ({ desk }, head) => closing.verify(desk, "default", head, LOCAL_USER);
+export const verify = ({ services }, head) => closing.verify(services, "default", head, LOCAL_USER);

@@ -11,7 +11,7 @@ import {
   MEDIA_TYPES,
   report,
 } from "#contract";
-import type { Desk } from "#periods";
+import type { Services } from "#periods";
 import { problems } from "../problems.ts";
 import { reportPage } from "../report-page.tsx";
 import { inLanguage, jsonOrCsv, jsonOrFile, paging, repeatable, sendFile } from "../schemas.ts";
@@ -20,7 +20,7 @@ const tags = ["results"];
 const tableParams = z.object({ id: z.string(), name: z.string() });
 const compared = { 200: jsonOrFile("The differences", comparison, MEDIA_TYPES.csv), ...problems };
 
-export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, { desk }) => {
+export const figureRoutes: FastifyPluginAsyncZod<{ services: Services }> = async (app, { services }) => {
   app.post(
     "/inspections",
     {
@@ -31,7 +31,7 @@ export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, {
         response: { 200: inspection, ...problems },
       },
     },
-    ({ body, caller }) => inspect(desk, body, caller),
+    ({ body, caller }) => inspect(services, body, caller),
   );
 
   app.get(
@@ -50,7 +50,7 @@ export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, {
       },
     },
     async ({ params, query, caller }, reply) => {
-      const found = await reportOf(desk, { jobId: params.id, filters: query.filter, language: query.lang }, caller);
+      const found = await reportOf(services, { jobId: params.id, filters: query.filter, language: query.lang }, caller);
       return query.format === "json" ? found : sendFile(reply, [await reportPage(found, query.lang)], "text/html");
     },
   );
@@ -70,7 +70,7 @@ export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, {
       },
     },
     ({ params, query, caller }) =>
-      explain(desk, { jobId: params.id, table: params.name, key: query.key, language: query.lang }, caller),
+      explain(services, { jobId: params.id, table: params.name, key: query.key, language: query.lang }, caller),
   );
 
   app.get(
@@ -90,8 +90,8 @@ export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, {
     },
     async ({ params, query, caller }, reply) => {
       const jobs = { jobId: params.id, otherId: params.other, table: query.table };
-      if (query.format === "json") return compare(desk, jobs, query, caller);
-      return sendFile(reply, await differencesAsCsv(desk, jobs, caller), MEDIA_TYPES.csv, "differences.csv");
+      if (query.format === "json") return compare(services, jobs, query, caller);
+      return sendFile(reply, await differencesAsCsv(services, jobs, caller), MEDIA_TYPES.csv, "differences.csv");
     },
   );
 
@@ -109,8 +109,8 @@ export const figureRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, {
     },
     async ({ params, query, body, caller }, reply) => {
       const withFile = { jobId: params.id, table: params.name, source: body.with };
-      if (query.format === "json") return compare(desk, withFile, query, caller);
-      return sendFile(reply, await differencesAsCsv(desk, withFile, caller), MEDIA_TYPES.csv, "differences.csv");
+      if (query.format === "json") return compare(services, withFile, query, caller);
+      return sendFile(reply, await differencesAsCsv(services, withFile, caller), MEDIA_TYPES.csv, "differences.csv");
     },
   );
 };

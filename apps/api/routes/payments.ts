@@ -3,7 +3,7 @@ import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { bookName, closedObject, issueRequest, MEDIA_TYPES, paymentFiles } from "#contract";
 import * as payables from "#payables";
-import type { Desk } from "#periods";
+import type { Services } from "#periods";
 import type { PageRequest } from "#results";
 import { problems } from "../problems.ts";
 import {
@@ -28,15 +28,15 @@ const SUMMARIES = {
   accounts: "Its frozen accounts, the changed ones first",
 };
 
-export const paymentRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, { desk }) => {
+export const paymentRoutes: FastifyPluginAsyncZod<{ services: Services }> = async (app, { services }) => {
   async function list(
     reply: FastifyReply,
     listed: payables.Listed,
     name: string,
     query: PageRequest & { format: string },
   ): Promise<unknown> {
-    if (query.format === "json") return payables.pageOf(desk, listed, query);
-    return sendFile(reply, await payables.csvOf(desk, listed), MEDIA_TYPES.csv, `${name}.csv`);
+    if (query.format === "json") return payables.pageOf(services, listed, query);
+    return sendFile(reply, await payables.csvOf(services, listed), MEDIA_TYPES.csv, `${name}.csv`);
   }
 
   for (const table of ["payments", "accounts"] as const) {
@@ -50,7 +50,7 @@ export const paymentRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, 
       `${PERIOD}/${table}`,
       { schema: { tags, summary: SUMMARIES[table], params, querystring, response: rows } },
       async ({ params, query, caller }, reply) =>
-        list(reply, await payables.frozenRows(desk, params, table, query, caller), table, query),
+        list(reply, await payables.frozenRows(services, params, table, query, caller), table, query),
     );
   }
 
@@ -66,14 +66,14 @@ export const paymentRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, 
         response: { 200: paymentFiles, ...problems },
       },
     },
-    async ({ params, body, caller }) => ({ items: await payables.issueFiles(desk, params, body, caller) }),
+    async ({ params, body, caller }) => ({ items: await payables.issueFiles(services, params, body, caller) }),
   );
 
   app.get(
     `${PERIOD}/payment-files/:file`,
     { schema: { tags, summary: "A payment file that was issued", params: params.extend({ file: z.string() }) } },
     async ({ params, caller }, reply) =>
-      sendFile(reply, await payables.readFile(desk, params, params.file, caller), "application/xml", params.file),
+      sendFile(reply, await payables.readFile(services, params, params.file, caller), "application/xml", params.file),
   );
 
   app.get(
@@ -99,8 +99,8 @@ export const paymentRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, 
     },
     async ({ params, query, caller }, reply) => {
       const request = { ...query, language: query.lang };
-      if (query.format === "json") return payables.statementsToSend(desk, params, request, caller);
-      return sendFile(reply, await payables.statementsToPrint(desk, params, request, caller), "text/html");
+      if (query.format === "json") return payables.statementsToSend(services, params, request, caller);
+      return sendFile(reply, await payables.statementsToPrint(services, params, request, caller), "text/html");
     },
   );
 
@@ -120,6 +120,6 @@ export const paymentRoutes: FastifyPluginAsyncZod<{ desk: Desk }> = async (app, 
       },
     },
     async ({ params, query, caller }, reply) =>
-      list(reply, await payables.yearTotals(desk, params, caller), params.year, query),
+      list(reply, await payables.yearTotals(services, params, caller), params.year, query),
   );
 };

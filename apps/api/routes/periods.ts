@@ -13,7 +13,7 @@ import {
   reopeningRequest,
   verification,
 } from "#contract";
-import type { Desk } from "#periods";
+import type { Services } from "#periods";
 import type { Results } from "#results";
 import { findJobType } from "#submissions";
 import { problems } from "../problems.ts";
@@ -23,7 +23,10 @@ const tags = ["closing"];
 const response = { 200: periodStatus, ...problems };
 const bookParams = z.object({ book: bookName });
 
-export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results }> = async (app, { desk, results }) => {
+export const periodRoutes: FastifyPluginAsyncZod<{ services: Services; results: Results }> = async (
+  app,
+  { services, results },
+) => {
   app.get(
     "/books",
     {
@@ -53,7 +56,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
     PERIOD,
     { schema: { tags, summary: "A period's state, its published job, and those before it", params, response } },
     ({ params: { book, type, period }, caller }) =>
-      results.for(caller).period(book, findJobType(desk.definitions, type).type, period),
+      results.for(caller).period(book, findJobType(services.definitions, type).type, period),
   );
 
   app.post(
@@ -67,7 +70,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
         response,
       },
     },
-    ({ params, body, caller }) => propose(desk, params, body, caller),
+    ({ params, body, caller }) => propose(services, params, body, caller),
   );
 
   app.post(
@@ -76,7 +79,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
       config: { needs: "approve" },
       schema: { tags, summary: "Approve what another key proposed", params, body: orNoBody(approvalRequest), response },
     },
-    ({ params, body, caller }) => approve(desk, params, body, caller),
+    ({ params, body, caller }) => approve(services, params, body, caller),
   );
 
   app.post(
@@ -85,7 +88,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
       config: { needs: "approve" },
       schema: { tags, summary: "Reject a proposal", params, body: orNoBody(rejectionRequest), response },
     },
-    ({ params, body, caller }) => reject(desk, params, body, caller),
+    ({ params, body, caller }) => reject(services, params, body, caller),
   );
 
   app.post(
@@ -100,7 +103,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
         response,
       },
     },
-    ({ params, body, caller }) => reopen(desk, params, body, caller),
+    ({ params, body, caller }) => reopen(services, params, body, caller),
   );
 
   app.get(
@@ -118,7 +121,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
         response: { 200: pageOf(auditEntry), ...problems },
       },
     },
-    ({ params, query, caller }) => auditLog(desk, params.book, query, caller),
+    ({ params, query, caller }) => auditLog(services, params.book, query, caller),
   );
 
   app.get(
@@ -134,6 +137,6 @@ export const periodRoutes: FastifyPluginAsyncZod<{ desk: Desk; results: Results 
         response: { 200: verification, ...problems },
       },
     },
-    ({ params, query, caller }) => verify(desk, params.book, query.head, caller),
+    ({ params, query, caller }) => verify(services, params.book, query.head, caller),
   );
 };

@@ -89,7 +89,7 @@ export class HttpClient implements JobReader {
         if (isDone(answer)) return answer;
         failures = 0;
       } catch (error) {
-        if (!isPassing(error) || ++failures === RECONNECTS) throw error;
+        if (!isTransient(error) || ++failures === RECONNECTS) throw error;
       }
     }
   }
@@ -129,7 +129,7 @@ export class HttpClient implements JobReader {
           if (hasEnded(status)) return;
         }
       } catch (error) {
-        if (!isPassing(error)) throw error;
+        if (!isTransient(error)) throw error;
       }
       this.signal.throwIfAborted();
       await sleep(RECONNECT_MS);
@@ -171,6 +171,6 @@ export function posting(body: object, idempotencyKey?: string): RequestInit {
   return { method: "POST", headers, body: JSON.stringify(body) };
 }
 
-function isPassing(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   return !(error instanceof Refusal) || error.code === "unavailable" || error.code === "too_many";
 }

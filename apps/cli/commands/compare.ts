@@ -11,11 +11,11 @@ import {
 import { posting } from "../client/http.ts";
 import { makeOutputFolder, saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
-import { type DeskFlags, openDesk } from "../local/desk.ts";
+import { type ClientFlags, openClient } from "../local/client.ts";
 import { note, print, printJson } from "../terminal/output.ts";
 import { formatTable } from "../terminal/table.ts";
 
-type CompareFlags = DeskFlags & { table?: string; with?: string; read?: string[]; limit: string; out?: string };
+type CompareFlags = ClientFlags & { table?: string; with?: string; read?: string[]; limit: string; out?: string };
 
 export async function compare(
   lifetime: Lifetime,
@@ -27,7 +27,7 @@ export async function compare(
   if ((otherId === undefined) === (flags.with === undefined)) refuse("Give a second job, or --table and --with FILE.");
   if (flags.with && !table) refuse("Say with --table which table the file stands for.");
   if (out) await makeOutputFolder(out);
-  const { client, sourceOf } = await openDesk(lifetime, flags, "read");
+  const { client, sourceOf } = await openClient(lifetime, flags, "read");
   const book = flags.url ? (await client.json<JobStatus>(["jobs", jobId])).book : "";
   const request = flags.with ? posting({ with: await sourceOf(flags.with, book, flags.read) }) : undefined;
   const path = otherId ? ["jobs", jobId, "compare", otherId] : ["jobs", jobId, "tables", String(table), "compare"];

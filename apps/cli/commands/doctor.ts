@@ -12,7 +12,7 @@ import { print } from "../terminal/output.ts";
 /** They write at once, since some stores honour `If-None-Match` only for one request at a time. */
 const RIVAL_WRITERS = 10;
 
-interface Examination {
+interface HealthCheck {
   name: string;
   /** Whether the configured set-up fails without it. */
   isNeeded: boolean;
@@ -22,7 +22,7 @@ interface Examination {
 
 export async function doctor(lifetime: Lifetime, flags: ConfigFlags): Promise<number> {
   let exitCode = 0;
-  for (const { name, isNeeded, examine } of examinations(await loadConfig(flags), lifetime)) {
+  for (const { name, isNeeded, examine } of healthChecks(await loadConfig(flags), lifetime)) {
     const [mark, finding] = await examine().then(
       (found) => ["✓", found],
       (error: unknown) => (isNeeded ? ["✗", messageOf(error)] : ["-", `Not needed now. ${messageOf(error)}`]),
@@ -33,7 +33,7 @@ export async function doctor(lifetime: Lifetime, flags: ConfigFlags): Promise<nu
   return exitCode;
 }
 
-function examinations(config: Config, lifetime: Lifetime): Examination[] {
+function healthChecks(config: Config, lifetime: Lifetime): HealthCheck[] {
   const { files } = openLake(config, lifetime);
   const scratch = layout.scratch();
   lifetime.defer(() => files.at(scratch).remove());

@@ -1,6 +1,6 @@
 import type { Explanation } from "#contract";
 import type { Lifetime } from "../lifetime.ts";
-import { type DeskFlags, openDesk } from "../local/desk.ts";
+import { type ClientFlags, openClient } from "../local/client.ts";
 import { print, printable, printJson } from "../terminal/output.ts";
 import { formatTable } from "../terminal/table.ts";
 
@@ -8,9 +8,9 @@ export async function explain(
   lifetime: Lifetime,
   jobId: string,
   table: string,
-  flags: DeskFlags & { key?: string[]; lang?: string },
+  flags: ClientFlags & { key?: string[]; lang?: string },
 ): Promise<number> {
-  const { client } = await openDesk(lifetime, flags, "read");
+  const { client } = await openClient(lifetime, flags, "read");
   const explanation = await client.json<Explanation>(["jobs", jobId, "tables", table, "explain"], {
     key: flags.key,
     lang: flags.lang,

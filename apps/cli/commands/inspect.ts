@@ -4,7 +4,7 @@ import { findNamed, type Inspection, parseOrRefuse, refuse, resolvePeriod, unkno
 import { describeJob } from "#definition";
 import { findJobType } from "#submissions";
 import type { Lifetime } from "../lifetime.ts";
-import { openDesk } from "../local/desk.ts";
+import { openClient } from "../local/client.ts";
 import { loadJobTypes } from "../local/job-types.ts";
 import { buildRequest, type RequestFlags } from "../request.ts";
 import { printInspection } from "../terminal/inspection.ts";
@@ -31,7 +31,7 @@ export async function inspect(lifetime: Lifetime, path: string, flags: InspectFl
   });
   const source = (request.inputs as Record<string, unknown>)[input.name] ?? path;
   const period = resolvePeriod(request.period, new Date(), config.timeZone);
-  const { client } = await openDesk(lifetime, flags, "read");
+  const { client } = await openClient(lifetime, flags, "read");
   const inspection = await client.post<Inspection>(["inspections"], {
     type,
     input: input.name,

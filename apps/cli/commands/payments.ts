@@ -4,7 +4,7 @@ import { counted, type Page, type PaymentFile, refuse } from "#contract";
 import type { Statement } from "#payables";
 import { makeOutputFolder, saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
-import { openDesk } from "../local/desk.ts";
+import { openClient } from "../local/client.ts";
 import { note, print, printJson } from "../terminal/output.ts";
 import { formatTable } from "../terminal/table.ts";
 import { type BookFlags, type PeriodFlags, pathOf } from "./periods.ts";
@@ -18,7 +18,7 @@ export async function pay(
   type: string,
   flags: ApprovalFlags & { format: string; out: string },
 ): Promise<number> {
-  const { client } = await openDesk(lifetime, flags, "sign");
+  const { client } = await openClient(lifetime, flags, "sign");
   await makeOutputFolder(flags.out);
   const format = flags.format.replace(/^\.?(0[39])$/, "pain.001.001.$1");
   const issued = await client.post<{ items: PaymentFile[] }>(pathOf(type, flags, "payment-files"), {
@@ -49,7 +49,7 @@ export async function frozen(
   type: string,
   flags: ApprovalFlags,
 ): Promise<number> {
-  const { client } = await openDesk(lifetime, flags, "read");
+  const { client } = await openClient(lifetime, flags, "read");
   await pipeline(
     await client.stream(pathOf(type, flags, table), { correction: flags.correction, format: "csv" }),
     process.stdout,
@@ -64,7 +64,7 @@ export async function statements(
   flags: ApprovalFlags & { out: string; payee?: string; lang?: string },
 ): Promise<number> {
   const { correction, payee, lang, out } = flags;
-  const { client } = await openDesk(lifetime, flags, "read");
+  const { client } = await openClient(lifetime, flags, "read");
   await makeOutputFolder(out);
   let written = 0;
   for (let cursor: string | null = "0"; cursor !== null; ) {
@@ -81,7 +81,7 @@ export async function statements(
 }
 
 export async function year(lifetime: Lifetime, type: string, which: string, flags: BookFlags): Promise<number> {
-  const { client } = await openDesk(lifetime, flags, "read");
+  const { client } = await openClient(lifetime, flags, "read");
   await pipeline(await client.stream(["books", flags.book, "years", type, which], { format: "csv" }), process.stdout, {
     end: false,
   });

@@ -1,11 +1,11 @@
 import { type AuditEntry, counted, type Page, type PeriodStatus, refuse, type Verification } from "#contract";
 import type { Lifetime } from "../lifetime.ts";
-import { type DeskFlags, openDesk } from "../local/desk.ts";
+import { type ClientFlags, openClient } from "../local/client.ts";
 import { note, print, printJson } from "../terminal/output.ts";
 import { printPeriod } from "../terminal/period.ts";
 import { formatTable } from "../terminal/table.ts";
 
-export type BookFlags = DeskFlags & { book: string };
+export type BookFlags = ClientFlags & { book: string };
 export type PeriodFlags = BookFlags & { period: string };
 type ProposalFlags = PeriodFlags & { job?: string[]; read?: string[]; paidElsewhere?: boolean } & Partial<
     Record<"reason" | "accounts" | "currency" | "executionDate", string>
@@ -15,13 +15,13 @@ export function pathOf(type: string, { book, period }: PeriodFlags, ...rest: str
   return ["books", book, "periods", type, period, ...rest];
 }
 
-function shown(status: PeriodStatus, { json }: DeskFlags): number {
+function shown(status: PeriodStatus, { json }: ClientFlags): number {
   (json ? printJson : printPeriod)(status);
   return 0;
 }
 
 export async function list(lifetime: Lifetime, flags: BookFlags): Promise<number> {
-  const page = await (await openDesk(lifetime, flags, "read")).client.json<{ items: PeriodStatus[] }>([
+  const page = await (await openClient(lifetime, flags, "read")).client.json<{ items: PeriodStatus[] }>([
     "books",
     flags.book,
     "periods",
@@ -41,14 +41,14 @@ export async function list(lifetime: Lifetime, flags: BookFlags): Promise<number
 }
 
 export async function show(lifetime: Lifetime, type: string, flags: PeriodFlags): Promise<number> {
-  return shown(await (await openDesk(lifetime, flags, "read")).client.json(pathOf(type, flags)), flags);
+  return shown(await (await openClient(lifetime, flags, "read")).client.json(pathOf(type, flags)), flags);
 }
 
 export async function propose(lifetime: Lifetime, type: string, flags: ProposalFlags): Promise<number> {
   const { job: jobs, reason, accounts, currency, executionDate, paidElsewhere } = flags;
   if (new Set([accounts, currency, executionDate].map(Boolean)).size > 1)
     refuse("A payment needs all of --accounts, --currency and --execution-date.");
-  const { client, sourceOf } = await openDesk(lifetime, flags, "sign");
+  const { client, sourceOf } = await openClient(lifetime, flags, "sign");
   const payment = accounts
     ? { accounts: await sourceOf(accounts, flags.book, flags.read), currency, executionDate }
     : undefined;
@@ -61,7 +61,7 @@ export async function decide(
   type: string,
   flags: PeriodFlags & { reason?: string; proposal?: string },
 ): Promise<number> {
-  const { client } = await openDesk(lifetime, flags, "sign");
+  const { client } = await openClient(lifetime, flags, "sign");
   const proposal = flags.proposal === undefined ? undefined : Number(flags.proposal);
   return shown(await client.post(pathOf(type, flags, action), { reason: flags.reason, proposal }), flags);
 }
@@ -71,11 +71,14 @@ export async function audit(
   flags: BookFlags & Partial<Record<"type" | "period" | "cursor", string>>,
 ): Promise<number> {
   const { book, type, period, cursor } = flags;
-  const page = await (await openDesk(lifetime, flags, "read")).client.json<Page<AuditEntry>>(["books", book, "audit"], {
-    type,
-    period,
-    cursor,
-  });
+  const page = await (await openClient(lifetime, flags, "read")).client.json<Page<AuditEntry>>(
+    ["books", book, "audit"],
+    {
+      type,
+      period,
+      cursor,
+    },
+  );
   const rows = page.items.map(({ number, at, by, action, type, period, correction, reason, hash }) => ({
     number,
     at: at.replace(/\.\d+/, ""),
@@ -92,7 +95,7 @@ export async function audit(
 }
 
 export async function verify(lifetime: Lifetime, flags: BookFlags & { head?: string }): Promise<number> {
-  const { client } = await openDesk(lifetime, flags, "read");
+  const { client } = await openClient(lifetime, flags, "read");
   const found = await client.json<Verification>(["books", flags.book, "audit", "verify"], { head: flags.head });
   const checked = `${counted(found.entries, "entry", "entries")} and ${counted(found.results, "closed result")}`;
   if (flags.json) printJson(found);

@@ -2,16 +2,16 @@ import { pipeline } from "node:stream/promises";
 import { messageOf, refuse } from "#contract";
 import { saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
-import { type DeskFlags, openDesk } from "../local/desk.ts";
+import { type ClientFlags, openClient } from "../local/client.ts";
 import { note } from "../terminal/output.ts";
 
 export async function report(
   lifetime: Lifetime,
   jobId: string,
-  flags: DeskFlags & { filter?: string[]; lang?: string; out?: string },
+  flags: ClientFlags & { filter?: string[]; lang?: string; out?: string },
 ): Promise<number> {
   const { filter, lang, json, out = json ? undefined : `report-${jobId}.html` } = flags;
-  const { client } = await openDesk(lifetime, flags, "read");
+  const { client } = await openClient(lifetime, flags, "read");
   const content = await client.stream(["jobs", jobId, "report"], { filter, lang, format: json ? "json" : "html" });
   if (out === undefined) await pipeline(content, process.stdout, { end: false });
   else {

@@ -25,7 +25,7 @@ export async function list(lifetime: Lifetime, flags: Flags): Promise<number> {
     return { items: describeWorkflows(planWorkflows(config, await loadJobTypes(config)), LOCAL_USER, config.timeZone) };
   };
   const page = await (flags.url
-    ? (await reach(lifetime, flags)).json<Page<WorkflowDescription>>(["workflows"])
+    ? (await serviceClient(lifetime, flags)).json<Page<WorkflowDescription>>(["workflows"])
     : configured());
   const rows = page.items.map(({ name, book, schedule, nextRunAt, jobs }) => ({
     name,
@@ -66,7 +66,7 @@ export async function run(
   name: string,
   flags: Flags & { period?: string; idempotencyKey?: string },
 ): Promise<number> {
-  const client = await reach(lifetime, flags);
+  const client = await serviceClient(lifetime, flags);
   const started = await client.post<WorkflowRun>(
     ["workflows", name, "runs"],
     { period: flags.period },
@@ -76,7 +76,7 @@ export async function run(
 }
 
 export async function retry(lifetime: Lifetime, id: string, flags: Flags): Promise<number> {
-  const client = await reach(lifetime, flags);
+  const client = await serviceClient(lifetime, flags);
   return conclude(await client.post(["workflow-runs", id, "retry"]), client, flags);
 }
 
@@ -96,7 +96,7 @@ async function openRuns(lifetime: Lifetime, flags: Flags): Promise<Pick<Workflow
     const lake = openLake(await loadConfig(flags), lifetime);
     return new WorkflowRuns(lake, (jobId, caller) => cancelOrRefuse(jobId, caller, lake));
   }
-  const client = await reach(lifetime, flags);
+  const client = await serviceClient(lifetime, flags);
   return {
     list: (filter) => client.json(["workflow-runs"], filter),
     get: (id) => client.json(["workflow-runs", id]),
@@ -104,7 +104,7 @@ async function openRuns(lifetime: Lifetime, flags: Flags): Promise<Pick<Workflow
   };
 }
 
-async function reach(lifetime: Lifetime, flags: Flags): Promise<HttpClient> {
+async function serviceClient(lifetime: Lifetime, flags: Flags): Promise<HttpClient> {
   const found = flags.url ? { url: flags.url } : await borrowService(await loadConfig({ ...flags, port: 0 }), lifetime);
   return new HttpClient({ ...flags, ...found }, lifetime.signal);
 }

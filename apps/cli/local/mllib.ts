@@ -2,7 +2,7 @@
 import type { Config } from "#config";
 import { Engine, engineVersion, isSail } from "#engine";
 import { Lifetime } from "../lifetime.ts";
-import { isEmbedded, openEngine, type Upkeep } from "./parts.ts";
+import { isEmbedded, openEngine, type RestartOptions } from "./parts.ts";
 
 const ANSWER_MS = 1_000;
 
@@ -10,7 +10,7 @@ const ANSWER_MS = 1_000;
 export function sparkOnDemand(
   config: Config,
   lifetime: Lifetime,
-  upkeep: Upkeep = { onRestart() {} },
+  restart: RestartOptions = { onRestart() {} },
 ): (() => Promise<Engine>) | undefined {
   if (config.isEngineChosen) return undefined;
   // Its place among the cleanups is taken now, so that it outlasts the worker that uses it.
@@ -18,7 +18,7 @@ export function sparkOnDemand(
   lifetime.defer(() => own.close());
   let starting: Promise<Engine> | undefined;
   return () => {
-    starting ??= openEngine({ ...config, engine: "spark" }, own, upkeep).catch((error: unknown) => {
+    starting ??= openEngine({ ...config, engine: "spark" }, own, restart).catch((error: unknown) => {
       starting = undefined;
       throw error;
     });

@@ -43,30 +43,30 @@ export function pathForEngine(folder: string, config: Config, lifetime: Lifetime
   return join(links, "folder");
 }
 
-export interface Upkeep {
+export interface RestartOptions {
   /** Given by a service, whose embedded parts are started again when they die. A single command stops instead. */
   onRestart?(part: string, logTail: string): void;
 }
 
-export async function openEngine(config: Config, lifetime: Lifetime, upkeep: Upkeep = {}): Promise<Engine> {
+export async function openEngine(config: Config, lifetime: Lifetime, restart: RestartOptions = {}): Promise<Engine> {
   if (!isEmbedded(config)) return new Engine(config.engine);
   const [start, memory] = config.engine === "sail" ? [startSail, config.sailMemory] : [startSpark, config.sparkMemory];
-  return new Engine(await own((url) => start(hostOf(config), { url, memory }), lifetime, upkeep));
+  return new Engine(await own((url) => start(hostOf(config), { url, memory }), lifetime, restart));
 }
 
 /** Gives Redis's URL. An embedded one keeps its data in `dataFolder`, if given. */
 export async function openRedis(
   config: Config,
   lifetime: Lifetime,
-  { dataFolder, ...upkeep }: Upkeep & { dataFolder?: string } = {},
+  { dataFolder, ...restart }: RestartOptions & { dataFolder?: string } = {},
 ): Promise<string> {
-  return config.redis ?? own((url) => startRedis(hostOf(config), { url, dataFolder }), lifetime, upkeep);
+  return config.redis ?? own((url) => startRedis(hostOf(config), { url, dataFolder }), lifetime, restart);
 }
 
 async function own(
   start: (url?: string) => Promise<Server>,
   lifetime: Lifetime,
-  { onRestart }: Upkeep,
+  { onRestart }: RestartOptions,
 ): Promise<string> {
   let server = await lifetime.unlessStopped(start());
   lifetime.defer(() => server.stop());

@@ -7,12 +7,12 @@ import { checkDueDays, Metrics, watchBooks, watchParts, watchQueue } from "#moni
 import { Results } from "#results";
 import { Recovery, Submissions } from "#submissions";
 import {
-  Chore,
-  type ChoreOptions,
+  BackgroundTask,
   drivingWorkflows,
   followingUp,
   repairingDelta,
   startWorker,
+  type TaskOptions,
   type WorkerOptions,
 } from "#worker";
 import { planWorkflows, Schedules, Workflows } from "#workflows";
@@ -84,41 +84,53 @@ export async function startService(config: Config, roles: Roles, home: Home, lif
       );
     },
   });
-  const desk = { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) };
+  const services = { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) };
   const app = roles.api
-    ? await buildApi({ ...intake, submissions, results, desk, workflows, health, log, limits, apiKeys, queue, place })
+    ? await buildApi({
+        ...intake,
+        submissions,
+        results,
+        services,
+        workflows,
+        health,
+        log,
+        limits,
+        apiKeys,
+        queue,
+        place,
+      })
     : await buildHealthServer({ health, apiKeys, log });
   const url = await listen(app, host, roles.api ? config.port : config.workerPort);
 
   const halfPublished = await home.settleRun(lake, engine);
   if (halfPublished) await queue.add(halfPublished.status);
-  const chores = startRecovery(recovery, config.leaseSeconds * 1000, log);
+  const tasks = startRecovery(recovery, config.leaseSeconds * 1000, log);
   if (roles.worker) {
     const options = {
       ...workerOptions(config, intake, engine, place, log),
       startMllib: sparkOnDemand(config, lifetime, { onRestart }),
     };
     const schedules = roles.isBorrowed ? undefined : new Schedules(workflows, lake, config.timeZone);
-    chores.push(...startWorking(options, { workflows, schedules, metrics }, config, lifetime));
+    tasks.push(...startWorking(options, { workflows, schedules, metrics }, config, lifetime));
   }
-  lifetime.defer(() => Promise.all([app.close(), ...chores.map((chore) => chore.stop())]));
+  lifetime.defer(() => Promise.all([app.close(), ...tasks.map((task) => task.stop())]));
   if (roles.api && !roles.isBorrowed) await home.advertise(url);
   return url;
 }
 
-/** Starts taking jobs, and gives the chores that go with that. */
+/** Starts taking jobs, and gives the tasks that go with that. */
 function startWorking(
   options: WorkerOptions,
-  given: Pick<ChoreOptions, "workflows" | "schedules" | "metrics">,
+  given: Pick<TaskOptions, "workflows" | "schedules" | "metrics">,
   { graceSeconds, leaseSeconds, webhooks }: Config,
   lifetime: Lifetime,
-): Chore[] {
+): BackgroundTask[] {
   const { log } = options;
   const { pipeline, consumer } = startWorker({
     ...options,
     onOutcome(status) {
       given.metrics.countEnded(status);
-      for (const chore of afterJobs) chore.wake();
+      for (const task of afterJobs) task.wake();
     },
   });
   lifetime.defer(() => {
@@ -126,14 +138,14 @@ function startWorking(
     return consumer.close({ graceMs: graceSeconds * 1000 });
   });
   const unlessBusy = consumer.unlessBusy.bind(consumer);
-  const chores = { ...given, pipeline, webhooks, unlessBusy, leaseMs: leaseSeconds * 1000, log };
-  const afterJobs = [followingUp(chores), drivingWorkflows(chores)];
-  return [repairingDelta(chores), ...afterJobs];
+  const tasks = { ...given, pipeline, webhooks, unlessBusy, leaseMs: leaseSeconds * 1000, log };
+  const afterJobs = [followingUp(tasks), drivingWorkflows(tasks)];
+  return [repairingDelta(tasks), ...afterJobs];
 }
 
 /** Sweeps once a lease, and at once when Redis has been emptied or is back. */
-function startRecovery(recovery: Recovery, leaseMs: number, log: Logger): Chore[] {
-  const sweeps = new Chore(
+function startRecovery(recovery: Recovery, leaseMs: number, log: Logger): BackgroundTask[] {
+  const sweeps = new BackgroundTask(
     leaseMs,
     async () => {
       const queued = await recovery.sweep();
@@ -144,7 +156,7 @@ function startRecovery(recovery: Recovery, leaseMs: number, log: Logger): Chore[
   // While Redis is down the sweeps say so.
   return [
     sweeps,
-    new Chore(
+    new BackgroundTask(
       REDIS_WATCH_MS,
       async () => (await recovery.isInStep()) || sweeps.wake(),
       () => {},

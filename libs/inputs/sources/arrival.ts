@@ -1,7 +1,7 @@
 import { isLocalPath } from "#contract";
 import { latestDeltaVersion } from "#lake";
 import { isInBucket } from "#storage";
-import type { Reach } from "../layout.ts";
+import type { SourceAccess } from "../layout.ts";
 import { filesInBucket } from "./bucket.ts";
 import { listFiles } from "./disk.ts";
 import { resolveUri } from "./locate.ts";
@@ -16,25 +16,27 @@ export async function notYetArrived(
   given: string,
   period: string,
   settleMs: number,
-  reach: Reach,
+  access: SourceAccess,
 ): Promise<string | undefined> {
-  const uri = await resolveUri(given, reach);
+  const uri = await resolveUri(given, access);
   if (uri.startsWith("result:")) {
     const { type } = resultNames(uri);
-    const history = await reach.lake.publications(reach.book, type).read();
+    const history = await access.lake.publications(access.book, type).read();
     return history.of(period).length > 0 ? undefined : `${type} has not published ${period}.`;
   }
-  const files = await filesAt(uri, reach);
+  const files = await filesAt(uri, access);
   if (files?.length === 0) return `${uri} has no file.`;
   const isSettling = files?.some(({ modifiedAt = "" }) => Math.abs(Date.now() - Date.parse(modifiedAt)) < settleMs);
   return isSettling ? `${uri} was changed a moment ago, and may not be whole.` : undefined;
 }
 
-async function filesAt(uri: string, reach: Reach): Promise<{ modifiedAt?: string }[] | undefined> {
-  const { storage } = reach.lake;
+async function filesAt(uri: string, access: SourceAccess): Promise<{ modifiedAt?: string }[] | undefined> {
+  const { storage } = access.lake;
   if (uri.startsWith("sharepoint://"))
-    return (await new SharePointPath(uri, reach).files()).map(({ manifest }) => manifest);
+    return (await new SharePointPath(uri, access).files()).map(({ manifest }) => manifest);
   if (!isLocalPath(uri) && !isInBucket(uri)) return undefined;
   if ((await latestDeltaVersion(storage.at(uri))) !== undefined) return undefined;
-  return isLocalPath(uri) ? listFiles(uri, reach) : (await filesInBucket(uri, storage)).map(({ manifest }) => manifest);
+  return isLocalPath(uri)
+    ? listFiles(uri, access)
+    : (await filesInBucket(uri, storage)).map(({ manifest }) => manifest);
 }

@@ -5,7 +5,7 @@ import { JobFailure, type ManifestTable, Outage, Refusal } from "#contract";
 import { inTransaction, reasonOf } from "#database";
 import { stagedLayouts, stageTypedRows, stagingFor, type TypedRow } from "../formats/staging.ts";
 import { unreadable } from "../formats/unreadable.ts";
-import type { Layout, Reach, Reading } from "../layout.ts";
+import type { Layout, Reading, SourceAccess } from "../layout.ts";
 import { connectionOf } from "./connections.ts";
 import { type DatabaseColumn, DIALECTS, type Dialect, type TextRow } from "./dialects.ts";
 import type { SourceTable } from "./kinds.ts";
@@ -17,7 +17,7 @@ const PASSING =
 
 type Readable = Exclude<DatabaseConnection, { type: "sqlserver" }>;
 
-export function databaseOf(uri: string, { connections }: Reach): { connection: Readable; table: string } {
+export function databaseOf(uri: string, { connections }: SourceAccess): { connection: Readable; table: string } {
   const { connection, path } = connectionOf(uri, connections, "postgres", "oracle");
   return { connection, table: tableNameParts(path).join(".") };
 }

@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { isLocalPath, Refusal } from "#contract";
 import { UPLOAD_SCHEME } from "#lake";
 import { DiskPlace, isInBucket } from "#storage";
-import type { Reach, Reading } from "../layout.ts";
+import type { Reading, SourceAccess } from "../layout.ts";
 import { allowedPath, requireAllowedUri } from "./access.ts";
 import { filesInBucket } from "./bucket.ts";
 import { databaseOf, databaseTable } from "./database.ts";
@@ -17,7 +17,7 @@ interface Scheme {
   /** The book's own uploads and results need no input root. */
   isBooksOwn?: boolean;
   /** Refuses what is sure to fail, without calling an outside system. */
-  check?(uri: string, reach: Reach): unknown;
+  check?(uri: string, access: SourceAccess): unknown;
   find(uri: string, reading: Reading): Promise<FileOrTable[]>;
 }
 
@@ -46,7 +46,7 @@ const SCHEMES: Scheme[] = [
   { takes: startingWith("db://"), check: databaseOf, find: async (uri, reading) => [databaseTable(uri, reading)] },
   {
     takes: startingWith("sharepoint://"),
-    check: (uri, reach) => new SharePointPath(uri, reach),
+    check: (uri, access) => new SharePointPath(uri, access),
     find: (uri, reading) => new SharePointPath(uri, reading).files(),
   },
   {
@@ -59,15 +59,15 @@ const SCHEMES: Scheme[] = [
 ];
 
 /** Checks that a URI may be read, and gives it in the form in which it is stored: a path becomes absolute. */
-export async function resolveUri(uri: string, reach: Reach): Promise<string> {
+export async function resolveUri(uri: string, access: SourceAccess): Promise<string> {
   if (uri.startsWith("file://") || isLocalPath(uri)) {
-    const path = await allowedPath(isLocalPath(uri) ? uri : pathOf(uri), reach);
+    const path = await allowedPath(isLocalPath(uri) ? uri : pathOf(uri), access);
     await statInput(path);
     return path;
   }
   const { isBooksOwn, check } = schemeOf(uri);
-  if (!isBooksOwn) requireAllowedUri(uri, reach);
-  await check?.(uri, reach);
+  if (!isBooksOwn) requireAllowedUri(uri, access);
+  await check?.(uri, access);
   return uri;
 }
 
@@ -96,7 +96,7 @@ function pathOf(fileUrl: string): string {
   throw new Refusal("invalid_request", `${fileUrl} names no file here. Give a path, or file:///folder/name.`);
 }
 
-async function uploadedFile(uri: string, { lake, book }: Reach): Promise<SourceFile> {
+async function uploadedFile(uri: string, { lake, book }: SourceAccess): Promise<SourceFile> {
   const upload = await lake.uploads.find(book, uri);
   if (!upload) throw new Refusal("invalid_request", `The book "${book}" has no ${uri}. Upload the file to that book.`);
   const { file, ...manifest } = upload;

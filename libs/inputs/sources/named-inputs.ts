@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { findNamed, isLocalPath, type Named, nameKey, Refusal, refuse } from "#contract";
 import { isInBucket } from "#storage";
-import type { Reach } from "../layout.ts";
+import type { SourceAccess } from "../layout.ts";
 import { folderEntries, statInput } from "./disk.ts";
 import { isLitter } from "./kinds.ts";
 import { resolveUri } from "./locate.ts";
@@ -19,12 +19,16 @@ export async function inputsIn(folder: string, inputs: readonly Named[]): Promis
 }
 
 /** The same for a folder on a disk, in a bucket or in SharePoint, within the book's roots. */
-export async function inputsAt(given: string, inputs: readonly Named[], reach: Reach): Promise<Record<string, string>> {
-  const uri = await resolveUri(given, reach);
+export async function inputsAt(
+  given: string,
+  inputs: readonly Named[],
+  access: SourceAccess,
+): Promise<Record<string, string>> {
+  const uri = await resolveUri(given, access);
   if (isLocalPath(uri)) return inputsIn(uri, inputs);
-  if (uri.startsWith("sharepoint://")) return byInput(uri, await new SharePointPath(uri, reach).entries(), inputs);
+  if (uri.startsWith("sharepoint://")) return byInput(uri, await new SharePointPath(uri, access).entries(), inputs);
   if (!isInBucket(uri)) throw notAFolder(uri, "cannot be listed", inputs);
-  const entries = await reach.lake.storage.inBucket(uri).entries();
+  const entries = await access.lake.storage.inBucket(uri).entries();
   return byInput(
     uri,
     entries.filter((entry) => !isLitter(entry)),

@@ -1,6 +1,6 @@
 import { Refusal } from "#contract";
 import { DELTA_LOG } from "#lake";
-import type { Reach } from "../layout.ts";
+import type { SourceAccess } from "../layout.ts";
 import { connectionOf } from "./connections.ts";
 import { Graph } from "./graph.ts";
 import { isLitter, partitionsOf, type SourceFile } from "./kinds.ts";
@@ -26,7 +26,7 @@ export class SharePointPath {
   private readonly prefix: string;
   private readonly start: string[];
 
-  constructor(uri: string, { connections, signal }: Pick<Reach, "connections"> & { signal?: AbortSignal }) {
+  constructor(uri: string, { connections, signal }: Pick<SourceAccess, "connections"> & { signal?: AbortSignal }) {
     const { name, connection, path } = connectionOf(uri, connections, "sharepoint");
     this.graph = new Graph(name, connection, signal);
     this.drive = `${connection.graphUrl.replace(/\/+$/, "")}/v1.0/drives/${encodeURIComponent(connection.drive)}`;

@@ -4,7 +4,7 @@ import type { PaymentFile, PaymentSummary, Signature } from "#contract";
 import type { StoredRows } from "../files/files.ts";
 import type { Publication } from "./history.ts";
 
-interface Step extends Signature {
+interface SignedStep extends Signature {
   number: number;
   period: string;
 }
@@ -23,7 +23,7 @@ export interface FrozenPayment {
   payments: StoredRows;
 }
 
-export interface Proposal extends Step {
+export interface Proposal extends SignedStep {
   action: "propose";
   jobs: string[];
   /** 0 for the period itself. */
@@ -36,23 +36,23 @@ export interface Proposal extends Step {
   facts: Record<string, string>;
 }
 
-export interface Approval extends Step {
+export interface Approval extends SignedStep {
   action: "approve";
   /** Of a correction: its job, as later periods must read it. */
   corrected?: Publication;
 }
 
-export interface Rejection extends Step {
+export interface Rejection extends SignedStep {
   action: "reject";
 }
 
-export interface Reopening extends Step {
+export interface Reopening extends SignedStep {
   action: "reopen";
   /** Where it undoes corrections: the periods that are then stale, from its own on. */
   stale?: string[];
 }
 
-export interface Issue extends Step {
+export interface Issue extends SignedStep {
   action: "pay";
   correction: number;
   folder: string;

@@ -10,7 +10,7 @@ import { deltaVersions, latestDeltaVersion, noteOfCommit, replaceDeltaSlice } fr
 /** How much of a period must be written: only the parts of its latest publication, or all that is in force. */
 type Extent = "parts" | "period";
 
-interface Standing {
+interface CopyState {
   /** The latest commit that was looked at. */
   version: number;
   due: Map<string, Extent>;
@@ -37,7 +37,7 @@ export class DeltaCopy {
     const changes = changesIn(history);
     if (changes.length > 0 && !(await this.log.receiptOf(Number(changes.at(-1))))) return true;
     for (const [name, own] of deltaTablesOf(history))
-      if ((await this.standingOf(name, own, changes)).due.size > 0) return true;
+      if ((await this.stateOf(name, own, changes)).due.size > 0) return true;
     return false;
   }
 
@@ -57,24 +57,24 @@ export class DeltaCopy {
   }
 
   private async catchUpTable(spark: SparkSession, name: string, history: History, changes: number[]): Promise<number> {
-    const standing = await this.standingOf(name, history, changes);
-    for (let conflicts = 0; ; await this.readCommits(name, history, standing)) {
-      const [next] = standing.due;
+    const state = await this.stateOf(name, history, changes);
+    for (let conflicts = 0; ; await this.readCommits(name, history, state)) {
+      const [next] = state.due;
       // A newer publication's writer finishes this one first, so a write from here could only be late.
       if (!next || (await this.log.read()).publications.some(({ number }) => number > Number(changes.at(-1))))
-        return standing.version;
-      const isDone = await this.write(spark, name, history, ...next, standing.version).catch(async (error: unknown) => {
+        return state.version;
+      const isDone = await this.write(spark, name, history, ...next, state.version).catch(async (error: unknown) => {
         const latest = (await latestDeltaVersion(this.files.at(this.folderOf(name)))) ?? NO_TABLE;
-        if (error instanceof SparkQueryError && latest > standing.version) return false;
+        if (error instanceof SparkQueryError && latest > state.version) return false;
         throw error;
       });
-      if (isDone) standing.due.delete(next[0]);
+      if (isDone) state.due.delete(next[0]);
       else if (++conflicts > MAX_CONFLICTS) throw new Error(`Something else keeps writing to ${this.folderOf(name)}.`);
     }
   }
 
   /** Starts from the latest receipt, up to which the table was found right. */
-  private async standingOf(name: string, history: History, changes: number[]): Promise<Standing> {
+  private async stateOf(name: string, history: History, changes: number[]): Promise<CopyState> {
     const due = new Map<string, Extent>();
     let receipt: DeltaVersions | undefined;
     for (const number of changes.toReversed()) {
@@ -83,28 +83,27 @@ export class DeltaCopy {
       const period = history.publications.find((publication) => publication.number === number)?.period;
       if (period && PeriodRows.of(history, period, name)) due.set(period, due.has(period) ? "period" : "parts");
     }
-    const standing = { version: receipt?.[name] ?? NO_TABLE, due };
-    await this.readCommits(name, history, standing);
-    return standing;
+    const state = { version: receipt?.[name] ?? NO_TABLE, due };
+    await this.readCommits(name, history, state);
+    return state;
   }
 
-  private async readCommits(name: string, history: History, standing: Standing): Promise<void> {
+  private async readCommits(name: string, history: History, state: CopyState): Promise<void> {
     const table = this.files.at(this.folderOf(name));
     const versions = await deltaVersions(table);
-    if ((versions.at(-1) ?? NO_TABLE) < standing.version) {
+    if ((versions.at(-1) ?? NO_TABLE) < state.version) {
       // The table was deleted since, so every period that has rows is due.
-      standing.version = NO_TABLE;
-      for (const { period, tables } of history.current()) if (tables[name]?.rows) standing.due.set(period, "period");
+      state.version = NO_TABLE;
+      for (const { period, tables } of history.current()) if (tables[name]?.rows) state.due.set(period, "period");
     }
-    for (const version of versions.filter((later) => later > standing.version)) {
-      standing.version = version;
+    for (const version of versions.filter((later) => later > state.version)) {
+      state.version = version;
       const note = await noteOfCommit(table, version);
       const source = history.ofJob(/^cuadre job ([\w-]+)/.exec(note)?.[1] ?? "");
       if (!source || !PeriodRows.of(history, source.period, name)) continue;
       const { period, parts } = source;
-      if (source !== history.of(period).at(-1)) standing.due.set(period, "period");
-      else if (!parts || note.endsWith(WHOLE_PERIOD) || standing.due.get(period) === "parts")
-        standing.due.delete(period);
+      if (source !== history.of(period).at(-1)) state.due.set(period, "period");
+      else if (!parts || note.endsWith(WHOLE_PERIOD) || state.due.get(period) === "parts") state.due.delete(period);
     }
   }
 

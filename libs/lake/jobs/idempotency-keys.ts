@@ -5,7 +5,7 @@ import { layout } from "../files/layout.ts";
 import { createRecord, readRecord } from "../files/records.ts";
 
 /** Idempotency keys. Each is claimed once and for ever. */
-export class Claims {
+export class IdempotencyKeys {
   constructor(private readonly files: LakeFiles) {}
 
   find<Claim>(key: string): Promise<Claim | undefined> {

@@ -13,8 +13,8 @@ import { engines, folderWith, sail } from "#test/parts";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { settle } from "../../jobs/settlement/testing/bank.ts";
 
-const between = ({ desk }, a, b, caller = LOCAL_USER) =>
-  compare(desk, { jobId: a.id, otherId: b.id }, { limit: 10 }, caller);
+const between = ({ services }, a, b, caller = LOCAL_USER) =>
+  compare(services, { jobId: a.id, otherId: b.id }, { limit: 10 }, caller);
 
 test("one changed cent is found among a million rows, with the input that differed", async () => {
   const book = openBook(sail, { definitions: [copier] });
@@ -89,7 +89,7 @@ describe.each(engines)("on $name", (engine) => {
     const viewer = { ...LOCAL_USER, decrypt: false };
     expect(JSON.stringify(await between(book, before, after, viewer))).not.toMatch(/"old"|ñ/);
     const csv = await textOf(
-      differencesAsCsv(book.desk, { jobId: before.id, otherId: after.id, table: "copy" }, viewer),
+      differencesAsCsv(book.services, { jobId: before.id, otherId: after.id, table: "copy" }, viewer),
     );
     expect(csv).toMatch(/^change,id,at_before.*\nchanged,'=moved,,,3.00,3.50,0.50,.*,\*\*\*,\*\*\*\n/);
     expect(await book.lake.files.at("cuadre.files/scratch").names(/./)).toEqual([]);
@@ -118,7 +118,7 @@ test("another system's file is compared on the columns that it has, however it w
   const job = await book.run({ inputs: { validations: rides("P", ["A", "B", "B"]) }, dryRun: true });
   const against = (rows, options) =>
     compare(
-      book.desk,
+      book.services,
       { jobId: job.id, table: "by_operator", source: { uri: csvFile(rows), ...options } },
       { limit: 10 },
       LOCAL_USER,

@@ -13,9 +13,9 @@ import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { accrual, bankInputs, key, natural } from "../../jobs/settlement/testing/bank.ts";
 import { bank } from "../../jobs/sustainability/testing/bank.ts";
 
-async function ask({ desk }, job, table, values, { language = "en", caller = LOCAL_USER } = {}) {
+async function ask({ services }, job, table, values, { language = "en", caller = LOCAL_USER } = {}) {
   const found = await explain(
-    desk,
+    services,
     { jobId: job.id, table, key: Object.entries(values).map((pair) => pair.join("=")), language },
     caller,
   );

@@ -11,13 +11,13 @@ import {
 import { type Answer, type JobDefinition, only, type Payees, type Question, type Table } from "#definition";
 import { CORRECTIONS } from "#lake";
 import { addedUp, asDifference, negated } from "#money";
-import { atBench, type Desk } from "#periods";
+import { type Services, withEngineSession } from "#periods";
 import { tableOf } from "#results";
 import { findJobType } from "#submissions";
 import { sayIn } from "#wording";
 import { KeptRows } from "./kept.ts";
 
-export interface Inquiry {
+export interface ExplainRequest {
   jobId: string;
   table: string;
   /** Each as `COLUMN=VALUE`. An empty value stands for an empty cell. */
@@ -29,13 +29,13 @@ const MAX_ROWS = 1_000;
 const CHOICES_SHOWN = 10;
 
 export async function explain(
-  desk: Desk,
-  { jobId, table: name, key: pairs, language }: Inquiry,
+  services: Services,
+  { jobId, table: name, key: pairs, language }: ExplainRequest,
   caller: Caller,
 ): Promise<Explanation> {
-  const job = await desk.lake.jobs.get(jobId, caller);
+  const job = await services.lake.jobs.get(jobId, caller);
   const stored = tableOf(job, name);
-  const definition = findJobType(desk.definitions, job.status.type);
+  const definition = findJobType(services.definitions, job.status.type);
   const payees = job.correction && name === CORRECTIONS.table ? definition.payees : undefined;
   const table = definition.tables.find((candidate) => candidate.name === name);
   const explainer = definition.explainers?.find((candidate) => candidate.table === table);
@@ -43,9 +43,9 @@ export async function explain(
   const by = explainer?.by ?? ownKey;
   const given = keyOf(pairs, stored.columns, name);
 
-  return atBench(desk, async ({ spark }) => {
-    const kept = new KeptRows(job, desk.lake, spark, caller);
-    const found = await kept.search(stored, desk.lake.files.read(spark, stored), given, stored.orderBy, MAX_ROWS);
+  return withEngineSession(services, async ({ spark }) => {
+    const kept = new KeptRows(job, services.lake, spark, caller);
+    const found = await kept.search(stored, services.lake.files.read(spark, stored), given, stored.orderBy, MAX_ROWS);
     const [row] = found.rows;
     const say = sayIn(language);
     const setAside = kept.hasQuarantined

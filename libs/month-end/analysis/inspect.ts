@@ -13,24 +13,24 @@ import {
 } from "#contract";
 import { inspectSource } from "#inputs";
 import { UPLOAD_SCHEME } from "#lake";
-import { atBench, type Desk, readingOf } from "#periods";
+import { readingOf, type Services, withEngineSession } from "#periods";
 import { findJobType } from "#submissions";
 
 /** How a source would be read as one of a job type's inputs. */
 export async function inspect(
-  desk: Desk,
+  services: Services,
   { type, input: name, source, book, period = "previous", rows }: InspectionRequest,
   caller: Caller,
 ): Promise<Inspection> {
   requireBook(caller, book);
-  const definition = findJobType(desk.definitions, type);
+  const definition = findJobType(services.definitions, type);
   const inputs = definition.inputs.map((input) => ({ aliases: [], ...input }));
   const names = inputs.map((input) => input.name);
   const input = findNamed(inputs, name) ?? refuse(unknownName("input", name, names));
   // A source may hold in the clear what its job would encrypt.
   if (
     definition.encrypts &&
-    desk.lake.keys.currentId &&
+    services.lake.keys.currentId &&
     !caller.decrypt &&
     !urisIn({ source }).every((uri) => uri.startsWith(UPLOAD_SCHEME))
   ) {
@@ -39,10 +39,10 @@ export async function inspect(
       `${type} encrypts some columns, so looking into its sources needs a key that may decrypt.`,
     );
   }
-  const month = resolvePeriod(period, new Date(), desk.timeZone);
-  return atBench(desk, async (bench) =>
+  const month = resolvePeriod(period, new Date(), services.timeZone);
+  return withEngineSession(services, async (session) =>
     inspectSource(
-      await readingOf(desk, bench, { book, period: month }, input, withPeriod({ source }, month).source),
+      await readingOf(services, session, { book, period: month }, input, withPeriod({ source }, month).source),
       rows,
     ),
   );

@@ -22,7 +22,7 @@ import {
   type ShownColumns,
 } from "#definition";
 import type { JobRecord } from "#lake";
-import { atBench, type Desk } from "#periods";
+import { type Services, withEngineSession } from "#periods";
 import { requireResults } from "#results";
 import { col, DataFrame } from "#spark-connect";
 import { findJobType } from "#submissions";
@@ -41,18 +41,18 @@ const MAX_ROWS = 5_000;
 const MAX_CHOICES = 500;
 
 export async function reportOf(
-  desk: Desk,
+  services: Services,
   { jobId, filters: given, language }: ReportRequest,
   caller: Caller,
 ): Promise<Report> {
-  const job = await desk.lake.jobs.get(jobId, caller);
+  const job = await services.lake.jobs.get(jobId, caller);
   requireResults(job);
   const { type, book, published, manifest } = job.status;
-  const definition = findJobType(desk.definitions, type);
+  const definition = findJobType(services.definitions, type);
   const spec = definition.report ?? plainReport(definition, job, language);
   const period = periodOf(job.status.period);
   const filters = filtersOf(given, spec, period.name);
-  const isCurrent = (await desk.lake.publications(book, type).read())
+  const isCurrent = (await services.lake.publications(book, type).read())
     .inForce(period.name)
     .some((publication) => publication.jobId === jobId);
   const standing = published
@@ -62,8 +62,8 @@ export async function reportOf(
     : manifest.request.correction
       ? "correction"
       : "unpublished";
-  return atBench(desk, async ({ spark }) => {
-    const kept = new KeptRows(job, desk.lake, spark, caller);
+  return withEngineSession(services, async ({ spark }) => {
+    const kept = new KeptRows(job, services.lake, spark, caller);
     const show: Reporting["show"] = (rows, block) => blockOf(rows, block, kept, language);
     const reporting = {
       kept,

@@ -14,7 +14,7 @@ import {
   PeriodRows,
   sourceOf,
 } from "#lake";
-import { atBench, brokenAmong, type Desk, hashOfFacts, storedBy } from "#periods";
+import { brokenAmong, hashOfFacts, type Services, storedBy, withEngineSession } from "#periods";
 import type { PageRequest } from "#results";
 import {
   coalesce,
@@ -32,7 +32,7 @@ import { hashOfFile } from "#storage";
 
 /** Newest first. `cursor` is the number of the last entry of the page before. */
 export async function auditLog(
-  { lake }: Desk,
+  { lake }: Services,
   book: string,
   { limit, cursor = Infinity, ...filter }: PageRequest & { type?: string; period?: string },
   caller: Caller,
@@ -46,13 +46,13 @@ export async function auditLog(
 
 /** Reads everything again, past any cache, and changes nothing. `head` is one that an earlier verification gave. */
 export async function verify(
-  desk: Desk,
+  services: Services,
   book: string,
   head: string | undefined,
   caller: Caller,
 ): Promise<Verification> {
   requireBook(caller, book);
-  const { lake } = desk;
+  const { lake } = services;
   const logs = await lake.publicationsOf(book);
   const problems: string[] = [];
   const noting = <T>(work: Promise<T>, what: string): Promise<T | undefined> =>
@@ -95,7 +95,7 @@ export async function verify(
     if (history.approvals.length === 0) continue;
     problems.push(
       ...((await noting(
-        atBench(desk, ({ spark }) => faultsOfDelta(lake, spark, book, type, history)),
+        withEngineSession(services, ({ spark }) => faultsOfDelta(lake, spark, book, type, history)),
         `A Delta table of ${type}`,
       )) ?? []),
     );

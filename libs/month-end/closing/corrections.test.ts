@@ -98,8 +98,8 @@ test("an agent is owed what a fresh run gives, and is never paid more than it wa
       }
       const inDelta = deltaRows(book, "settlement", "by_agent", ...(round > 0 ? ["corrections"] : []));
       const year = await pageOf(
-        book.desk,
-        await yearTotals(book.desk, { book: "default", type: "settlement", year: "2026" }, LOCAL_USER),
+        book.services,
+        await yearTotals(book.services, { book: "default", type: "settlement", year: "2026" }, LOCAL_USER),
         { limit: 100 },
       );
       for (const amount of ["gross", "tax", "withholding", "net"]) {
@@ -191,7 +191,7 @@ test("later periods open with an approved correction, and reopening undoes it", 
   const [correction, rival] = [await run("2026-03", all, true), await run("2026-03", all, true)];
   expect((await run("2026-04", all)).error.message).toContain("correct it if it is closed");
   const asked = { jobId: correction.id, table: "corrections", key: ["operator=A"], language: "en" };
-  expect((await explain(book.desk, asked, LOCAL_USER)).conclusion).toBe(
+  expect((await explain(book.services, asked, LOCAL_USER)).conclusion).toBe(
     "Correction = new - approved = 5.00 - 10.00 = -5.00",
   );
 

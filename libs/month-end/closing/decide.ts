@@ -3,51 +3,51 @@ import { type Caller, LOCAL_USER, type PeriodStatus, Refusal, type Verdict } fro
 import type { Approval, JobRecord, Proposal, Reopening } from "#lake";
 import { requireStillDue } from "#payables";
 import {
-  atBench,
   conflict,
-  type Desk,
-  type OpenPeriod,
-  requireMeant,
+  type PeriodInBook,
+  requireProposalNumber,
   requireUnchanged,
+  type Services,
   type Signed,
   takeStep,
+  withEngineSession,
 } from "#periods";
-import { claimOf, sourcesApproved, stalePeriods } from "#pipeline";
+import { payableOfApproval, sourcesApproved, stalePeriods } from "#pipeline";
 import type { PeriodName } from "#results";
-import { payableOf, requireCurrentCorrection, requireFresh } from "./propose.ts";
+import { payableOfJobs, requireCurrentCorrection, requireFresh } from "./propose.ts";
 
-export function approve(desk: Desk, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
-  let meant = verdict.proposal;
-  return takeStep(desk, name, caller, verdict.reason ?? null, async (open, signed) => {
-    const proposal = pendingIn(open, meant);
-    meant = proposal.number;
+export function approve(services: Services, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+  let expected = verdict.proposal;
+  return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
+    const proposal = pendingIn(found, expected);
+    expected = proposal.number;
     requireSecondSignature(proposal, caller);
-    const jobs = await Promise.all(proposal.jobs.map((id) => desk.lake.jobs.get(id)));
-    if (proposal.correction > 0) requireCurrentCorrection(open, jobs);
-    else requireFresh(open);
-    await requireAsProposed(desk, open, proposal, jobs);
+    const jobs = await Promise.all(proposal.jobs.map((id) => services.lake.jobs.get(id)));
+    if (proposal.correction > 0) requireCurrentCorrection(found, jobs);
+    else requireFresh(found);
+    await requireAsProposed(services, found, proposal, jobs);
     return proposal.correction > 0
-      ? approvalOfCorrection(desk, open, signed, jobs[0] as JobRecord)
+      ? approvalOfCorrection(services, found, signed, jobs[0] as JobRecord)
       : { ...signed, action: "approve" };
   });
 }
 
-export function reject(desk: Desk, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
-  let meant = verdict.proposal;
-  return takeStep(desk, name, caller, verdict.reason ?? null, async (open, signed) => {
-    meant = pendingIn(open, meant).number;
+export function reject(services: Services, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+  let expected = verdict.proposal;
+  return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
+    expected = pendingIn(found, expected).number;
     return { ...signed, action: "reject" };
   });
 }
 
 /** It undoes the period's approval and those of its corrections. */
-export function reopen(desk: Desk, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
-  return takeStep(desk, name, caller, verdict.reason ?? null, async (open, signed) => {
-    const { history, period, definition } = open;
+export function reopen(services: Services, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+  return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
+    const { history, period, definition } = found;
     const { approvals } = history.closingOf(period);
     const [own] = approvals;
     if (!own) return conflict(`${period} is not closed.`);
-    requireMeant((approvals.at(-1) ?? own).proposal, verdict.proposal);
+    requireProposalNumber((approvals.at(-1) ?? own).proposal, verdict.proposal);
     if (approvals.some(({ issues }) => issues.length > 0))
       conflict(`A payment file of ${period} exists, so it stays closed. Change it with a correction.`);
     if (approvals.some(({ proposal }) => proposal.paidElsewhere))
@@ -63,17 +63,20 @@ export function reopen(desk: Desk, name: PeriodName, verdict: Verdict, caller: C
     }
     const reopening: Reopening = { ...signed, action: "reopen" };
     if (approvals.length === 1) return reopening;
-    const { request } = (await desk.lake.jobs.get(String(own.proposal.jobs[0]))).status.manifest;
+    const { request } = (await services.lake.jobs.get(String(own.proposal.jobs[0]))).status.manifest;
     const change = { definition, request, history: history.with(reopening), withOwnPeriod: true };
-    return { ...reopening, stale: await atBench(desk, ({ spark }) => stalePeriods(change, desk.lake.files, spark)) };
+    return {
+      ...reopening,
+      stale: await withEngineSession(services, ({ spark }) => stalePeriods(change, services.lake.files, spark)),
+    };
   });
 }
 
-function pendingIn({ history, period }: OpenPeriod, meant?: number): Proposal {
+function pendingIn({ history, period }: PeriodInBook, expected?: number): Proposal {
   const { proposal, state } = history.closingOf(period);
   if (!proposal)
     return conflict(`${period} is ${state}, and nothing is proposed. A new publication withdraws a proposal.`);
-  requireMeant(proposal, meant);
+  requireProposalNumber(proposal, expected);
   return proposal;
 }
 
@@ -87,28 +90,30 @@ function requireSecondSignature({ by }: Proposal, { name }: Caller): void {
 }
 
 async function requireAsProposed(
-  desk: Desk,
-  { definition: { payees }, history }: OpenPeriod,
+  services: Services,
+  { definition: { payees }, history }: PeriodInBook,
   proposal: Proposal,
   jobs: JobRecord[],
 ): Promise<void> {
-  const { files } = desk.lake;
+  const { files } = services.lake;
   const { payment } = proposal;
   if (!payees) return;
-  const claim = payableOf(jobs);
-  const owed = sourcesApproved(claim, payees, history).map(({ stored }) => stored);
+  const payable = payableOfJobs(jobs);
+  const owed = sourcesApproved(payable, payees, history).map(({ stored }) => stored);
   await requireUnchanged(files, proposal, [...owed, payment?.payments, payment?.accounts]);
   if (!payment) return;
   for (const earlier of payees.transfers ? [] : history.approvals) {
-    const counted = sourcesApproved(claimOf(earlier), payees, history).map(({ stored }) => stored);
+    const counted = sourcesApproved(payableOfApproval(earlier), payees, history).map(({ stored }) => stored);
     await requireUnchanged(files, earlier.proposal, [...counted, earlier.proposal.payment?.payments]);
   }
-  await atBench(desk, ({ spark }) => requireStillDue({ payees, history, files, spark }, claim, payment));
+  await withEngineSession(services, ({ spark }) =>
+    requireStillDue({ payees, history, files, spark }, payable, payment),
+  );
 }
 
 async function approvalOfCorrection(
-  desk: Desk,
-  { definition, history }: OpenPeriod,
+  services: Services,
+  { definition, history }: PeriodInBook,
   signed: Signed,
   { status, tables, steps }: JobRecord,
 ): Promise<Approval> {
@@ -119,6 +124,6 @@ async function approvalOfCorrection(
   const corrected = { number, jobId: status.id, period, publishedAt, parts, tables, steps, stale: [] };
   const approval: Approval = { ...signed, action: "approve", corrected };
   const change = { definition, request, history: history.with(approval) };
-  const stale = await atBench(desk, ({ spark }) => stalePeriods(change, desk.lake.files, spark));
+  const stale = await withEngineSession(services, ({ spark }) => stalePeriods(change, services.lake.files, spark));
   return { ...approval, corrected: { ...corrected, stale } };
 }

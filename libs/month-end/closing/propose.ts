@@ -1,40 +1,45 @@
 import { type Caller, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
 import { CORRECTIONS, type FrozenPayment, type JobRecord, layout } from "#lake";
-import type { Payable } from "#payables";
+import type { PayableWithParams } from "#payables";
 import { accountsInput, freezePayment } from "#payables";
 import {
-  atBench,
   conflict,
-  type Desk,
   hashOfFacts,
-  type OpenPeriod,
+  type PeriodInBook,
   readingOf,
+  type Services,
   seal,
   storedBy,
   takeStep,
+  withEngineSession,
 } from "#periods";
 import { earlierJobs } from "#pipeline";
 import { type PeriodName, requireResults } from "#results";
 
 /** Proposes an open period's published jobs, or a closed period's correction. */
-export function propose(desk: Desk, name: PeriodName, request: ProposalRequest, caller: Caller): Promise<PeriodStatus> {
-  const { lake } = desk;
-  return takeStep(desk, name, caller, request.reason ?? null, async (open, signed) => {
-    const { history, period } = open;
+export function propose(
+  services: Services,
+  name: PeriodName,
+  request: ProposalRequest,
+  caller: Caller,
+): Promise<PeriodStatus> {
+  const { lake } = services;
+  return takeStep(services, name, caller, request.reason ?? null, async (found, signed) => {
+    const { history, period } = found;
     const { state, proposal } = history.closingOf(period);
     if (proposal)
       conflict(`${proposal.by} has already made a proposal for ${period}. It must be approved or rejected first.`);
     const inForce = history.inForce(period).map(({ jobId }) => jobId);
     const ids = [...new Set(request.jobs ?? inForce)];
     const jobs = await Promise.all(ids.map((id) => lake.jobs.get(id, caller)));
-    if (state === "closed") requireCurrentCorrection(open, jobs);
+    if (state === "closed") requireCurrentCorrection(found, jobs);
     else if (String(ids.toSorted()) !== String(inForce.toSorted()))
       conflict(`Only what is published can be proposed. For ${period} that is ${inForce.join(", ")}.`);
-    else requireFresh(open);
+    else requireFresh(found);
     if (!jobs.every(({ status }) => hasEnded(status)))
       conflict("Its job is still copying its tables into Delta. Wait for it to end.");
 
-    const payment = request.payment && (await freeze(desk, open, payableOf(jobs), request.payment));
+    const payment = request.payment && (await freeze(services, found, payableOfJobs(jobs), request.payment));
     const frozen = payment && { "the payments": payment.payments, "the accounts": payment.accounts };
     const seals = await seal(lake.files, Object.assign({}, ...jobs.map((job) => storedBy(job.status.id, job)), frozen));
     const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfFacts(job)]));
@@ -54,7 +59,7 @@ export function propose(desk: Desk, name: PeriodName, request: ProposalRequest, 
   });
 }
 
-export function payableOf([job]: readonly JobRecord[]): Payable {
+export function payableOfJobs([job]: readonly JobRecord[]): PayableWithParams {
   const { status, tables, correction } = job as JobRecord;
   return {
     period: status.period,
@@ -63,14 +68,14 @@ export function payableOf([job]: readonly JobRecord[]): Payable {
   };
 }
 
-export function requireFresh({ history, period }: OpenPeriod): void {
+export function requireFresh({ history, period }: PeriodInBook): void {
   if (history.isStale(period))
     conflict(`${period} is stale: an earlier period has changed what it opens with. Run it again.`);
 }
 
 /** A correction is a difference from what was approved when it ran, so it holds only while that does. */
 export function requireCurrentCorrection(
-  { book, type, period, definition, history }: OpenPeriod,
+  { book, type, period, definition, history }: PeriodInBook,
   [job, another]: readonly JobRecord[],
 ): void {
   const { status, correction } = job as JobRecord;
@@ -91,19 +96,19 @@ export function requireCurrentCorrection(
 }
 
 async function freeze(
-  desk: Desk,
-  open: OpenPeriod,
-  claim: Payable,
+  services: Services,
+  found: PeriodInBook,
+  payable: PayableWithParams,
   details: NonNullable<ProposalRequest["payment"]>,
 ): Promise<FrozenPayment> {
-  const { book, type, definition, history } = open;
-  const { files } = desk.lake;
+  const { book, type, definition, history } = found;
+  const { files } = services.lake;
   const payees =
     definition.payees ?? refuse(`${type} has no payees, so it pays nothing. Leave the payment details out.`);
   const folder = layout.closingFiles(book, type);
-  return atBench(desk, async (bench) => {
-    const reading = await readingOf(desk, bench, open, accountsInput(payees), details.accounts);
-    return freezePayment({ payees, history, files, spark: bench.spark }, claim, details, reading, folder);
+  return withEngineSession(services, async (session) => {
+    const reading = await readingOf(services, session, found, accountsInput(payees), details.accounts);
+    return freezePayment({ payees, history, files, spark: session.spark }, payable, details, reading, folder);
   }).catch(async (error: unknown) => {
     await files.at(folder).remove();
     throw error;

@@ -19,7 +19,7 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import type { Ledger } from "./amounts.ts";
+import type { PaymentContext } from "./balances.ts";
 import { keyOfRole, partyOf, roleOf } from "./parties.ts";
 import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 
@@ -101,7 +101,11 @@ async function requireValid(accounts: DataFrame): Promise<void> {
 }
 
 /** Adds `is_used`, and each party's details in the last payment that used them, with `change`: new, changed or empty. */
-export function withChanges(accounts: DataFrame, used: DataFrame, { history, files, spark }: Ledger): DataFrame {
+export function withChanges(
+  accounts: DataFrame,
+  used: DataFrame,
+  { history, files, spark }: PaymentContext,
+): DataFrame {
   const previous = (name: string): string => `previous_${name}`;
   const asEarlier = (rows: DataFrame, number: number): DataFrame =>
     rows.select(...PARTY, lit(number).alias("number"), ...DETAILS.map((name) => col(name).alias(previous(name))));

@@ -5,14 +5,14 @@ import { countrySpecs } from "ibantools";
 import { type Caller, type IssueRequest, type PaymentFile, type PaymentFormat, Refusal, unknownName } from "#contract";
 import { type Approved, type FrozenPayment, layout } from "#lake";
 import {
-  atBench,
   conflict,
-  type Desk,
   findPeriod,
-  type OpenPeriod,
-  requireMeant,
+  type PeriodInBook,
+  requireProposalNumber,
   requireUnchanged,
+  type Services,
   takeStep,
+  withEngineSession,
 } from "#periods";
 import type { PeriodName } from "#results";
 import { type Column, callFunction, col, count, min, named, type SparkSession, sum } from "#spark-connect";
@@ -23,7 +23,7 @@ import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 const SEPA_COUNTRIES = Object.keys(countrySpecs).filter((code) => countrySpecs[code]?.SEPA);
 const SEPA_LIMIT = 1_000_000_000;
 
-export function findApproved({ history, period }: OpenPeriod, correction: number): Approved {
+export function findApproved({ history, period }: PeriodInBook, correction: number): Approved {
   const { approvals } = history.closingOf(period);
   const approved = approvals.find(({ proposal }) => proposal.correction === correction);
   return (
@@ -38,31 +38,33 @@ export function findApproved({ history, period }: OpenPeriod, correction: number
 
 /** Gives the files, one for each payer, and makes them where they do not exist yet. From then on the period stays closed. */
 export async function issueFiles(
-  desk: Desk,
+  services: Services,
   name: PeriodName,
-  { correction, format, proposal: meant }: IssueRequest,
+  { correction, format, proposal: expected }: IssueRequest,
   caller: Caller,
 ): Promise<PaymentFile[]> {
   let files: PaymentFile[] = [];
-  await takeStep(desk, name, caller, null, async (open, signed) => {
+  await takeStep(services, name, caller, null, async (open, signed) => {
     const approved = findApproved(open, correction);
-    requireMeant(approved.proposal, meant);
+    requireProposalNumber(approved.proposal, expected);
     const { payment } = approved.proposal;
     if (!payment) return conflict("It was approved without payment details, so it has no payment file.");
     files = approved.issues.flatMap((issue) => issue.files).filter((file) => file.format === format);
     if (files.length > 0 || payment.payments.rows === 0) return undefined;
-    await requireUnchanged(desk.lake.files, approved.proposal, [payment.payments]);
+    await requireUnchanged(services.lake.files, approved.proposal, [payment.payments]);
     const folder = layout.closingFiles(open.book, open.type);
-    files = await atBench(desk, ({ spark }) => writeFiles(desk, spark, open, approved, format, folder));
+    files = await withEngineSession(services, ({ spark }) =>
+      writeFiles(services, spark, open, approved, format, folder),
+    );
     return { ...signed, action: "pay", correction, folder, files };
   });
   return files;
 }
 
 async function writeFiles(
-  { lake }: Desk,
+  { lake }: Services,
   spark: SparkSession,
-  { book, type, period }: OpenPeriod,
+  { book, type, period }: PeriodInBook,
   { proposal, approval }: Approved,
   format: PaymentFormat,
   folder: string,
@@ -105,12 +107,12 @@ export function fileNameOf(text: string): string {
 }
 
 export async function readFile(
-  desk: Desk,
+  services: Services,
   name: PeriodName,
   fileName: string,
   caller: Caller,
 ): Promise<AsyncIterable<Uint8Array>> {
-  const { history, period } = await findPeriod(desk, name, caller);
+  const { history, period } = await findPeriod(services, name, caller);
   const issues = history.closingOf(period).approvals.flatMap((approved) => approved.issues);
   const all = issues.flatMap(({ folder, files }) => files.map((file) => ({ ...file, path: join(folder, file.name) })));
   const found = all.find((file) => file.name === fileName);
@@ -123,7 +125,7 @@ export async function readFile(
         all.map((file) => file.name),
       ),
     );
-  const file = desk.lake.files.at(found.path);
+  const file = services.lake.files.at(found.path);
   if (!(await file.facts()) || (await hashOfFile(file)) !== found.sha256)
     conflict(`${found.path} is not the file that was issued. Restore it from a backup.`);
   return file.stream();

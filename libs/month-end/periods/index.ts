@@ -1,3 +1,3 @@
-export * from "./desk.ts";
 export * from "./seals.ts";
+export * from "./services.ts";
 export * from "./steps.ts";

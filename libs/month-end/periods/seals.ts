@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { hashOfRecord, type JobRecord, type LakeFiles, type Proposal, type Seal, type StoredRows } from "#lake";
 import type { Place } from "#storage";
 import { hashOfFile } from "#storage";
-import { conflict } from "./desk.ts";
+import { conflict } from "./services.ts";
 
 /** As the engines list a folder, which is with any file or folder that they do not take for hidden. */
 const READ_BY_ENGINES = /^([^._]|_.*=)/;

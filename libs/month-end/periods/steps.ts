@@ -2,7 +2,7 @@ import type { Caller, PeriodStatus, Signature } from "#contract";
 import type { ClosingStep, Proposal, PublicationLog } from "#lake";
 import { publishingLock } from "#pipeline";
 import { describePeriod, type PeriodName } from "#results";
-import { conflict, type Desk, findPeriod, type OpenPeriod } from "./desk.ts";
+import { conflict, findPeriod, type PeriodInBook, type Services } from "./services.ts";
 
 export type Signed = Signature & { number: number; period: string };
 
@@ -13,18 +13,18 @@ const LOCK_WAIT_MS = 10_000;
  * recorded first, it decides again, so no step rests on a state that has passed.
  */
 export async function takeStep(
-  desk: Desk,
+  services: Services,
   name: PeriodName,
   caller: Caller,
   reason: string | null,
-  decide: (open: OpenPeriod, signed: Signed) => Promise<ClosingStep | undefined>,
+  decide: (found: PeriodInBook, signed: Signed) => Promise<ClosingStep | undefined>,
 ): Promise<PeriodStatus> {
   for (;;) {
-    const open = await findPeriod(desk, name, caller);
-    const { log, history, period, book } = open;
+    const found = await findPeriod(services, name, caller);
+    const { log, history, period, book } = found;
     // A log that cannot be read must refuse the step, not fail it once it is taken.
-    await desk.lake.audit(book).catchUp();
-    const step = await decide(open, {
+    await services.lake.audit(book).catchUp();
+    const step = await decide(found, {
       number: history.nextNumber,
       period,
       by: caller.name,
@@ -33,21 +33,21 @@ export async function takeStep(
     });
     if (step && !(await log.appendStep(step))) continue;
     const after = step ? history.with(step) : history;
-    await desk.lake.audit(book).catchUp();
+    await services.lake.audit(book).catchUp();
     if (after.corrections().publications.length > history.corrections().publications.length)
-      await copyToDelta(desk, log);
+      await copyToDelta(services, log);
     return describePeriod(name, after);
   }
 }
 
 /** A caller that names the proposal that it has read acts on no other. */
-export function requireMeant({ number }: Proposal, meant?: number): void {
-  if (meant !== undefined && meant !== number)
-    conflict(`Proposal ${meant} no longer stands as it did. Read the period again: it now has proposal ${number}.`);
+export function requireProposalNumber({ number }: Proposal, expected?: number): void {
+  if (expected !== undefined && expected !== number)
+    conflict(`Proposal ${expected} no longer stands as it did. Read the period again: it now has proposal ${number}.`);
 }
 
 /** The step stands whatever becomes of this: the next publication, or any worker, finishes the copy. */
-async function copyToDelta({ lake, engine, exclusively }: Desk, log: PublicationLog): Promise<void> {
+async function copyToDelta({ lake, engine, exclusively }: Services, log: PublicationLog): Promise<void> {
   const copy = async (): Promise<unknown> =>
     (await engine()).withSession((spark) => lake.deltaCopy(log).catchUp(spark));
   await exclusively(publishingLock(log), copy, AbortSignal.timeout(LOCK_WAIT_MS)).catch(() => {});

@@ -21,8 +21,8 @@ const ASCII_CLASSES: Record<string, string> = { d: "0-9", w: "A-Za-z0-9_", s: " 
 export function planUserCheck(check: UserCheck, tables: readonly Table[]): PlannedCheck {
   const names = tables.map(({ name }) => name);
   const table = tables[names.indexOf(check.table)] ?? refuse(unknownName("table of this run", check.table, names));
-  const planned = (claim: string, rest: Partial<PlannedCheck>): PlannedCheck => ({
-    name: check.name ?? claim,
+  const planned = (wording: string, rest: Partial<PlannedCheck>): PlannedCheck => ({
+    name: check.name ?? wording,
     severity: check.severity,
     table,
     ...rest,
@@ -45,12 +45,12 @@ export function planUserCheck(check: UserCheck, tables: readonly Table[]): Plann
   }
 
   const subject = `${table.name}.${check.column}`;
-  const [holds, claim] = claimOf(check, subject, fieldOf(check.column));
-  return planned(`${subject} ${claim}`, { offenders: (rows) => rows.filter(holds.not()) });
+  const [holds, wording] = conditionOf(check, subject, fieldOf(check.column));
+  return planned(`${subject} ${wording}`, { offenders: (rows) => rows.filter(holds.not()) });
 }
 
 /** Only `notNull` is broken by an empty cell. */
-function claimOf(
+function conditionOf(
   check: Exclude<UserCheck, { rule: "minRows" | "unique" }>,
   subject: string,
   field: FieldSpec,

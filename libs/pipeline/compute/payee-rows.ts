@@ -6,17 +6,17 @@ import { type DataFrame, type SparkSession, unionAll } from "#spark-connect";
 type Source = { stored?: StoredTable; parts?: Parts };
 
 /** A period, or with `corrections` a correction of it. */
-export interface Claim {
+export interface Payable {
   period: string;
   corrections?: StoredTable;
 }
 
-export function claimOf({ approval: { period, corrected } }: Approved): Claim {
+export function payableOfApproval({ approval: { period, corrected } }: Approved): Payable {
   return { period, corrections: corrected?.tables[CORRECTIONS.table] };
 }
 
-/** The stored tables that say what a claim owes each payee. */
-export function sourcesApproved({ period, corrections }: Claim, { table }: Payees, history: History): Source[] {
+/** The stored tables that say what a payable owes each payee. */
+export function sourcesApproved({ period, corrections }: Payable, { table }: Payees, history: History): Source[] {
   if (corrections) return [{ stored: corrections }];
   return history.inForce(period).map(({ tables, parts }) => ({ stored: tables[table.name], parts }));
 }

@@ -18,8 +18,8 @@ import { plannedSteps } from "./step-names.ts";
 
 /** Read, compute, write and check, in a new folder. It ends with the checked tables in the job's record. */
 export async function attempt(job: RunningJob, published: History): Promise<void> {
-  const { lake, definition, hold, tracker } = job;
-  await hold.decide({ kind: "attempt" });
+  const { lake, definition, lease, tracker } = job;
+  await lease.decide({ kind: "attempt" });
   const { id, attempts, manifest } = tracker.status;
   const { request } = manifest;
   const conflict = conflictWithClosing(request, definition, published);
@@ -80,6 +80,6 @@ export async function attempt(job: RunningJob, published: History): Promise<void
         await lake.files.at(folder, SCRATCH).remove();
       }
     },
-    { signal, sessionId: hold.sessionId(attempts) },
+    { signal, sessionId: lease.sessionId(attempts) },
   );
 }

@@ -1,7 +1,7 @@
 import { hasEnded, JobFailure } from "#contract";
 import type { Engine } from "#engine";
 import type { JobRecord, Lake } from "#lake";
-import { Hold, JobLost } from "./lease.ts";
+import { JobLease, JobLost } from "./lease.ts";
 
 /** The reason for cancelling the job of a `cuadre run` that has gone. */
 export const RUN_STOPPED = "The command that ran the job was stopped.";
@@ -12,10 +12,10 @@ export const RUN_STOPPED = "The command that ran the job was stopped.";
  */
 export async function cancelJob(jobId: string, reason: string, lake: Lake, engine?: Engine): Promise<JobRecord> {
   for (;;) {
-    const hold = await Hold.on(await lake.jobs.get(jobId), lake, engine);
-    if (hasEnded(hold.job.status) || (await hold.begunPublication())) return hold.job;
+    const lease = await JobLease.open(await lake.jobs.get(jobId), lake, engine);
+    if (hasEnded(lease.job.status) || (await lease.begunPublication())) return lease.job;
     try {
-      return await hold.end({ state: "cancelled", error: new JobFailure("cancelled", reason).report });
+      return await lease.end({ state: "cancelled", error: new JobFailure("cancelled", reason).report });
     } catch (error) {
       if (!(error instanceof JobLost)) throw error;
     }

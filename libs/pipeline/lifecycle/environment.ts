@@ -4,7 +4,7 @@ import type { Engine } from "#engine";
 import type { InputRoots } from "#inputs";
 import type { Lake } from "#lake";
 import type { Tracker } from "../compute/tracker.ts";
-import type { Hold } from "./lease.ts";
+import type { JobLease } from "./lease.ts";
 
 export interface Environment {
   lake: Lake;
@@ -21,7 +21,7 @@ export interface Environment {
 
 export interface RunningJob extends Environment {
   definition: JobDefinition;
-  hold: Hold;
+  lease: JobLease;
   tracker: Tracker;
   signal: AbortSignal;
 }

@@ -7,15 +7,15 @@ import { withoutValues } from "../compute/confidential.ts";
 export interface Failure {
   report: JobError;
   /** The same work may succeed later. */
-  isPassing: boolean;
+  isTransient: boolean;
 }
 
 export function failureOf(error: unknown, job: JobRecord): Failure {
-  const failure = (code: string, isPassing: boolean, message = messageOf(error)): Failure => ({
+  const failure = (code: string, isTransient: boolean, message = messageOf(error)): Failure => ({
     report: new JobFailure(code, message).report,
-    isPassing,
+    isTransient,
   });
-  if (error instanceof JobFailure) return { report: error.report, isPassing: false };
+  if (error instanceof JobFailure) return { report: error.report, isTransient: false };
   if (error instanceof Refusal) return failure(error.code, error instanceof Outage);
   if (hasCode(error, "ENOSPC", "EDQUOT") || /No space left on device|Disk quota exceeded/.test(messageOf(error))) {
     return failure("disk_full", true, "The lake's disk or the engine's is full. Make room, as with `cuadre prune`.");

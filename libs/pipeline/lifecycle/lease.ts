@@ -9,10 +9,10 @@ const WATCH_MS = 500;
 export class JobLost extends Error {}
 
 /**
- * One process's hold on a job. Each decision is the job's next numbered record, written only if absent, so of a
+ * One process's lease on a job. Each decision is the job's next numbered record, written only if absent, so of a
  * worker, its successor and a canceller exactly one goes on, whatever Redis believes.
  */
-export class Hold {
+export class JobLease {
   private readonly id = randomUUID();
   private readonly losing = new AbortController();
   readonly lost: AbortSignal = this.losing.signal;
@@ -25,11 +25,11 @@ export class Hold {
   ) {}
 
   /** Reads where the job stands. Nothing is taken before the first decision. */
-  static async on(saved: JobRecord, lake: Lake, engine?: Engine): Promise<Hold> {
+  static async open(saved: JobRecord, lake: Lake, engine?: Engine): Promise<JobLease> {
     const last = await lake.jobs.decisions(saved.status.id).last();
     const job = last && "job" in last ? structuredClone(last.job) : saved;
     job.status.attempts = last?.attempts ?? job.status.attempts;
-    return new Hold(lake, engine, job, last);
+    return new JobLease(lake, engine, job, last);
   }
 
   /** The publication that can no longer be called off: it is recorded, or it was decided and its number is still free. */

@@ -16,7 +16,7 @@ export function publishingLock({ book, type }: PublicationLog): string {
 
 /** Makes a checked job its period's current one, and brings the Delta tables into line. `begun` is finished instead. */
 export async function publish(job: RunningJob, begun?: Publication): Promise<void> {
-  const { lake, engine, hold, tracker } = job;
+  const { lake, engine, lease, tracker } = job;
   const log = lake.publications(tracker.status.book, tracker.status.type);
   let recorded = begun && (await record(job, log, begun));
 
@@ -30,7 +30,7 @@ export async function publish(job: RunningJob, begun?: Publication): Promise<voi
       recorded = await record(job, log, publication);
     }
     const { number, period } = recorded;
-    await tracker.step(PUBLISHING, hold.lost, async () => {
+    await tracker.step(PUBLISHING, lease.lost, async () => {
       await delta.catchUp(spark);
       tracker.record.deltaVersions = (await log.receiptOf(number)) ?? {};
       if ((await log.read()).until(number).closingOf(period).proposal) await lake.audit(log.book).catchUp();
@@ -38,11 +38,11 @@ export async function publish(job: RunningJob, begun?: Publication): Promise<voi
   }
 
   // Only losing the job stops this session, because publishing, once begun, finishes.
-  const session = { signal: hold.lost, sessionId: hold.sessionId("publish") };
+  const session = { signal: lease.lost, sessionId: lease.sessionId("publish") };
   await job.exclusively(
     publishingLock(log),
     () => engine.withSession(underLock, session),
-    recorded ? hold.lost : job.signal,
+    recorded ? lease.lost : job.signal,
   );
 }
 
@@ -52,8 +52,8 @@ async function record(
   log: PublicationLog,
   publication: Publication,
 ): Promise<Publication | undefined> {
-  const { hold, tracker } = job;
-  await hold.decide({ kind: "publish", publication, job: tracker.record });
+  const { lease, tracker } = job;
+  await lease.decide({ kind: "publish", publication, job: tracker.record });
   if (!(await log.append(publication))) return undefined;
   tracker.update({ published: true });
   return publication;

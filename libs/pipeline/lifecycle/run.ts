@@ -6,7 +6,7 @@ import { isToBePublished } from "../publish/closed-periods.ts";
 import { attempt } from "./attempt.ts";
 import type { Environment, RunningJob } from "./environment.ts";
 import { failureOf } from "./failures.ts";
-import { Hold, JobLost } from "./lease.ts";
+import { JobLease, JobLost } from "./lease.ts";
 import { publish } from "./publishing.ts";
 
 export interface Pipeline extends Environment {
@@ -35,28 +35,28 @@ export async function runJob(pipeline: Pipeline, delivery: Delivery): Promise<Jo
   const { lake, engine, onChange } = pipeline;
   const saved = await lake.jobs.find(delivery.jobId);
   if (!saved) return undefined;
-  const hold = await Hold.on(saved, lake, engine);
-  if (hasEnded(hold.job.status)) {
-    onChange(hold.job);
+  const lease = await JobLease.open(saved, lake, engine);
+  if (hasEnded(lease.job.status)) {
+    onChange(lease.job);
     return undefined;
   }
-  const tracker = new Tracker(hold.job, async (job) => {
-    if (!hold.isHeld) return;
+  const tracker = new Tracker(lease.job, async (job) => {
+    if (!lease.isHeld) return;
     await lake.jobs.save(job);
     onChange(job);
   });
 
-  const stopWatching = hold.watch();
+  const stopWatching = lease.watch();
   try {
-    const outcome = await run(pipeline, delivery, hold, tracker).then(
+    const outcome = await run(pipeline, delivery, lease, tracker).then(
       (): Outcome => ({ state: "succeeded", error: null, progress: 1 }),
-      (error: unknown) => outcomeOf(error, pipeline, delivery, hold),
+      (error: unknown) => outcomeOf(error, pipeline, delivery, lease),
     );
     if (!hasEnded(outcome)) tracker.update(outcome);
     // On a full disk the job is still delivered again, or ended by its decision.
     await tracker.flush().catch(() => {});
-    if (!hasEnded(outcome)) return hold.job;
-    const ended = await hold.end(outcome);
+    if (!hasEnded(outcome)) return lease.job;
+    const ended = await lease.end(outcome);
     onChange(ended);
     return ended;
   } catch (error) {
@@ -67,13 +67,13 @@ export async function runJob(pipeline: Pipeline, delivery: Delivery): Promise<Jo
   }
 }
 
-async function run(pipeline: Pipeline, delivery: Delivery, hold: Hold, tracker: Tracker): Promise<void> {
+async function run(pipeline: Pipeline, delivery: Delivery, lease: JobLease, tracker: Tracker): Promise<void> {
   const { book, type, startedAt, manifest } = tracker.status;
-  const signal = AbortSignal.any([delivery.signal, hold.lost]);
-  const job: RunningJob = { ...pipeline, hold, tracker, signal, definition: definitionOf(pipeline, type) };
+  const signal = AbortSignal.any([delivery.signal, lease.lost]);
+  const job: RunningJob = { ...pipeline, lease, tracker, signal, definition: definitionOf(pipeline, type) };
   tracker.update({ state: "running", error: null, startedAt: startedAt ?? new Date().toISOString() });
 
-  const begun = await hold.begunPublication();
+  const begun = await lease.begunPublication();
   if (begun) return publish(job, begun);
   signal.throwIfAborted();
   await attempt(job, await pipeline.lake.publications(book, type).read());
@@ -87,20 +87,20 @@ function definitionOf({ definitions }: Pipeline, type: string): JobDefinition {
   throw new JobFailure("unknown_type", `This worker cannot run the job. ${unknownName("job type", type, known)}`);
 }
 
-async function outcomeOf(error: unknown, { limits }: Pipeline, delivery: Delivery, hold: Hold): Promise<Outcome> {
-  hold.lost.throwIfAborted();
+async function outcomeOf(error: unknown, { limits }: Pipeline, delivery: Delivery, lease: JobLease): Promise<Outcome> {
+  lease.lost.throwIfAborted();
   const { signal, mayRetry } = delivery;
-  const { published, startedAt } = hold.job.status;
-  if (await hold.begunPublication()) {
-    const { report, isPassing } = failureOf(error, hold.job);
+  const { published, startedAt } = lease.job.status;
+  if (await lease.begunPublication()) {
+    const { report, isTransient } = failureOf(error, lease.job);
     const isOverdue = Date.now() - Date.parse(String(startedAt)) > limits.jobMinutes * 60_000;
     // Figures that may yet become current cannot be called failed. Once they are, only Delta is left waiting.
-    return { state: published && (isOverdue || !isPassing) ? "failed" : "queued", error: report };
+    return { state: published && (isOverdue || !isTransient) ? "failed" : "queued", error: report };
   }
   const cause = signal.aborted ? signal.reason : error;
   if (cause instanceof Cancellation)
     return { state: "cancelled", error: new JobFailure("cancelled", cause.message).report };
   if (signal.aborted && !(cause instanceof JobFailure)) return { state: "queued", error: null };
-  const { report, isPassing } = failureOf(cause, hold.job);
-  return { state: isPassing && mayRetry ? "queued" : "failed", error: report };
+  const { report, isTransient } = failureOf(cause, lease.job);
+  return { state: isTransient && mayRetry ? "queued" : "failed", error: report };
 }

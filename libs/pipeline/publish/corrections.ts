@@ -7,7 +7,7 @@ import { CORRECTIONS, type History, type JobRecord } from "#lake";
 import { totalOf } from "#money";
 import { anyOf, coalesce, col, count, type DataFrame, lit, sum, unionAll, when } from "#spark-connect";
 import { masked } from "../compute/confidential.ts";
-import { claimOf, payeeRows, sourcesApproved } from "../compute/payee-rows.ts";
+import { payableOfApproval, payeeRows, sourcesApproved } from "../compute/payee-rows.ts";
 import { storeTable } from "../compute/store.ts";
 import type { Resolve, Workspace } from "../compute/workspace.ts";
 import { requireSameColumns } from "./columns.ts";
@@ -39,7 +39,7 @@ export async function addCorrections(
     requireSameColumns(tables, history);
     const inParts = graph.definition.publishedInParts;
     const isOwn = inParts ? col(inParts.column).isin(inParts.parts(request.params)) : lit(true);
-    const sources = approvals.flatMap((one) => sourcesApproved(claimOf(one), payees, history));
+    const sources = approvals.flatMap((one) => sourcesApproved(payableOfApproval(one), payees, history));
     const approved = payeeRows(sources, payees, lake.files, spark)
       .filter(isOwn)
       .withColumns(Object.fromEntries(amounts.map((amount) => [amount, col(amount).negate()])));

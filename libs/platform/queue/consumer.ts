@@ -13,7 +13,7 @@ export interface QueuedJob {
   signal: AbortSignal;
 }
 
-export interface Consumption {
+export interface ConsumeOptions {
   concurrency: number;
   /** Resolves true when the queue is done with the job, and false when it must be delivered again. */
   process(job: QueuedJob): Promise<boolean>;
@@ -40,7 +40,7 @@ export class JobConsumer {
     this.index = new JobIndex(this.redis, place.prefix);
   }
 
-  start({ concurrency, process, onError }: Consumption): void {
+  start({ concurrency, process, onError }: ConsumeOptions): void {
     const { signal } = this.stopping;
     const deliver = async (job: Job, token?: string): Promise<void> => {
       const outcome = process({

@@ -9,7 +9,7 @@ import { gauge, type Reading, shared } from "./gauges.ts";
 const UNCONFIGURED_BOOKS = 20;
 const PERIODS = 13;
 
-interface Shelf {
+interface BookLog {
   labels: { book: string; type: string };
   history: History;
   recent: string[];
@@ -20,7 +20,7 @@ export function watchBooks(
   lake: Lake,
   { books, timeZone }: Pick<Config, "books" | "timeZone">,
 ): void {
-  const shelves = shared(async (): Promise<Shelf[]> => {
+  const logs = shared(async (): Promise<BookLog[]> => {
     const logs = await lake.allPublications();
     const others = [...new Set(logs.map(({ book }) => book))].filter((book) => !Object.hasOwn(books, book));
     const hidden = others.slice(UNCONFIGURED_BOOKS);
@@ -34,13 +34,13 @@ export function watchBooks(
   });
 
   gauge(registry, "last_success_timestamp_seconds", "When a job last published", ["book", "type"], async () =>
-    (await shelves()).flatMap(({ labels, history }): Reading[] =>
+    (await logs()).flatMap(({ labels, history }): Reading[] =>
       history.publications.slice(-1).map(({ publishedAt }) => [labels, Date.parse(publishedAt) / 1000]),
     ),
   );
 
   gauge(registry, "stale_periods", "Periods that no longer follow from those before them", ["book", "type"], async () =>
-    (await shelves()).map(({ labels, history }) => [
+    (await logs()).map(({ labels, history }) => [
       labels,
       history.periods.filter((period) => history.isStale(period)).length,
     ]),
@@ -55,7 +55,7 @@ export function watchBooks(
     figureLabels,
     async () => {
       const readings: Reading[] = [];
-      for (const { labels, history, recent } of await shelves()) {
+      for (const { labels, history, recent } of await logs()) {
         for (const publication of history.current().filter(({ period }) => recent.includes(period))) {
           const { period, parts } = publication;
           for (const [figure, value] of await summaryOf(publication)) {

@@ -14,7 +14,7 @@ import {
 } from "#contract";
 import { type Input, type JobDefinition, QUARANTINE_TABLE } from "#definition";
 import type { FollowUpSettings } from "#follow-ups";
-import { type InputRoots, inputsAt, isKnownEncoding, type Reach, resolveUri, resultNames } from "#inputs";
+import { type InputRoots, inputsAt, isKnownEncoding, resolveUri, resultNames, type SourceAccess } from "#inputs";
 import type { Lake } from "#lake";
 import { conflictWithClosing, Graph, noMllib, planUserCheck } from "#pipeline";
 
@@ -22,7 +22,7 @@ export interface Intake extends FollowUpSettings {
   definitions: readonly JobDefinition[];
   lake: Lake;
   rootsOf(book: string): InputRoots;
-  connections: Reach["connections"];
+  connections: SourceAccess["connections"];
   /** The engine's name, where it is known to have no MLlib. */
   engineWithoutMllib?(): Promise<string | undefined>;
   timeZone: string;
@@ -40,9 +40,9 @@ export async function resolveRequest(request: JobRequest, intake: Intake, now: D
   const unfit = definition.needsMllib && (await intake.engineWithoutMllib?.());
   if (unfit) refuse(noMllib(definition.type, unfit));
   const params = parseOrRefuse(definition.params, request.params, { at: ["params"] }) as Record<string, unknown>;
-  const reach = { ...intake, book: request.book, roots: intake.rootsOf(request.book) };
+  const access = { ...intake, book: request.book, roots: intake.rootsOf(request.book) };
   const period = resolvePeriod(request.period, now, intake.timeZone);
-  const inputs = await resolveInputs(withPeriod(request.inputs, period), definition, reach);
+  const inputs = await resolveInputs(withPeriod(request.inputs, period), definition, access);
   for (const uri of urisIn(inputs)) requireKnownResult(uri, intake.definitions);
   const { tables } = new Graph(definition, params, Object.keys(inputs));
   for (const check of request.checks) planUserCheck(check, tables);
@@ -59,17 +59,17 @@ export async function resolveRequest(request: JobRequest, intake: Intake, now: D
 async function resolveInputs(
   given: JobRequest["inputs"],
   definition: JobDefinition,
-  reach: Reach,
+  access: SourceAccess,
 ): Promise<ResolvedRequest["inputs"]> {
   const known = definition.inputs.map((input) => ({ aliases: [], ...input }));
   const names = known.map(({ name }) => name);
-  const byName = typeof given === "string" ? await inputsAt(given, known, reach) : given;
+  const byName = typeof given === "string" ? await inputsAt(given, known, access) : given;
 
   const specs: ResolvedRequest["inputs"] = {};
   for (const [name, spec] of Object.entries(byName)) {
     const input = findNamed(known, name) ?? refuse(unknownName("input", name, names));
     if (specs[input.name]) refuse(`The input ${input.name} is given twice.`);
-    specs[input.name] = await resolveInput(spec, input, reach);
+    specs[input.name] = await resolveInput(spec, input, access);
   }
   const missing = known.filter(({ name, optional }) => !optional && !specs[name]).map(({ name }) => name);
   if (missing.length > 0) {
@@ -79,7 +79,7 @@ async function resolveInputs(
   return specs;
 }
 
-export async function resolveInput(given: InputSpec | string, input: Input, reach: Reach): Promise<InputSpec> {
+export async function resolveInput(given: InputSpec | string, input: Input, access: SourceAccess): Promise<InputSpec> {
   const spec = typeof given === "string" ? { uri: given } : given;
   const known = Object.entries(input.columns).map(([name, { aliases = [] }]) => ({ name, aliases }));
   const names = Object.keys(input.columns);
@@ -91,7 +91,7 @@ export async function resolveInput(given: InputSpec | string, input: Input, reac
   if (spec.encoding !== undefined && !isKnownEncoding(spec.encoding)) {
     refuse(`${input.name}: the encoding "${spec.encoding}" is unknown. Give one such as utf-8, windows-1252 or cp850.`);
   }
-  const uris = await Promise.all(urisOf(spec).map((uri) => resolveUri(uri, reach)));
+  const uris = await Promise.all(urisOf(spec).map((uri) => resolveUri(uri, access)));
   return {
     ...spec,
     uri: typeof spec.uri === "string" ? String(uris[0]) : uris,

@@ -27,7 +27,7 @@ export class Submissions {
   ) {}
 
   async submit(request: JobRequest, caller: Caller, idempotencyKey?: string): Promise<JobStatus> {
-    const { jobs, claims } = this.intake.lake;
+    const { jobs, idempotencyKeys } = this.intake.lake;
     requireBook(caller, request.book);
     const draft = (): Promise<JobRecord> => draftJob(request, this.intake, caller.name);
     if (idempotencyKey === undefined) {
@@ -46,10 +46,10 @@ export class Submissions {
       // The claim holds the whole job, so a repeat finishes a submission that was cut short.
       return known ? jobs.statusOf(known) : this.store(claim.job);
     };
-    const claim = await claims.find<KeyClaim>(idempotencyKey);
+    const claim = await idempotencyKeys.find<KeyClaim>(idempotencyKey);
     if (claim) return repeat(claim);
     const job = await draft();
-    return this.admit(async () => repeat(await claims.claim(idempotencyKey, { requestHash, job })));
+    return this.admit(async () => repeat(await idempotencyKeys.claim(idempotencyKey, { requestHash, job })));
   }
 
   async retry(jobId: string, caller: Caller): Promise<JobStatus> {

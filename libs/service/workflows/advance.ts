@@ -66,7 +66,7 @@ async function start(
   const { name, after: _after, waitFor, ...template } = planned;
   const request = { ...template, book: run.book, period };
   const key = keyOf(run, { name, period });
-  const isSubmitted = (await driver.intake.lake.claims.find(key)) !== undefined;
+  const isSubmitted = (await driver.intake.lake.idempotencyKeys.find(key)) !== undefined;
   try {
     const missing = isSubmitted || !run.deadline ? undefined : await missingInput(run, request, waitFor, driver.intake);
     if (missing && Date.now() < Date.parse(String(run.deadline))) return { state: "waiting", message: missing };
@@ -75,8 +75,8 @@ async function start(
     return { state: "running", jobId: id, message: null };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    const isPassing = error.code === "unavailable" || error.code === "too_many";
-    return { state: isPassing ? "pending" : "failed", message: error.message };
+    const isTransient = error.code === "unavailable" || error.code === "too_many";
+    return { state: isTransient ? "pending" : "failed", message: error.message };
   }
 }
 
@@ -87,11 +87,11 @@ async function missingInput(
   intake: Intake,
 ): Promise<string | undefined> {
   const { book, period } = request;
-  const reach = { ...intake, book, roots: intake.rootsOf(book) };
+  const access = { ...intake, book, roots: intake.rootsOf(book) };
   try {
     const { inputs } = await resolveRequest(request, intake, new Date());
     for (const uri of [...withPeriod(waitFor, period), ...urisIn(inputs)]) {
-      const why = await notYetArrived(uri, period, plan.settleSeconds * 1000, reach);
+      const why = await notYetArrived(uri, period, plan.settleSeconds * 1000, access);
       if (why) return why;
     }
     return undefined;

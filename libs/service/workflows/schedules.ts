@@ -5,7 +5,7 @@ import type { Workflows } from "./workflows.ts";
 
 const SCHEDULER = { ...LOCAL_USER, name: "schedule" };
 
-interface Standing {
+interface ScheduleRecord {
   schedule: string;
   timeZone: string;
   since: number;
@@ -43,7 +43,7 @@ export class Schedules {
     const standing = new Map<string, number>();
     for (const { name, schedule } of this.workflows.planned) {
       if (schedule === undefined) continue;
-      const known = await readRecord<Standing>(folder.child(name));
+      const known = await readRecord<ScheduleRecord>(folder.child(name));
       const isSame = known?.schedule === schedule && known.timeZone === timeZone;
       if (!isSame) await writeRecord(folder.child(name), { schedule, timeZone, since: +now });
       standing.set(name, isSame ? known.since : +now);

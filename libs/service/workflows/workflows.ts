@@ -72,7 +72,8 @@ export class Workflows {
       number: 0,
     };
     const own = { request: JSON.stringify([name, request.period]), run: draft };
-    const claim: RunClaim = idempotencyKey === undefined ? own : await lake.claims.claim(`run\n${idempotencyKey}`, own);
+    const claim: RunClaim =
+      idempotencyKey === undefined ? own : await lake.idempotencyKeys.claim(`run\n${idempotencyKey}`, own);
     if (claim.request !== own.request)
       throw new Refusal("conflict", "This Idempotency-Key was used for another request. Use a new key.");
     await this.store.change(claim.run, {});

@@ -85,7 +85,7 @@ function Steps({ steps }: { steps: StepStatus[] }): JSX.Element {
   const { say, format } = useReader();
   const title = say("Steps", "Pasos");
   const columns: TableColumn<StepStatus>[] = [
-    { name: "name", label: say("Step", "Paso"), type: "text" },
+    { name: "name", label: say("PeriodAction", "Paso"), type: "text" },
     {
       name: "state",
       label: say("State", "Estado"),

@@ -12,14 +12,14 @@ import { pathOf } from "./name.ts";
 import { PaymentFacts } from "./signing.tsx";
 
 type Decision = "approve" | "reject" | "reopen";
-export type Step = { action: "propose"; jobs: string[] } | { action: Decision };
+export type PeriodAction = { action: "propose"; jobs: string[] } | { action: Decision };
 
-interface StepProps {
+interface ActionDialogProps {
   status: PeriodStatus;
   onClose(): void;
 }
 
-export function ProposalDialog({ status, jobs, onClose }: StepProps & { jobs: string[] }): JSX.Element {
+export function ProposalDialog({ status, jobs, onClose }: ActionDialogProps & { jobs: string[] }): JSX.Element {
   const { say } = useReader();
   const payees = useJobType(status.type)?.payees;
   const [form, setForm] = useState({
@@ -94,7 +94,7 @@ export function ProposalDialog({ status, jobs, onClose }: StepProps & { jobs: st
   );
 }
 
-export function DecisionDialog({ status, action, onClose }: StepProps & { action: Decision }): JSX.Element {
+export function DecisionDialog({ status, action, onClose }: ActionDialogProps & { action: Decision }): JSX.Element {
   const { say, label, format } = useReader();
   const [reason, setReason] = useState("");
   const { proposal } = status;

@@ -11,7 +11,7 @@ import { Loaded, Notice, State } from "../../parts/states.tsx";
 import { href, type Route } from "../../route.ts";
 import { useJobType, useSession } from "../../session.ts";
 import { AuditTable } from "../audit.tsx";
-import { DecisionDialog, ProposalDialog, type Step } from "./dialogs.tsx";
+import { DecisionDialog, type PeriodAction, ProposalDialog } from "./dialogs.tsx";
 import { Figures } from "./figures.tsx";
 import { type PeriodName, pathOf } from "./name.ts";
 import { Signing } from "./signing.tsx";
@@ -50,7 +50,7 @@ function Period({
   const { may } = useSession();
   const { book, type, period, state, stale, current, inForce, previous, proposal, approvals } = status;
   const hasPayees = Boolean(useJobType(type)?.payees);
-  const [step, setStep] = useState<Step>();
+  const [step, setStep] = useState<PeriodAction>();
   const last = approvals.at(-1);
   const waiting = jobs.filter(
     ({ id, manifest: { request }, startedAt }) =>

@@ -9,7 +9,7 @@ import { Card, Facts } from "../../parts/heading.tsx";
 import { Rows } from "../../parts/rows.tsx";
 import { Notice, State } from "../../parts/states.tsx";
 import { useJobType, useSession } from "../../session.ts";
-import type { Step } from "./dialogs.tsx";
+import type { PeriodAction } from "./dialogs.tsx";
 import { JobFigures } from "./figures.tsx";
 import { pathOf } from "./name.ts";
 
@@ -24,7 +24,7 @@ export function Signing({
   signing,
   onStep,
   onChange,
-}: SigningProps & { onStep(step: Step): void }): JSX.Element {
+}: SigningProps & { onStep(step: PeriodAction): void }): JSX.Element {
   const { say, instant } = useReader();
   const { caller, may } = useSession();
   const hasPayees = Boolean(useJobType(status.type)?.payees);

@@ -7,7 +7,7 @@ import type { InputDraft } from "./draft.ts";
 
 type Options = InputDraft["options"];
 
-interface Mending {
+interface ReadOptionsProps {
   options: Options;
   onChange(changes: Options): void;
 }
@@ -19,7 +19,7 @@ export function ReadOptions({
   options,
   detected,
   onChange,
-}: Mending & { detected?: Inspection["files"][number] }): JSX.Element {
+}: ReadOptionsProps & { detected?: Inspection["files"][number] }): JSX.Element {
   const { say } = useReader();
   const field = (name: "encoding" | "delimiter" | "decimal" | "dateOrder" | "sheet", label: string) => ({
     label,
@@ -85,7 +85,10 @@ export function Mapping({
   options,
   mapping,
   onChange,
-}: Mending & { input: JobTypeDescription["inputs"][number]; mapping?: Inspection["mappings"][number] }): JSX.Element {
+}: ReadOptionsProps & {
+  input: JobTypeDescription["inputs"][number];
+  mapping?: Inspection["mappings"][number];
+}): JSX.Element {
   const { say } = useReader();
   const theirs = [
     ...new Set([...(mapping?.columns.flatMap(({ from }) => from ?? []) ?? []), ...(mapping?.unused ?? [])]),

@@ -12,7 +12,7 @@ import { only } from "#definition";
 import { toJsonRow } from "#engine";
 import { CORRECTIONS } from "#lake";
 import { addedUp, negated, signOf } from "#money";
-import { atBench, type Bench, type Desk, streamAtBench } from "#periods";
+import { type EngineSession, type Services, streamFromEngine, withEngineSession } from "#periods";
 import { csv, type PageRequest, requireResults } from "#results";
 import type { DataFrame, Row } from "#spark-connect";
 import { findJobType } from "#submissions";
@@ -28,11 +28,16 @@ export type Compared = { jobId: string } & (
 
 const MASK = "***";
 
-export async function compare(desk: Desk, compared: Compared, page: PageRequest, caller: Caller): Promise<Comparison> {
-  const { causes, names, sidesOf } = await prepare(desk, compared, caller);
-  const tables = await atBench(desk, async (bench) => {
+export async function compare(
+  services: Services,
+  compared: Compared,
+  page: PageRequest,
+  caller: Caller,
+): Promise<Comparison> {
+  const { causes, names, sidesOf } = await prepare(services, compared, caller);
+  const tables = await withEngineSession(services, async (session) => {
     const done: TableComparison[] = [];
-    for (const name of names) done.push(await compareTable(desk, bench, await sidesOf(bench, name), page));
+    for (const name of names) done.push(await compareTable(services, session, await sidesOf(session, name), page));
     return done;
   });
   return { equal: tables.every(({ equal }) => equal), causes, tables };
@@ -40,14 +45,14 @@ export async function compare(desk: Desk, compared: Compared, page: PageRequest,
 
 /** Every row of one table that differs. */
 export async function differencesAsCsv(
-  desk: Desk,
+  services: Services,
   compared: Compared,
   caller: Caller,
 ): Promise<AsyncIterable<string | Uint8Array>> {
-  const { sidesOf } = await prepare(desk, compared, caller);
+  const { sidesOf } = await prepare(services, compared, caller);
   const name = compared.table ?? refuse("Name the table whose differences the CSV is to hold.");
-  return streamAtBench(desk, async function* (bench) {
-    const sides = await sidesOf(bench, name);
+  return streamFromEngine(services, async function* (session) {
+    const sides = await sidesOf(session, name);
     const columns = [
       { name: "change", from: "_change", type: "string" },
       ...(await sides.before.select(...sides.key).schema()).map((field) => ({ ...field, from: field.name })),
@@ -70,24 +75,24 @@ export async function differencesAsCsv(
   });
 }
 
-async function prepare(desk: Desk, compared: Compared, caller: Caller) {
-  const job = await desk.lake.jobs.get(compared.jobId, caller);
-  const definition = findJobType(desk.definitions, job.status.type);
+async function prepare(services: Services, compared: Compared, caller: Caller) {
+  const job = await services.lake.jobs.get(compared.jobId, caller);
+  const definition = findJobType(services.definitions, job.status.type);
   requireResults(job);
   if ("source" in compared) {
-    const sidesOf = (bench: Bench, name: string) =>
-      sidesWithFile(desk, bench, definition, job, { name, source: compared.source }, caller);
+    const sidesOf = (session: EngineSession, name: string) =>
+      sidesWithFile(services, session, definition, job, { name, source: compared.source }, caller);
     return { causes: [], names: [compared.table], sidesOf };
   }
-  const other = await desk.lake.jobs.get(compared.otherId, caller);
+  const other = await services.lake.jobs.get(compared.otherId, caller);
   requireResults(other);
   if (other.status.type !== job.status.type)
     refuse(`A ${job.status.type} job cannot be compared with a ${other.status.type} job.`);
   return {
     causes: causesBetween(job.status.manifest, other.status.manifest),
     names: compared.table ? [compared.table] : Object.keys({ ...job.tables, ...other.tables }),
-    async sidesOf(bench: Bench, name: string): Promise<Sides> {
-      const sides = await sidesOfJobs(desk, bench, definition, [job, other], name, caller);
+    async sidesOf(session: EngineSession, name: string): Promise<Sides> {
+      const sides = await sidesOfJobs(services, session, definition, [job, other], name, caller);
       // With `ledger: false` on one side, every row of the other would be reported, though no figure differs.
       const isOptional =
         name === CORRECTIONS.table || definition.tables.some((table) => table.name === name && table.when);
@@ -97,8 +102,8 @@ async function prepare(desk: Desk, compared: Compared, caller: Caller) {
 }
 
 async function compareTable(
-  { lake }: Desk,
-  { spark, scratch }: Bench,
+  { lake }: Services,
+  { spark, scratch }: EngineSession,
   sides: Sides,
   { limit, cursor = 0 }: PageRequest,
 ): Promise<TableComparison> {

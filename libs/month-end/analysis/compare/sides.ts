@@ -5,7 +5,7 @@ import { type Caller, type InputSpec, Refusal, refuse, type TableComparison } fr
 import { input, type JobDefinition } from "#definition";
 import { readWhole } from "#inputs";
 import { CORRECTIONS, type JobRecord, publishedFields, ROW_NUMBER, type StoredTable } from "#lake";
-import { type Bench, type Desk, readingOf } from "#periods";
+import { type EngineSession, readingOf, type Services } from "#periods";
 import { tableOf } from "#results";
 import { callFunction, col, type DataFrame } from "#spark-connect";
 import type { Shape } from "./differences.ts";
@@ -25,8 +25,8 @@ function keyOfTable({ tables, payees }: JobDefinition, name: string, { columns }
 }
 
 export async function sidesOfJobs(
-  desk: Desk,
-  bench: Bench,
+  services: Services,
+  session: EngineSession,
   definition: JobDefinition,
   [first, second]: [JobRecord, JobRecord],
   name: string,
@@ -46,16 +46,16 @@ export async function sidesOfJobs(
     ignored: [...new Set([...before.columns, ...after.columns])].filter((column) => !isShared(column)),
     key,
     values: shared.filter((field) => !key.includes(field.name)),
-    before: await inTheClear(desk, bench, before),
-    after: await inTheClear(desk, bench, after),
+    before: await inTheClear(services, session, before),
+    after: await inTheClear(services, session, after),
     hidden: caller.decrypt ? [] : [before, after].flatMap(({ encryption }) => encryption?.columns ?? []),
   };
 }
 
 /** The job is `before`. The file needs the key, and is compared on whichever other columns it has. */
 export async function sidesWithFile(
-  desk: Desk,
-  bench: Bench,
+  services: Services,
+  session: EngineSession,
   definition: JobDefinition,
   job: JobRecord,
   { name, source }: { name: string; source: InputSpec | string },
@@ -79,7 +79,7 @@ export async function sidesWithFile(
     },
   ]);
   const expected = input({ name, key: table.key, columns: Object.fromEntries(columns) });
-  const file = await readWhole(await readingOf(desk, bench, job.status, expected, source));
+  const file = await readWhole(await readingOf(services, session, job.status, expected, source));
   const others = publishedFields(stored).filter((field) => !table.key.includes(field.name));
   const values = others.filter((field) => file.columns.includes(field.name));
   const ignored = others.filter((field) => !values.includes(field)).map((field) => field.name);
@@ -91,14 +91,18 @@ export async function sidesWithFile(
     ignored,
     key: table.key,
     values,
-    before: await inTheClear(desk, bench, stored),
+    before: await inTheClear(services, session, stored),
     after: file.rows,
     hidden: [],
   };
 }
 
 /** Equal values have different ciphertexts. Like a job's own, this copy lasts only as long as the work. */
-async function inTheClear({ lake }: Desk, { spark, scratch }: Bench, table: StoredTable): Promise<DataFrame> {
+async function inTheClear(
+  { lake }: Services,
+  { spark, scratch }: EngineSession,
+  table: StoredTable,
+): Promise<DataFrame> {
   const rows = lake.files.read(spark, table);
   if (!table.encryption || table.rows === 0) return rows;
   const { columns, keyId } = table.encryption;

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type Caller, type Language, type Page, Refusal, refuse } from "#contract";
 import { toJsonRow } from "#engine";
-import { atBench, type Bench, type Desk, findPeriod, streamAtBench } from "#periods";
+import { type EngineSession, findPeriod, type Services, streamFromEngine, withEngineSession } from "#periods";
 import type { PageRequest, PeriodName } from "#results";
 import { allOf, col, type DataFrame } from "#spark-connect";
 import { fileNameOf, findApproved } from "../files.ts";
@@ -27,17 +27,17 @@ export interface Statement {
 
 /** One document, with a printed page for each payee. */
 export async function statementsToPrint(
-  desk: Desk,
+  services: Services,
   name: PeriodName,
   request: StatementRequest,
   caller: Caller,
 ): Promise<AsyncIterable<string>> {
-  const { heading, rowsIn } = await prepare(desk, name, request, caller);
+  const { heading, rowsIn } = await prepare(services, name, request, caller);
   const [start, end] = documentAround(heading);
   const write = statementWriter(heading);
-  return streamAtBench(desk, async function* (bench) {
+  return streamFromEngine(services, async function* (session) {
     let isFirst = true;
-    for await (const row of (await rowsIn(bench)).toLocalIterator()) {
+    for await (const row of (await rowsIn(session)).toLocalIterator()) {
       yield (isFirst ? start : "") + write(toJsonRow(row));
       isFirst = false;
     }
@@ -52,17 +52,17 @@ export async function statementsToPrint(
 
 /** A document for each payee, to send. */
 export async function statementsToSend(
-  desk: Desk,
+  services: Services,
   name: PeriodName,
   request: StatementRequest & PageRequest,
   caller: Caller,
 ): Promise<Page<Statement>> {
-  const { heading, rowsIn } = await prepare(desk, name, request, caller);
+  const { heading, rowsIn } = await prepare(services, name, request, caller);
   const { limit, cursor = 0, correction } = request;
   const [start, end] = documentAround(heading);
   const write = statementWriter(heading);
-  const rows = await atBench(desk, async (bench) =>
-    (await rowsIn(bench))
+  const rows = await withEngineSession(services, async (session) =>
+    (await rowsIn(session))
       .offset(cursor)
       .limit(limit + 1)
       .collect(),
@@ -82,22 +82,22 @@ export async function statementsToSend(
 }
 
 async function prepare(
-  desk: Desk,
+  services: Services,
   name: PeriodName,
   { correction, payer, payee, language }: StatementRequest,
   caller: Caller,
 ) {
-  const open = await findPeriod(desk, name, caller);
+  const open = await findPeriod(services, name, caller);
   const payees = open.definition.payees ?? refuse(`${open.type} has no payees, so it has no statements.`);
   const approved = findApproved(open, correction);
   const history = open.history.until(approved.approval.number);
-  const { params } = (await desk.lake.jobs.get(String(approved.proposal.jobs[0]))).status.manifest.request;
+  const { params } = (await services.lake.jobs.get(String(approved.proposal.jobs[0]))).status.manifest.request;
   const chosen = Object.entries({ _payer: payer, _payee: payee }).flatMap(([column, party]) =>
     party === undefined ? [] : col(column).eq(party),
   );
   const heading: Heading = { ...name, payees, approved, language };
-  async function rowsIn({ spark, scratch }: Bench): Promise<DataFrame> {
-    const { files } = desk.lake;
+  async function rowsIn({ spark, scratch }: EngineSession): Promise<DataFrame> {
+    const { files } = services.lake;
     const rows = (await statementRows({ payees, history, files, spark }, approved, params)).filter(allOf(chosen));
     // Written first, since Sail cannot plan a sort of these joins where the payer is a constant.
     return files.read(spark, await files.write(rows, join(scratch, "statements"))).orderBy("_payer", "_payee");

@@ -1,7 +1,7 @@
 // What each payee's statement says, gathered in the engine into one row.
 import { amountsOf, type Payees } from "#definition";
 import type { Approved } from "#lake";
-import { claimOf } from "#pipeline";
+import { payableOfApproval } from "#pipeline";
 import {
   type Column,
   callFunction,
@@ -15,7 +15,7 @@ import {
   toJson,
   unionAll,
 } from "#spark-connect";
-import { amountsOfClaim, balancesOf, type Ledger } from "../amounts.ts";
+import { amountsOwed, balancesOf, type PaymentContext } from "../balances.ts";
 import { keyOfRole, partyOf, roleOf } from "../parties.ts";
 
 /** Texts, so that no amount becomes a JSON number. */
@@ -32,8 +32,8 @@ export function detailColumns({ table, details }: Payees): string[] {
  * The payee's key and amounts, with `_payer`, `_payee`, their names, `_details`, `_payments` and what is brought and
  * carried forward. A payee that is only paid what earlier months left has a row too.
  */
-export async function statementRows(ledger: Ledger, approved: Approved, params: unknown): Promise<DataFrame> {
-  const { payees, history, files, spark } = ledger;
+export async function statementRows(context: PaymentContext, approved: Approved, params: unknown): Promise<DataFrame> {
+  const { payees, history, files, spark } = context;
   const { table, details, transfers } = payees;
   const { payment, period, correction } = approved.proposal;
   const parties = {
@@ -41,11 +41,11 @@ export async function statementRows(ledger: Ledger, approved: Approved, params: 
     _payee: partyOf(keyOfRole(payees, "payee")),
   };
   const pair = Object.keys(parties);
-  const claim = claimOf(approved);
-  let rows = amountsOfClaim(ledger, claim).select(...named(parties), ...amountsOf(table));
+  const payable = payableOfApproval(approved);
+  let rows = amountsOwed(context, payable).select(...named(parties), ...amountsOf(table));
 
   if (payment && !transfers) {
-    const balances = (await balancesOf(ledger, { ...claim, params }))
+    const balances = (await balancesOf(context, { ...payable, params }))
       .filter(col("amount").neq(0).or(col("brought_forward").neq(0)).or(col("carried_forward").neq(0)))
       .select(
         ...named({

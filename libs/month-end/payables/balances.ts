@@ -2,7 +2,7 @@
 import { periodOf } from "#contract";
 import type { Payees, Table } from "#definition";
 import type { History, LakeFiles } from "#lake";
-import { buildQuery, type Claim, claimOf, payeeRows, sourcesApproved } from "#pipeline";
+import { buildQuery, type Payable, payableOfApproval, payeeRows, sourcesApproved } from "#pipeline";
 import {
   coalesce,
   col,
@@ -16,7 +16,7 @@ import {
 } from "#spark-connect";
 import { keyOfRole, partyOf } from "./parties.ts";
 
-export interface Ledger {
+export interface PaymentContext {
   payees: Payees;
   /** As it stood before the approval. */
   history: History;
@@ -25,27 +25,27 @@ export interface Ledger {
 }
 
 /** With the params of its job, which a rule for transfers may need. */
-export type Payable = Claim & { params: unknown };
+export type PayableWithParams = Payable & { params: unknown };
 
 const MONEY = "decimal(18,2)";
 const ZERO = decimal("0.00").cast(MONEY);
 
 /** The payees' key and money columns. */
-export function amountsOfClaim({ payees, history, files, spark }: Ledger, claim: Claim): DataFrame {
-  return payeeRows(sourcesApproved(claim, payees, history), payees, files, spark);
+export function amountsOwed({ payees, history, files, spark }: PaymentContext, payable: Payable): DataFrame {
+  return payeeRows(sourcesApproved(payable, payees, history), payees, files, spark);
 }
 
 /** `payer`, `payee`, `amount` to pay now (0 or more), `brought_forward` and `carried_forward`. */
-export async function balancesOf(ledger: Ledger, claim: Payable): Promise<DataFrame> {
-  const { payees, history, files, spark } = ledger;
+export async function balancesOf(context: PaymentContext, payable: PayableWithParams): Promise<DataFrame> {
+  const { payees, history, files, spark } = context;
   if (payees.transfers)
-    return (await transfersOf(ledger, claim)).withColumns({ brought_forward: ZERO, carried_forward: ZERO });
+    return (await transfersOf(context, payable)).withColumns({ brought_forward: ZERO, carried_forward: ZERO });
 
   const parties = named({ payer: partyOf(keyOfRole(payees, "payer")), payee: partyOf(keyOfRole(payees, "payee")) });
   const amount = coalesce(payees.amount, ZERO).cast(MONEY);
   const earlier = history.approvals.filter(({ proposal }) => !proposal.paidElsewhere);
   const approved = earlier.map((one) =>
-    amountsOfClaim(ledger, claimOf(one)).select(...parties, ...named({ own: ZERO, earlier: amount })),
+    amountsOwed(context, payableOfApproval(one)).select(...parties, ...named({ own: ZERO, earlier: amount })),
   );
   const paid = earlier.flatMap(({ proposal: { payment } }) =>
     payment
@@ -56,7 +56,7 @@ export async function balancesOf(ledger: Ledger, claim: Payable): Promise<DataFr
   );
   const due = col("own").plus(col("brought_forward"));
   return unionAll([
-    amountsOfClaim(ledger, claim).select(...parties, ...named({ own: amount, earlier: ZERO })),
+    amountsOwed(context, payable).select(...parties, ...named({ own: amount, earlier: ZERO })),
     ...approved,
     ...paid,
   ])
@@ -73,17 +73,17 @@ export async function balancesOf(ledger: Ledger, claim: Payable): Promise<DataFr
 }
 
 /** A period pays the transfers that it published, and a correction those that the same rule gives for its differences. */
-async function transfersOf(ledger: Ledger, claim: Payable): Promise<DataFrame> {
-  const { payees, history, files, spark } = ledger;
+async function transfersOf(context: PaymentContext, payable: PayableWithParams): Promise<DataFrame> {
+  const { payees, history, files, spark } = context;
   const table = payees.transfers as Table;
-  const published = history.inForce(claim.period).flatMap(({ tables, parts }) => {
+  const published = history.inForce(payable.period).flatMap(({ tables, parts }) => {
     const stored = tables[table.name];
     return stored ? files.readParts(spark, stored, parts) : [];
   });
-  const context = { period: periodOf(claim.period), params: claim.params, publishedPeriods: [] };
+  const run = { period: periodOf(payable.period), params: payable.params, publishedPeriods: [] };
   const transfers =
-    claim.corrections || published.length === 0
-      ? await buildQuery(table, async () => amountsOfClaim(ledger, claim), context)
+    payable.corrections || published.length === 0
+      ? await buildQuery(table, async () => amountsOwed(context, payable), run)
       : unionAll(published);
   return transfers.select(
     ...named({ payer: partyOf(["payer"]), payee: partyOf(["payee"]), amount: col("amount").cast(MONEY) }),

@@ -8,7 +8,7 @@ import { differences, totalOf } from "#money";
 import { conflict } from "#periods";
 import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import { DETAILS, PARTY, readAccounts, refuseAny, withChanges } from "./accounts.ts";
-import { balancesOf, type Ledger, type Payable } from "./amounts.ts";
+import { balancesOf, type PayableWithParams, type PaymentContext } from "./balances.ts";
 import { roleOf } from "./parties.ts";
 
 type Details = NonNullable<ProposalRequest["payment"]>;
@@ -17,17 +17,19 @@ const ROLES = ["payer", "payee"] as const;
 const CHANGES_SHOWN = 100;
 
 export async function freezePayment(
-  ledger: Ledger,
-  claim: Payable,
+  context: PaymentContext,
+  payable: PayableWithParams,
   details: Details,
   reading: Reading,
   folder: string,
 ): Promise<FrozenPayment> {
-  const { payees, files, spark } = ledger;
+  const { payees, files, spark } = context;
   const { currency, executionDate } = details;
-  if (executionDate < claim.period)
-    refuse(`The execution date ${executionDate} is before ${claim.period}. Give the day on which the bank is to pay.`);
-  const other = currencyOf(ledger);
+  if (executionDate < payable.period)
+    refuse(
+      `The execution date ${executionDate} is before ${payable.period}. Give the day on which the bank is to pay.`,
+    );
+  const other = currencyOf(context);
   if (other && other !== currency)
     refuse(
       `This book pays in ${other}, and what it carries forward is in ${other} too. Use another book for ${currency}.`,
@@ -36,7 +38,7 @@ export async function freezePayment(
   const accounts = await readAccounts(reading, payees);
   const balances = files.read(
     spark,
-    await files.write(await balancesOf(ledger, claim), join(reading.scratch, "balances")),
+    await files.write(await balancesOf(context, payable), join(reading.scratch, "balances")),
   );
   const due = balances.filter(col("amount").gt(0));
   const partiesAs = (role: "payer" | "payee"): DataFrame =>
@@ -57,7 +59,7 @@ export async function freezePayment(
     .select("payer", "payee", "amount", ...ROLES.flatMap((role) => DETAILS.map((name) => `${role}_${name}`)));
   const frozen = {
     payments: await files.write(payments, join(folder, "payments")),
-    accounts: await files.write(withChanges(accounts, used, ledger), join(folder, "accounts")),
+    accounts: await files.write(withChanges(accounts, used, context), join(folder, "accounts")),
   };
   const figures = await summarise(balances, files.read(spark, frozen.accounts));
   if (figures.payments !== frozen.payments.rows)
@@ -66,7 +68,7 @@ export async function freezePayment(
 }
 
 /** Transfers carry nothing forward, so each may have its own. */
-function currencyOf({ payees, history }: Ledger): string | undefined {
+function currencyOf({ payees, history }: PaymentContext): string | undefined {
   return payees.transfers
     ? undefined
     : history.approvals.find(({ proposal }) => proposal.payment)?.proposal.payment?.summary.currency;
@@ -98,13 +100,13 @@ async function summarise(
 
 /** Another period may have been approved or reopened since, and changed what is carried forward. */
 export async function requireStillDue(
-  ledger: Ledger,
-  claim: Payable,
+  context: PaymentContext,
+  payable: PayableWithParams,
   { payments, summary }: FrozenPayment,
 ): Promise<void> {
-  const due = (await balancesOf(ledger, claim)).filter(col("amount").gt(0));
-  const differing = await differences(ledger.files.read(ledger.spark, payments), due, ROLES, "amount").first();
-  if (!differing && (currencyOf(ledger) ?? summary.currency) === summary.currency) return;
+  const due = (await balancesOf(context, payable)).filter(col("amount").gt(0));
+  const differing = await differences(context.files.read(context.spark, payments), due, ROLES, "amount").first();
+  if (!differing && (currencyOf(context) ?? summary.currency) === summary.currency) return;
   conflict(
     "Another approval or a reopening has changed what is owed since this was proposed. Reject it, and have it proposed again.",
   );

@@ -1,13 +1,13 @@
-// What a worker does beside its jobs. Each chore works from the lake alone, so any worker can take over any other's.
+// What a worker does beside its jobs. Each task works from the lake alone, so any worker can take over any other's.
 import type { Logger } from "pino";
 import { messageOf } from "#contract";
 import { type FollowUpContext, followUp } from "#follow-ups";
 import type { Metrics } from "#monitoring";
 import { type Pipeline, repairDelta } from "#pipeline";
 import type { Schedules, Workflows } from "#workflows";
-import { Chore } from "./chore.ts";
+import { BackgroundTask } from "./background-task.ts";
 
-export interface ChoreOptions {
+export interface TaskOptions {
   pipeline: Pipeline;
   webhooks: FollowUpContext["webhooks"];
   workflows: Workflows;
@@ -22,7 +22,7 @@ const ROUND_MS = 5_000;
 const FOLLOW_UPS_AT_ONCE = 8;
 
 /** A dead worker's query may commit minutes later, with nobody waiting for it. So every worker keeps looking. */
-export function repairingDelta({ pipeline, leaseMs, metrics, log }: ChoreOptions): Chore {
+export function repairingDelta({ pipeline, leaseMs, metrics, log }: TaskOptions): BackgroundTask {
   const warn = warning(log, "Delta repair failed");
   async function repairAll(signal: AbortSignal): Promise<void> {
     for (const publications of await pipeline.lake.allPublications()) {
@@ -36,10 +36,10 @@ export function repairingDelta({ pipeline, leaseMs, metrics, log }: ChoreOptions
       log.warn(about, "Delta tables were behind their publications, and were repaired");
     }
   }
-  return new Chore(leaseMs, repairAll, warn);
+  return new BackgroundTask(leaseMs, repairAll, warn);
 }
 
-export function followingUp({ pipeline, webhooks, unlessBusy, leaseMs, metrics, log }: ChoreOptions): Chore {
+export function followingUp({ pipeline, webhooks, unlessBusy, leaseMs, metrics, log }: TaskOptions): BackgroundTask {
   const warn = warning(log, "a job could not be followed up");
   const context: FollowUpContext = {
     ...pipeline,
@@ -61,10 +61,10 @@ export function followingUp({ pipeline, webhooks, unlessBusy, leaseMs, metrics, 
       underWay.set(jobId, following);
     }
   }
-  return new Chore(Math.min(leaseMs, ROUND_MS), followAll, warn);
+  return new BackgroundTask(Math.min(leaseMs, ROUND_MS), followAll, warn);
 }
 
-export function drivingWorkflows({ workflows, schedules, leaseMs, log }: ChoreOptions): Chore {
+export function drivingWorkflows({ workflows, schedules, leaseMs, log }: TaskOptions): BackgroundTask {
   const warn = warning(log, "a workflow could not be taken forward");
   let lookedAt = 0;
   async function drive(): Promise<void> {
@@ -73,7 +73,7 @@ export function drivingWorkflows({ workflows, schedules, leaseMs, log }: ChoreOp
     if (looksForInputs) lookedAt = Date.now();
     await workflows.advanceAll(looksForInputs, (runId, error) => warn(error, { runId }));
   }
-  return new Chore(Math.min(leaseMs, ROUND_MS), drive, warn);
+  return new BackgroundTask(Math.min(leaseMs, ROUND_MS), drive, warn);
 }
 
 function warning(log: Logger, message: string): (error: unknown, about?: object) => void {

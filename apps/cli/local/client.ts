@@ -13,9 +13,9 @@ import { Home } from "./home.ts";
 import { openEngine, openLake } from "./parts.ts";
 import { createLog, intakeOf } from "./roles.ts";
 
-export type DeskFlags = ConfigFlags & { url?: string; apiKey?: string; json?: boolean };
+export type ClientFlags = ConfigFlags & { url?: string; apiKey?: string; json?: boolean };
 
-export interface DeskClient {
+export interface OpenClient {
   client: HttpClient;
   /** A file of this machine as a source that the routes can read. `read` holds `--read` flags. */
   sourceOf(path: string, book: string, read?: readonly string[]): Promise<InputSpec>;
@@ -25,7 +25,11 @@ export interface DeskClient {
  * Reading the lake takes no key and waits for nobody. A step is signed, so it goes to the home's service if one is
  * up, and otherwise takes its turn in the home, with a key where any is configured.
  */
-export async function openDesk(lifetime: Lifetime, flags: DeskFlags, purpose: "read" | "sign"): Promise<DeskClient> {
+export async function openClient(
+  lifetime: Lifetime,
+  flags: ClientFlags,
+  purpose: "read" | "sign",
+): Promise<OpenClient> {
   const config = flags.url ? undefined : await loadConfig(flags);
   const url =
     flags.url ?? (config && purpose === "sign" ? await new Home(config.home, lifetime).takeOrFindService() : undefined);
@@ -43,7 +47,7 @@ export async function openDesk(lifetime: Lifetime, flags: DeskFlags, purpose: "r
 }
 
 async function withinProcess(config: Config, lifetime: Lifetime): Promise<Transport> {
-  const { buildDesk } = await import("#api");
+  const { buildMonthEndApi } = await import("#api");
   const lake = openLake(config, lifetime);
   let started: Promise<Engine> | undefined;
   const engine = (): Promise<Engine> => {
@@ -51,14 +55,14 @@ async function withinProcess(config: Config, lifetime: Lifetime): Promise<Transp
     return started;
   };
   const intake = await intakeOf(config, lake, () => "anywhere");
-  const desk = {
+  const services = {
     ...intake,
     limits: config.limits,
     engine,
     exclusively: <T>(_: string, work: () => Promise<T>) => work(),
   };
-  const app = await buildDesk({
-    desk,
+  const app = await buildMonthEndApi({
+    services,
     results: new Results(lake, engine),
     apiKeys: config.apiKeys,
     log: createLog("error"),

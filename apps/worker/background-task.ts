@@ -3,11 +3,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 /** On a large lake the pause grows with the work, up to this many pauses. */
 const REST_PER_WORK = 10;
 const LONGEST_REST = 10;
-/** Every chore is safe to cut short, so one that hangs on a dead connection is left behind. */
+/** Every task is safe to cut short, so one that hangs on a dead connection is left behind. */
 const STOP_MS = 2_000;
 
 /** Work that a process repeats in the background for as long as it is up. */
-export class Chore {
+export class BackgroundTask {
   private readonly stopping = new AbortController();
   private waking = new AbortController();
   private readonly loop: Promise<void>;

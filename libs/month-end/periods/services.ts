@@ -10,7 +10,7 @@ import type { SparkSession } from "#spark-connect";
 import { findJobType, type Intake, resolveInput } from "#submissions";
 
 /** What explaining, comparing, closing and paying work with. None of it goes through the queue. */
-export interface Desk extends Pick<Intake, "definitions" | "lake" | "rootsOf" | "connections" | "timeZone"> {
+export interface Services extends Pick<Intake, "definitions" | "lake" | "rootsOf" | "connections" | "timeZone"> {
   engine(): Promise<Engine>;
   limits: Config["limits"];
   /** The workers' locks. */
@@ -18,18 +18,22 @@ export interface Desk extends Pick<Intake, "definitions" | "lake" | "rootsOf" | 
 }
 
 /** An engine session, and a folder that goes with it. */
-export interface Bench {
+export interface EngineSession {
   spark: SparkSession;
   scratch: string;
 }
 
-export interface OpenPeriod extends PeriodName {
+export interface PeriodInBook extends PeriodName {
   definition: JobDefinition;
   log: PublicationLog;
   history: History;
 }
 
-export async function findPeriod({ definitions, lake }: Desk, name: PeriodName, caller: Caller): Promise<OpenPeriod> {
+export async function findPeriod(
+  { definitions, lake }: Services,
+  name: PeriodName,
+  caller: Caller,
+): Promise<PeriodInBook> {
   requireBook(caller, name.book);
   const definition = findJobType(definitions, name.type);
   const log = lake.publications(name.book, name.type);
@@ -39,26 +43,29 @@ export async function findPeriod({ definitions, lake }: Desk, name: PeriodName, 
 }
 
 /** What would fail a job, such as a file that does not read, here refuses the request. */
-export async function atBench<T>(desk: Desk, work: (bench: Bench) => Promise<T>): Promise<T> {
-  const engine = await desk.engine();
-  const signal = AbortSignal.timeout(desk.limits.jobMinutes * 60_000);
-  return desk.lake
+export async function withEngineSession<T>(
+  services: Services,
+  work: (session: EngineSession) => Promise<T>,
+): Promise<T> {
+  const engine = await services.engine();
+  const signal = AbortSignal.timeout(services.limits.jobMinutes * 60_000);
+  return services.lake
     .withScratch((scratch) => engine.withSession((spark) => work({ spark, scratch }), { signal }))
     .catch(refuseFailure);
 }
 
 /** The same for work whose result is streamed. It runs up to its first piece at once, so that it can still refuse. */
-export async function streamAtBench<T>(
-  desk: Desk,
-  work: (bench: Bench) => AsyncIterable<T>,
+export async function streamFromEngine<T>(
+  services: Services,
+  work: (session: EngineSession) => AsyncIterable<T>,
 ): Promise<AsyncIterable<T>> {
   async function* pieces(): AsyncGenerator<T> {
-    const [spark, scratch] = [await (await desk.engine()).open(), layout.scratch()];
+    const [spark, scratch] = [await (await services.engine()).open(), layout.scratch()];
     try {
       yield* work({ spark, scratch });
     } finally {
       await spark.stop();
-      await desk.lake.files.at(scratch).remove();
+      await services.lake.files.at(scratch).remove();
     }
   }
   const rest = pieces();
@@ -76,24 +83,24 @@ function refuseFailure(error: unknown): never {
   throw error instanceof JobFailure ? new Refusal("invalid_request", error.message) : error;
 }
 
-/** How to read a source that a request names, with the book's own reach. */
+/** How to read a source that a request names, within what the book may read. */
 export async function readingOf(
-  desk: Desk,
-  { spark, scratch }: Bench,
+  services: Services,
+  { spark, scratch }: EngineSession,
   { book, period, params = {} }: { book: string; period: string; params?: unknown },
   input: Input,
   source: InputSpec | string,
 ): Promise<Reading> {
-  const reach = { ...desk, book, roots: desk.rootsOf(book) };
+  const access = { ...services, book, roots: services.rootsOf(book) };
   return {
-    ...reach,
+    ...access,
     input,
-    spec: await resolveInput(source, input, reach),
+    spec: await resolveInput(source, input, access),
     spark,
     engineVersion: await engineVersion(spark),
     context: { period: periodOf(period), params, publishedPeriods: [] },
     scratch: join(scratch, "source"),
-    signal: AbortSignal.timeout(desk.limits.jobMinutes * 60_000),
+    signal: AbortSignal.timeout(services.limits.jobMinutes * 60_000),
   };
 }
 
