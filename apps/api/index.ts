@@ -1,7 +1,5 @@
 import type { FastifyBaseLogger, FastifyInstance } from "fastify";
 import type { Config } from "#config";
-import type { JobDefinition } from "#definition";
-import type { Lake } from "#lake";
 import type { Services } from "#periods";
 import type { JobQueue, QueuePlace } from "#queue";
 import type { Results } from "#results";
@@ -24,9 +22,6 @@ import { createServer } from "./server.ts";
 const KEYS_REQUESTS_PER_MINUTE = 6_000;
 
 export interface ApiOptions {
-  definitions: readonly JobDefinition[];
-  timeZone: string;
-  lake: Lake;
   submissions: Submissions;
   results: Results;
   services: Services;
@@ -48,8 +43,8 @@ async function monthEndRoutes(app: FastifyInstance, { services, results }: Month
 }
 
 export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
-  const { definitions, lake, queue, submissions, results, services, workflows, health, limits, apiKeys, place, log } =
-    options;
+  const { queue, submissions, results, services, workflows, health, limits, apiKeys, place, log } = options;
+  const { definitions, lake, timeZone } = services;
   const app = await createServer(log, apiKeys, limits.requestBytes);
   app.addHook("onResponse", async ({ method, routeOptions }, { statusCode, elapsedTime }) =>
     health.metrics.countRequest(method, routeOptions.url, statusCode, elapsedTime),
@@ -60,7 +55,7 @@ export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {
     async (v1) => {
       if (perMinute) await limitRate(v1, place, perMinute);
       await v1.register(jobRoutes, { submissions, results, lake, queue });
-      await v1.register(resultRoutes, { results, definitions, timeZone: options.timeZone });
+      await v1.register(resultRoutes, { results, definitions, timeZone });
       await v1.register(monthEndRoutes, { services, results });
       await v1.register(callerRoutes);
       await v1.register(workflowRoutes, { workflows });

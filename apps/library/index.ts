@@ -39,10 +39,12 @@ export {
   published,
   quarantine,
   report,
-  sound,
   step,
   table,
   view,
   warning,
+  withoutQuarantined,
+  /** The same as `withoutQuarantined`. */
+  withoutQuarantined as sound,
 } from "#definition";
 export { differences, percentOfAmount, splitAmount, totalOf } from "#money";

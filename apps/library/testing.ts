@@ -8,7 +8,7 @@ import type { JobDefinition } from "#definition";
 import { startSail, startSpark, temporaryFolder } from "#embedded";
 import { Engine } from "#engine";
 import { Keyring, Lake } from "#lake";
-import { runJob } from "#pipeline";
+import { runJob, withoutLock } from "#pipeline";
 import { Results } from "#results";
 import { draftJob } from "#submissions";
 
@@ -58,7 +58,7 @@ export async function tryJob(definition: JobDefinition, run: TestRun, options: T
       ...intake,
       engine,
       onChange() {},
-      exclusively: <T>(_: string, work: () => Promise<T>) => work(),
+      exclusively: withoutLock,
     };
 
     async function runOne({ inputs, ...request }: TestRun, dryRun: boolean): Promise<JobStatus> {

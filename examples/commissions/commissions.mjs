@@ -2,7 +2,7 @@
 import * as cuadre from "cuadre";
 import { col, decimal, sum } from "cuadre/spark";
 
-const { check, defineJob, explainer, field, input, params, quarantine, sound, table, z } = cuadre;
+const { check, defineJob, explainer, field, input, params, quarantine, withoutQuarantined, table, z } = cuadre;
 const { differences, isIn, percentOfAmount } = cuadre;
 const PERCENT = /^\d{1,2}(\.\d{1,4})?$/;
 
@@ -21,16 +21,16 @@ const sales = input({
 
 // With onBadRows: quarantine, a kiosk that has a bad row is left out whole.
 const badKiosks = quarantine({ unit: { name: "kiosk", plural: "kiosks", key: ["kiosk"] } });
-const soundSales = sound(sales, badKiosks);
+const goodSales = withoutQuarantined(sales, badKiosks);
 
 const byKiosk = table({
   name: "by_kiosk",
   description: "What each kiosk sold, keeps and owes",
   key: ["kiosk"],
   columns: { kiosk: field.text(), sold: field.money(), commission: field.money(), owed: field.money() },
-  needs: { soundSales },
-  build: ({ soundSales }, { params }) =>
-    soundSales
+  needs: { goodSales },
+  build: ({ goodSales }, { params }) =>
+    goodSales
       .groupBy("kiosk")
       .agg(sum("amount").alias("sold"))
       .withColumn("commission", percentOfAmount(col("sold"), decimal(params.percent)))
@@ -39,9 +39,9 @@ const byKiosk = table({
 
 const nothingIsLost = check({
   name: "each kiosk's commission and debt add up to its sales",
-  needs: { soundSales, byKiosk },
-  build: ({ soundSales, byKiosk }) =>
-    differences(soundSales, byKiosk.withColumn("amount", col("commission").plus(col("owed"))), ["kiosk"], "amount"),
+  needs: { goodSales, byKiosk },
+  build: ({ goodSales, byKiosk }) =>
+    differences(goodSales, byKiosk.withColumn("amount", col("commission").plus(col("owed"))), ["kiosk"], "amount"),
 });
 
 const whyThisCommission = explainer({

@@ -136,7 +136,8 @@ export const auditEntry = signature.extend({
 export type AuditEntry = z.output<typeof auditEntry>;
 
 export const verification = z.object({
-  sound: z.boolean(),
+  intact: z.boolean().describe("No problem was found"),
+  sound: z.boolean().describe("The same as `intact`"),
   entries: z.number(),
   results: z.number().describe("The stored tables and payment files that were hashed again"),
   head: z.string().nullable().describe("The last entry's hash. Keep it elsewhere, and give it next time"),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { jsonRow } from "./status.ts";
+import { jsonRow } from "./json-row.ts";
 
 const change = z.enum(["added", "removed", "changed"]);
 

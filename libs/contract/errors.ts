@@ -1,4 +1,4 @@
-import type { JobError } from "./status.ts";
+import type { JobError } from "./job-error.ts";
 
 export type RefusalCode =
   | "invalid_request"
@@ -27,6 +27,10 @@ export class Refusal extends Error {
 
 export function refuse(message: string): never {
   throw new Refusal("invalid_request", message);
+}
+
+export function conflict(message: string): never {
+  throw new Refusal("conflict", message);
 }
 
 /** An outside system did not answer, so the same work may succeed later. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { jsonRow } from "./status.ts";
+import { jsonRow } from "./json-row.ts";
 
 const section = z.object({
   title: z.string(),

@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { jobError } from "./job-error.ts";
+import { jsonRow } from "./json-row.ts";
 import { bookName, DEFAULT_BOOK, inputSource, monthName } from "./request.ts";
-import { jobError, jsonRow, warning } from "./status.ts";
+import { warning } from "./status.ts";
 import { closedObject } from "./validation.ts";
 
 export const inspectionRequest = closedObject("field", {

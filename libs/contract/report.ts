@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { CELL_TYPES } from "#wording";
-import { jsonRow } from "./status.ts";
+import { jsonRow } from "./json-row.ts";
 
 const column = z.object({ name: z.string(), label: z.string(), type: z.enum(CELL_TYPES) });
 export type ReportColumn = z.output<typeof column>;

@@ -1,11 +1,10 @@
 import { z } from "zod";
+import { jobError } from "./job-error.ts";
+import { jsonRow } from "./json-row.ts";
 import { bookName, monthName, resolvedRequest } from "./request.ts";
 import { closedObject } from "./validation.ts";
 
 const jobState = z.enum(["queued", "running", "succeeded", "failed", "cancelled"]);
-
-export const jsonRow = z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]));
-export type JsonRow = z.output<typeof jsonRow>;
 
 const stepStatus = z.object({
   name: z.string(),
@@ -28,25 +27,6 @@ export const warning = z.object({ code: z.string(), message: z.string(), count: 
 export type Warning = z.output<typeof warning>;
 /** The code of a warning that a figure is far from those of earlier periods. */
 export const ANOMALY = "anomaly";
-
-const example = z.object({
-  reason: z.string(),
-  input: z.string().optional(),
-  file: z.string().optional(),
-  line: z.number().optional(),
-  column: z.string().optional(),
-  value: z.string().optional(),
-  key: jsonRow.optional(),
-});
-export type Example = z.output<typeof example>;
-
-export const jobError = z.object({
-  code: z.string(),
-  message: z.string(),
-  causes: z.array(z.object({ input: z.string(), reason: z.string(), remedy: z.string(), count: z.number() })),
-  examples: z.array(example),
-});
-export type JobError = z.output<typeof jobError>;
 
 const manifestFile = z.object({
   name: z.string(),

@@ -1,6 +1,6 @@
 import type { Config } from "#config";
 import type { InputSpec } from "#contract";
-import type { Context, Input } from "#definition";
+import type { Context, FieldSpecs, Input } from "#definition";
 import type { Lake } from "#lake";
 import { type Column, type DataFrame, lit, type SparkSession } from "#spark-connect";
 
@@ -85,6 +85,15 @@ export interface Layout {
   partColumn?: Column;
   /** Where each row tells its part's number and its line. `raggedText` is null unless it has a wrong number of cells. */
   origin?: { file: Column; line: Column; raggedText: Column; hasRaggedRows: boolean };
+}
+
+/** A layout, and where the input's values lie in it. */
+export interface Mapped {
+  layout: Layout;
+  /** The input's columns, and those that are read only to choose rows: the snapshot's, and one for each condition. */
+  fields: FieldSpecs;
+  /** For each of `fields` that the layout can fill. */
+  sources: ReadonlyMap<string, SourceColumn>;
 }
 
 /** Files that are read in place are told apart only on request, and otherwise count as their first. */

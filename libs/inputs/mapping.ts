@@ -1,19 +1,10 @@
 import { distance } from "fastest-levenshtein";
 import { type InputSpec, JobFailure, nameKey } from "#contract";
-import { type FieldSpec, type FieldSpecs, field, type Input, mustBeFilled, mustBePresent } from "#definition";
+import { type FieldSpec, field, type Input, mustBeFilled, mustBePresent } from "#definition";
 import { lit } from "#spark-connect";
-import type { Layout, Reading, SourceColumn } from "./layout.ts";
+import type { Layout, Mapped, Reading, SourceColumn } from "./layout.ts";
 import { tidy } from "./values/text.ts";
 import { comparedAs, conditionColumn } from "./where.ts";
-
-/** A layout, and where the input's values lie in it. */
-export interface Mapped {
-  layout: Layout;
-  /** The input's columns, and those that are read only to choose rows: the snapshot's, and one for each condition. */
-  fields: FieldSpecs;
-  /** For each of `fields` that the layout can fill. */
-  sources: ReadonlyMap<string, SourceColumn>;
-}
 
 /** The names that a header may hold. */
 export interface Names {

@@ -1,6 +1,6 @@
 import { type Column, col, type DataFrame, lit, unionAll } from "#spark-connect";
-import type { Layout, Reading } from "./layout.ts";
-import { type Mapped, mapColumns } from "./mapping.ts";
+import type { Layout, Mapped, Reading } from "./layout.ts";
+import { mapColumns } from "./mapping.ts";
 import { judged, META, typedRows } from "./rows.ts";
 import { ofSnapshotColumn } from "./snapshot.ts";
 import { respelt } from "./values/respell.ts";

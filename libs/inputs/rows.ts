@@ -14,8 +14,8 @@ import {
   when,
 } from "#spark-connect";
 import { unreadable } from "./formats/unreadable.ts";
+import type { Mapped } from "./layout.ts";
 import { partNumber, type Reading, type SourceColumn } from "./layout.ts";
-import type { Mapped } from "./mapping.ts";
 import { mayBeUntidy } from "./values/text.ts";
 import { type Conventions, conventionsOf, expectation, isBlank, typed, typedOrDefault } from "./values/typing.ts";
 import { conditionColumn, type Filtered } from "./where.ts";

@@ -2,8 +2,8 @@
 import { JobFailure, nameKey } from "#contract";
 import { field } from "#definition";
 import { type Column, lit, unionAll } from "#spark-connect";
-import type { Layout, Reading } from "./layout.ts";
-import { type Mapped, SNAPSHOT_COLUMN } from "./mapping.ts";
+import type { Layout, Mapped, Reading } from "./layout.ts";
+import { SNAPSHOT_COLUMN } from "./mapping.ts";
 import type { FileOrTable } from "./sources/kinds.ts";
 import { conventionsOf, typed } from "./values/typing.ts";
 

@@ -1,7 +1,8 @@
 import { counted, type Warning } from "#contract";
 import type { Input } from "#definition";
+import type { Mapped } from "./layout.ts";
 import { groupBy, type Layout, type Part } from "./layout.ts";
-import { type Mapped, nearMisses } from "./mapping.ts";
+import { nearMisses } from "./mapping.ts";
 import { type FileOrTable, SKIPPED } from "./sources/kinds.ts";
 
 const FILES_NAMED = 10;

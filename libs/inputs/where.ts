@@ -2,8 +2,7 @@
 import type { Condition } from "#contract";
 import { type FieldSpec, field } from "#definition";
 import { allOf, type Column, coalesce, lit } from "#spark-connect";
-import type { SourceColumn } from "./layout.ts";
-import type { Mapped } from "./mapping.ts";
+import type { Mapped, SourceColumn } from "./layout.ts";
 import { DAY, literalOf, NUMBER, TIME } from "./values/literals.ts";
 import { tidy } from "./values/text.ts";
 import { type Conventions, isBlank, isNumeric, typedOrDefault } from "./values/typing.ts";

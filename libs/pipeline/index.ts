@@ -7,9 +7,9 @@ export { type Payable, payableOfApproval, payeeRows, sourcesApproved } from "./c
 export { buildQuery } from "./compute/workspace.ts";
 export { cancelJob, RUN_STOPPED } from "./lifecycle/cancel.ts";
 export { handshake } from "./lifecycle/handshake.ts";
-export { publishingLock } from "./lifecycle/publishing.ts";
 export { Cancellation, type Pipeline, runJob } from "./lifecycle/run.ts";
 export { everyStepOf } from "./lifecycle/step-names.ts";
 export { conflictWithClosing, isToBePublished } from "./publish/closed-periods.ts";
+export * from "./publish/lock.ts";
 export { repairDelta } from "./publish/repair.ts";
 export { stalePeriods } from "./publish/stale.ts";

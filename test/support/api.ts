@@ -9,6 +9,7 @@ import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
 import { Lake } from "#lake";
 import { Metrics } from "#monitoring";
+import { monthEndServices } from "#periods";
 import { JobQueue } from "#queue";
 import { Results } from "#results";
 import { Recovery, Submissions } from "#submissions";
@@ -64,7 +65,6 @@ export async function openApi({
   );
   const workflows = new Workflows(planWorkflows(settings, definitions), { intake, submissions });
   const app = await buildApi({
-    ...intake,
     log,
     queue,
     place,
@@ -72,7 +72,7 @@ export async function openApi({
     limits,
     submissions,
     workflows,
-    services: { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) },
+    services: monthEndServices(intake, limits, async () => engine, queue.exclusively.bind(queue)),
     results: new Results(lake, async () => engine, recovery),
     health: { probes: { redis: () => queue.ping(), engine: () => engine.ping() }, metrics: new Metrics(definitions) },
   });

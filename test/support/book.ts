@@ -5,6 +5,7 @@ import { jobRequest } from "#contract";
 import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
 import { Lake, replaceDeltaSlice } from "#lake";
+import { monthEndServices } from "#periods";
 import { repairDelta, runJob } from "#pipeline";
 import { JobConsumer } from "#queue";
 import { Results } from "#results";
@@ -92,7 +93,7 @@ export function openBook(
     engine,
     results,
     pipeline,
-    services: { ...pipeline, engine: async () => engine },
+    services: monthEndServices(intake, pipeline.limits, async () => engine, pipeline.exclusively),
     draft,
     deliver,
     run: async (request) => deliver(await draft(request)),

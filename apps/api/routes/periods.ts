@@ -121,7 +121,7 @@ export const periodRoutes: FastifyPluginAsyncZod<{ services: Services; results: 
         response: { 200: pageOf(auditEntry), ...problems },
       },
     },
-    ({ params, query, caller }) => auditLog(services, params.book, query, caller),
+    ({ params, query, caller }) => auditLog(services.lake, params.book, query, caller),
   );
 
   app.get(

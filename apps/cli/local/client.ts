@@ -4,6 +4,8 @@ import { Readable } from "node:stream";
 import { type Config, type ConfigFlags, loadConfig } from "#config";
 import { type InputSpec, inputSpec, isLocalPath, parseOrRefuse } from "#contract";
 import type { Engine } from "#engine";
+import { monthEndServices } from "#periods";
+import { withoutLock } from "#pipeline";
 import { Results } from "#results";
 import { HttpClient, type Transport } from "../client/http.ts";
 import { uploadSource } from "../client/uploads.ts";
@@ -55,12 +57,7 @@ async function withinProcess(config: Config, lifetime: Lifetime): Promise<Transp
     return started;
   };
   const intake = await intakeOf(config, lake, () => "anywhere");
-  const services = {
-    ...intake,
-    limits: config.limits,
-    engine,
-    exclusively: <T>(_: string, work: () => Promise<T>) => work(),
-  };
+  const services = monthEndServices(intake, config.limits, engine, withoutLock);
   const app = await buildMonthEndApi({
     services,
     results: new Results(lake, engine),

@@ -4,6 +4,7 @@ import { buildApi, buildHealthServer } from "#api";
 import type { Config } from "#config";
 import { hasCode, messageOf, Refusal } from "#contract";
 import { checkDueDays, Metrics, watchBooks, watchParts, watchQueue } from "#monitoring";
+import { monthEndServices } from "#periods";
 import { Results } from "#results";
 import { Recovery, Submissions } from "#submissions";
 import {
@@ -84,10 +85,9 @@ export async function startService(config: Config, roles: Roles, home: Home, lif
       );
     },
   });
-  const services = { ...intake, limits, engine: async () => engine, exclusively: queue.exclusively.bind(queue) };
+  const services = monthEndServices(intake, limits, async () => engine, queue.exclusively.bind(queue));
   const app = roles.api
     ? await buildApi({
-        ...intake,
         submissions,
         results,
         services,

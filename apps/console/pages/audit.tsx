@@ -22,9 +22,9 @@ export function AuditPage({ book, query: { cursor } }: { book: string } & Pick<R
         </ActionButton>
       </Heading>
       {found && (
-        <Notice tone={found.sound ? "good" : "bad"}>
+        <Notice tone={found.intact ? "good" : "bad"}>
           <p role="status">
-            {found.sound
+            {found.intact
               ? say(
                   `Nothing has changed. Entries: ${found.entries}. Closed results: ${found.results}.`,
                   `Nada ha cambiado. Entradas: ${found.entries}. Resultados cerrados: ${found.results}.`,

@@ -131,7 +131,7 @@ export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> 
     const reserved = Object.keys(table.columns).find((column) => RESERVED_COLUMN.test(column));
     if (reserved) refuse(`${table.name} cannot have a column named "${reserved}"`);
     if (quarantine && !nodesBehind([table]).includes(quarantine)) {
-      refuse(`${table.name} would hold quarantined units. Build it from \`sound(input, quarantine)\``);
+      refuse(`${table.name} would hold quarantined units. Build it from \`withoutQuarantined(input, quarantine)\``);
     }
   }
   const fault = spec.payees && faultOfPayees(spec.payees, tables);

@@ -205,7 +205,7 @@ export function quarantine(spec: QuarantineSpec): Quarantine {
 }
 
 /** The rows of an input, or of any node with the unit's key, without the quarantined units. */
-export function sound(node: Node, quarantined: Quarantine): View {
+export function withoutQuarantined(node: Node, quarantined: Quarantine): View {
   return view({
     needs: { rows: node, units: quarantined },
     build: ({ rows, units }) => rows.join(units, quarantined.unit.key, "anti"),

@@ -1,6 +1,6 @@
 import { abs, type Column, callFunction, coalesce, col, when } from "#spark-connect";
+import type { Mapped } from "../layout.ts";
 import { groupBy, partNumber } from "../layout.ts";
-import type { Mapped } from "../mapping.ts";
 import { dateParts, isoFromParts, isoFromSerial } from "./dates.ts";
 import { respeltNumber, styleOf } from "./numbers.ts";
 import type { Spelling } from "./settle.ts";

@@ -1,8 +1,8 @@
 // Asks the engine how an input's numbers and dates are written.
 import type { FieldSpec } from "#definition";
 import { type Column, callFunction, lit, named, type Row, upper, when } from "#spark-connect";
+import type { Mapped } from "../layout.ts";
 import { type Part, partNumber, type SourceColumn } from "../layout.ts";
-import type { Mapped } from "../mapping.ts";
 import { orderShownBy } from "./dates.ts";
 import { CURRENCIES, markShownBy, styleOf } from "./numbers.ts";
 import { type Conventions, isNumeric, typed } from "./typing.ts";

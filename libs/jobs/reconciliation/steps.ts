@@ -6,10 +6,10 @@ import {
   type Quarantine,
   quarantine,
   type Step,
-  sound,
   step,
   type View,
   view,
+  withoutQuarantined,
 } from "#definition";
 import type { Row } from "#spark-connect";
 import { movements } from "./request.ts";
@@ -34,7 +34,7 @@ export function delivered(source: Input, left: Quarantine): { deliveries: Step; 
     build: ({ source, leftOut, files }) => deliveriesOf(source, leftOut, files),
   });
   const counting = view({
-    needs: { rows: sound(source, left), deliveries },
+    needs: { rows: withoutQuarantined(source, left), deliveries },
     async build({ rows, deliveries }) {
       const doubled = await inBothForms(deliveries).orderBy("posted_in", "kind", "file").collect();
       if (doubled.length > 0) throw deliveredTwice(doubled);

@@ -1,4 +1,4 @@
-import { sound, step } from "#definition";
+import { step, withoutQuarantined } from "#definition";
 import { quarantined } from "./bad-data.ts";
 import { balance, cliente, diccionario, facility, marcas, novaciones } from "./inputs.ts";
 import * as balances from "./rules/balances.ts";
@@ -8,7 +8,7 @@ import * as details from "./rules/details.ts";
 export const marks = step({
   name: "marks",
   description: "1. The chosen systems' marks up to the cut-off, those of earlier months included",
-  needs: { rows: sound(marcas, quarantined) },
+  needs: { rows: withoutQuarantined(marcas, quarantined) },
   build: ({ rows }) => codes.withSystemInCapitals(rows),
 });
 

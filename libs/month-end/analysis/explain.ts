@@ -11,7 +11,7 @@ import {
 import { type Answer, type JobDefinition, only, type Payees, type Question, type Table } from "#definition";
 import { CORRECTIONS } from "#lake";
 import { addedUp, asDifference, negated } from "#money";
-import { type Services, withEngineSession } from "#periods";
+import type { Using } from "#periods";
 import { tableOf } from "#results";
 import { findJobType } from "#submissions";
 import { sayIn } from "#wording";
@@ -29,7 +29,7 @@ const MAX_ROWS = 1_000;
 const CHOICES_SHOWN = 10;
 
 export async function explain(
-  services: Services,
+  services: Using<"definitions" | "lake" | "withEngineSession">,
   { jobId, table: name, key: pairs, language }: ExplainRequest,
   caller: Caller,
 ): Promise<Explanation> {
@@ -43,7 +43,7 @@ export async function explain(
   const by = explainer?.by ?? ownKey;
   const given = keyOf(pairs, stored.columns, name);
 
-  return withEngineSession(services, async ({ spark }) => {
+  return services.withEngineSession(async ({ spark }) => {
     const kept = new KeptRows(job, services.lake, spark, caller);
     const found = await kept.search(stored, services.lake.files.read(spark, stored), given, stored.orderBy, MAX_ROWS);
     const [row] = found.rows;

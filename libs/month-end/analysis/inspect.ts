@@ -13,12 +13,12 @@ import {
 } from "#contract";
 import { inspectSource } from "#inputs";
 import { UPLOAD_SCHEME } from "#lake";
-import { readingOf, type Services, withEngineSession } from "#periods";
+import type { Using } from "#periods";
 import { findJobType } from "#submissions";
 
 /** How a source would be read as one of a job type's inputs. */
 export async function inspect(
-  services: Services,
+  services: Using<"definitions" | "lake" | "timeZone" | "withEngineSession" | "readingOf">,
   { type, input: name, source, book, period = "previous", rows }: InspectionRequest,
   caller: Caller,
 ): Promise<Inspection> {
@@ -40,9 +40,9 @@ export async function inspect(
     );
   }
   const month = resolvePeriod(period, new Date(), services.timeZone);
-  return withEngineSession(services, async (session) =>
+  return services.withEngineSession(async (session) =>
     inspectSource(
-      await readingOf(services, session, { book, period: month }, input, withPeriod({ source }, month).source),
+      await services.readingOf(session, { book, period: month }, input, withPeriod({ source }, month).source),
       rows,
     ),
   );

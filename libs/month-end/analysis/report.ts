@@ -22,7 +22,7 @@ import {
   type ShownColumns,
 } from "#definition";
 import type { JobRecord } from "#lake";
-import { type Services, withEngineSession } from "#periods";
+import type { Using } from "#periods";
 import { requireResults } from "#results";
 import { col, DataFrame } from "#spark-connect";
 import { findJobType } from "#submissions";
@@ -41,7 +41,7 @@ const MAX_ROWS = 5_000;
 const MAX_CHOICES = 500;
 
 export async function reportOf(
-  services: Services,
+  services: Using<"definitions" | "lake" | "withEngineSession">,
   { jobId, filters: given, language }: ReportRequest,
   caller: Caller,
 ): Promise<Report> {
@@ -62,7 +62,7 @@ export async function reportOf(
     : manifest.request.correction
       ? "correction"
       : "unpublished";
-  return withEngineSession(services, async ({ spark }) => {
+  return services.withEngineSession(async ({ spark }) => {
     const kept = new KeptRows(job, services.lake, spark, caller);
     const show: Reporting["show"] = (rows, block) => blockOf(rows, block, kept, language);
     const reporting = {

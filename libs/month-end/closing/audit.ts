@@ -14,7 +14,7 @@ import {
   PeriodRows,
   sourceOf,
 } from "#lake";
-import { brokenAmong, hashOfFacts, type Services, storedBy, withEngineSession } from "#periods";
+import { brokenAmong, hashOfFacts, storedBy, type Using } from "#periods";
 import type { PageRequest } from "#results";
 import {
   coalesce,
@@ -32,7 +32,7 @@ import { hashOfFile } from "#storage";
 
 /** Newest first. `cursor` is the number of the last entry of the page before. */
 export async function auditLog(
-  { lake }: Services,
+  lake: Lake,
   book: string,
   { limit, cursor = Infinity, ...filter }: PageRequest & { type?: string; period?: string },
   caller: Caller,
@@ -46,7 +46,7 @@ export async function auditLog(
 
 /** Reads everything again, past any cache, and changes nothing. `head` is one that an earlier verification gave. */
 export async function verify(
-  services: Services,
+  services: Using<"lake" | "withEngineSession">,
   book: string,
   head: string | undefined,
   caller: Caller,
@@ -95,12 +95,13 @@ export async function verify(
     if (history.approvals.length === 0) continue;
     problems.push(
       ...((await noting(
-        withEngineSession(services, ({ spark }) => faultsOfDelta(lake, spark, book, type, history)),
+        services.withEngineSession(({ spark }) => faultsOfDelta(lake, spark, book, type, history)),
         `A Delta table of ${type}`,
       )) ?? []),
     );
   }
   return {
+    intact: problems.length === 0,
     sound: problems.length === 0,
     entries: entries.length,
     results,

@@ -1,22 +1,25 @@
 // What an approver or an admin does with a period.
-import { type Caller, LOCAL_USER, type PeriodStatus, Refusal, type Verdict } from "#contract";
+import { type Caller, conflict, LOCAL_USER, type PeriodStatus, Refusal, type Verdict } from "#contract";
 import type { Approval, JobRecord, Proposal, Reopening } from "#lake";
 import { requireStillDue } from "#payables";
 import {
-  conflict,
   type PeriodInBook,
   requireProposalNumber,
   requireUnchanged,
-  type Services,
   type Signed,
   takeStep,
-  withEngineSession,
+  type Using,
 } from "#periods";
 import { payableOfApproval, sourcesApproved, stalePeriods } from "#pipeline";
 import type { PeriodName } from "#results";
 import { payableOfJobs, requireCurrentCorrection, requireFresh } from "./propose.ts";
 
-export function approve(services: Services, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+export function approve(
+  services: Using<"definitions" | "lake" | "withEngineSession" | "copyToDelta">,
+  name: PeriodName,
+  verdict: Verdict,
+  caller: Caller,
+): Promise<PeriodStatus> {
   let expected = verdict.proposal;
   return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
     const proposal = pendingIn(found, expected);
@@ -32,7 +35,12 @@ export function approve(services: Services, name: PeriodName, verdict: Verdict, 
   });
 }
 
-export function reject(services: Services, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+export function reject(
+  services: Using<"definitions" | "lake" | "copyToDelta">,
+  name: PeriodName,
+  verdict: Verdict,
+  caller: Caller,
+): Promise<PeriodStatus> {
   let expected = verdict.proposal;
   return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
     expected = pendingIn(found, expected).number;
@@ -41,7 +49,12 @@ export function reject(services: Services, name: PeriodName, verdict: Verdict, c
 }
 
 /** It undoes the period's approval and those of its corrections. */
-export function reopen(services: Services, name: PeriodName, verdict: Verdict, caller: Caller): Promise<PeriodStatus> {
+export function reopen(
+  services: Using<"definitions" | "lake" | "withEngineSession" | "copyToDelta">,
+  name: PeriodName,
+  verdict: Verdict,
+  caller: Caller,
+): Promise<PeriodStatus> {
   return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
     const { history, period, definition } = found;
     const { approvals } = history.closingOf(period);
@@ -67,7 +80,7 @@ export function reopen(services: Services, name: PeriodName, verdict: Verdict, c
     const change = { definition, request, history: history.with(reopening), withOwnPeriod: true };
     return {
       ...reopening,
-      stale: await withEngineSession(services, ({ spark }) => stalePeriods(change, services.lake.files, spark)),
+      stale: await services.withEngineSession(({ spark }) => stalePeriods(change, services.lake.files, spark)),
     };
   });
 }
@@ -90,7 +103,7 @@ function requireSecondSignature({ by }: Proposal, { name }: Caller): void {
 }
 
 async function requireAsProposed(
-  services: Services,
+  services: Using<"lake" | "withEngineSession">,
   { definition: { payees }, history }: PeriodInBook,
   proposal: Proposal,
   jobs: JobRecord[],
@@ -106,13 +119,11 @@ async function requireAsProposed(
     const counted = sourcesApproved(payableOfApproval(earlier), payees, history).map(({ stored }) => stored);
     await requireUnchanged(files, earlier.proposal, [...counted, earlier.proposal.payment?.payments]);
   }
-  await withEngineSession(services, ({ spark }) =>
-    requireStillDue({ payees, history, files, spark }, payable, payment),
-  );
+  await services.withEngineSession(({ spark }) => requireStillDue({ payees, history, files, spark }, payable, payment));
 }
 
 async function approvalOfCorrection(
-  services: Services,
+  services: Using<"lake" | "withEngineSession">,
   { definition, history }: PeriodInBook,
   signed: Signed,
   { status, tables, steps }: JobRecord,
@@ -124,6 +135,6 @@ async function approvalOfCorrection(
   const corrected = { number, jobId: status.id, period, publishedAt, parts, tables, steps, stale: [] };
   const approval: Approval = { ...signed, action: "approve", corrected };
   const change = { definition, request, history: history.with(approval) };
-  const stale = await withEngineSession(services, ({ spark }) => stalePeriods(change, services.lake.files, spark));
+  const stale = await services.withEngineSession(({ spark }) => stalePeriods(change, services.lake.files, spark));
   return { ...approval, corrected: { ...corrected, stale } };
 }

@@ -1,24 +1,14 @@
-import { type Caller, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
+import { type Caller, conflict, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
 import { CORRECTIONS, type FrozenPayment, type JobRecord, layout } from "#lake";
 import type { PayableWithParams } from "#payables";
 import { accountsInput, freezePayment } from "#payables";
-import {
-  conflict,
-  hashOfFacts,
-  type PeriodInBook,
-  readingOf,
-  type Services,
-  seal,
-  storedBy,
-  takeStep,
-  withEngineSession,
-} from "#periods";
+import { hashOfFacts, type PeriodInBook, seal, storedBy, takeStep, type Using } from "#periods";
 import { earlierJobs } from "#pipeline";
 import { type PeriodName, requireResults } from "#results";
 
 /** Proposes an open period's published jobs, or a closed period's correction. */
 export function propose(
-  services: Services,
+  services: Using<"definitions" | "lake" | "withEngineSession" | "readingOf" | "copyToDelta">,
   name: PeriodName,
   request: ProposalRequest,
   caller: Caller,
@@ -96,7 +86,7 @@ export function requireCurrentCorrection(
 }
 
 async function freeze(
-  services: Services,
+  services: Using<"lake" | "withEngineSession" | "readingOf">,
   found: PeriodInBook,
   payable: PayableWithParams,
   details: NonNullable<ProposalRequest["payment"]>,
@@ -106,11 +96,13 @@ async function freeze(
   const payees =
     definition.payees ?? refuse(`${type} has no payees, so it pays nothing. Leave the payment details out.`);
   const folder = layout.closingFiles(book, type);
-  return withEngineSession(services, async (session) => {
-    const reading = await readingOf(services, session, found, accountsInput(payees), details.accounts);
-    return freezePayment({ payees, history, files, spark: session.spark }, payable, details, reading, folder);
-  }).catch(async (error: unknown) => {
-    await files.at(folder).remove();
-    throw error;
-  });
+  return services
+    .withEngineSession(async (session) => {
+      const reading = await services.readingOf(session, found, accountsInput(payees), details.accounts);
+      return freezePayment({ payees, history, files, spark: session.spark }, payable, details, reading, folder);
+    })
+    .catch(async (error: unknown) => {
+      await files.at(folder).remove();
+      throw error;
+    });
 }

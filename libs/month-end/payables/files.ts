@@ -2,18 +2,18 @@
 
 import { join } from "node:path";
 import { countrySpecs } from "ibantools";
-import { type Caller, type IssueRequest, type PaymentFile, type PaymentFormat, Refusal, unknownName } from "#contract";
-import { type Approved, type FrozenPayment, layout } from "#lake";
 import {
+  type Caller,
   conflict,
-  findPeriod,
-  type PeriodInBook,
-  requireProposalNumber,
-  requireUnchanged,
-  type Services,
-  takeStep,
-  withEngineSession,
-} from "#periods";
+  type IssueRequest,
+  type PaymentFile,
+  type PaymentFormat,
+  Refusal,
+  unknownName,
+} from "#contract";
+import type { Lake } from "#lake";
+import { type Approved, type FrozenPayment, layout } from "#lake";
+import { findPeriod, type PeriodInBook, requireProposalNumber, requireUnchanged, takeStep, type Using } from "#periods";
 import type { PeriodName } from "#results";
 import { type Column, callFunction, col, count, min, named, type SparkSession, sum } from "#spark-connect";
 import { hashOfFile } from "#storage";
@@ -38,7 +38,7 @@ export function findApproved({ history, period }: PeriodInBook, correction: numb
 
 /** Gives the files, one for each payer, and makes them where they do not exist yet. From then on the period stays closed. */
 export async function issueFiles(
-  services: Services,
+  services: Using<"definitions" | "lake" | "withEngineSession" | "copyToDelta">,
   name: PeriodName,
   { correction, format, proposal: expected }: IssueRequest,
   caller: Caller,
@@ -53,8 +53,8 @@ export async function issueFiles(
     if (files.length > 0 || payment.payments.rows === 0) return undefined;
     await requireUnchanged(services.lake.files, approved.proposal, [payment.payments]);
     const folder = layout.closingFiles(open.book, open.type);
-    files = await withEngineSession(services, ({ spark }) =>
-      writeFiles(services, spark, open, approved, format, folder),
+    files = await services.withEngineSession(({ spark }) =>
+      writeFiles(services.lake, spark, open, approved, format, folder),
     );
     return { ...signed, action: "pay", correction, folder, files };
   });
@@ -62,7 +62,7 @@ export async function issueFiles(
 }
 
 async function writeFiles(
-  { lake }: Services,
+  lake: Lake,
   spark: SparkSession,
   { book, type, period }: PeriodInBook,
   { proposal, approval }: Approved,
@@ -107,7 +107,7 @@ export function fileNameOf(text: string): string {
 }
 
 export async function readFile(
-  services: Services,
+  services: Using<"definitions" | "lake">,
   name: PeriodName,
   fileName: string,
   caller: Caller,

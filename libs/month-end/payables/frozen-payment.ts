@@ -1,11 +1,10 @@
 // A proposal's payments and accounts, written once, so that the approver signs exactly what the bank will get.
 import { join } from "node:path";
-import { type PaymentSummary, type ProposalRequest, refuse } from "#contract";
+import { conflict, type PaymentSummary, type ProposalRequest, refuse } from "#contract";
 import { toJsonRow } from "#engine";
 import type { Reading } from "#inputs";
 import type { FrozenPayment } from "#lake";
 import { differences, totalOf } from "#money";
-import { conflict } from "#periods";
 import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import { DETAILS, PARTY, readAccounts, refuseAny, withChanges } from "./accounts.ts";
 import { balancesOf, type PayableWithParams, type PaymentContext } from "./balances.ts";

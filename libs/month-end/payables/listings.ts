@@ -2,7 +2,7 @@
 import { type Caller, type JsonRow, type Page, Refusal, refuse, requireBook } from "#contract";
 import { amountsOf } from "#definition";
 import { toJsonRow } from "#engine";
-import { findPeriod, requireProposalNumber, type Services, streamFromEngine, withEngineSession } from "#periods";
+import { findPeriod, requireProposalNumber, type Using } from "#periods";
 import { payableOfApproval } from "#pipeline";
 import { csv, type PageRequest, type PeriodName } from "#results";
 import { col, type DataFrame, type SparkSession, sum, unionAll } from "#spark-connect";
@@ -13,8 +13,12 @@ import { amountsOwed } from "./balances.ts";
 /** Gives sorted rows. */
 export type Listed = (spark: SparkSession) => DataFrame;
 
-export function pageOf(services: Services, listed: Listed, { limit, cursor = 0 }: PageRequest): Promise<Page<JsonRow>> {
-  return withEngineSession(services, async ({ spark }) => {
+export function pageOf(
+  services: Using<"withEngineSession">,
+  listed: Listed,
+  { limit, cursor = 0 }: PageRequest,
+): Promise<Page<JsonRow>> {
+  return services.withEngineSession(async ({ spark }) => {
     const rows = await listed(spark)
       .offset(cursor)
       .limit(limit + 1)
@@ -23,8 +27,11 @@ export function pageOf(services: Services, listed: Listed, { limit, cursor = 0 }
   });
 }
 
-export function csvOf(services: Services, listed: Listed): Promise<AsyncIterable<string | Uint8Array>> {
-  return streamFromEngine(services, async function* ({ spark }) {
+export function csvOf(
+  services: Using<"streamFromEngine">,
+  listed: Listed,
+): Promise<AsyncIterable<string | Uint8Array>> {
+  return services.streamFromEngine(async function* ({ spark }) {
     const rows = listed(spark);
     yield* csv.encode({ name: "", fields: await rows.schema(), rows: 0, raw: false }, rows.batches());
   });
@@ -32,7 +39,7 @@ export function csvOf(services: Services, listed: Listed): Promise<AsyncIterable
 
 /** What a proposal froze, whether it waits or was approved. Changed accounts come first. */
 export async function frozenRows(
-  services: Services,
+  services: Using<"definitions" | "lake">,
   name: PeriodName,
   table: "payments" | "accounts",
   { correction, proposal: expected }: { correction: number; proposal?: number },
@@ -56,7 +63,7 @@ export async function frozenRows(
 
 /** Each payee's sums over the year's closed periods and their corrections. */
 export async function yearTotals(
-  { lake, definitions }: Services,
+  { lake, definitions }: Using<"definitions" | "lake">,
   { book, type, year }: { book: string; type: string; year: string },
   caller: Caller,
 ): Promise<Listed> {

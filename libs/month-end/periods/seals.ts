@@ -1,10 +1,9 @@
 // Hashes that tie an approval to the very files that were proposed.
 
 import { createHash } from "node:crypto";
+import { conflict } from "#contract";
 import { hashOfRecord, type JobRecord, type LakeFiles, type Proposal, type Seal, type StoredRows } from "#lake";
-import type { Place } from "#storage";
-import { hashOfFile } from "#storage";
-import { conflict } from "./services.ts";
+import { hashOfFile, type Place } from "#storage";
 
 /** As the engines list a folder, which is with any file or folder that they do not take for hidden. */
 const READ_BY_ENGINES = /^([^._]|_.*=)/;

@@ -1,109 +1,67 @@
 import { join } from "node:path";
 import type { Config } from "#config";
-import { type Caller, type InputSpec, JobFailure, periodOf, Refusal, requireBook } from "#contract";
+import { type InputSpec, periodOf } from "#contract";
 import type { Input, JobDefinition } from "#definition";
 import { type Engine, engineVersion } from "#engine";
 import type { Reading } from "#inputs";
-import { type History, layout, type PublicationLog } from "#lake";
-import { type PeriodName, requirePublished } from "#results";
-import type { SparkSession } from "#spark-connect";
-import { findJobType, type Intake, resolveInput } from "#submissions";
+import type { Lake, PublicationLog } from "#lake";
+import { type Exclusively, publishingLock } from "#pipeline";
+import { type Intake, resolveInput, sourceAccessOf } from "#submissions";
+import { type EngineSession, type Sessions, sessionsOn } from "./sessions.ts";
 
-/** What explaining, comparing, closing and paying work with. None of it goes through the queue. */
-export interface Services extends Pick<Intake, "definitions" | "lake" | "rootsOf" | "connections" | "timeZone"> {
-  engine(): Promise<Engine>;
-  limits: Config["limits"];
-  /** The workers' locks. */
-  exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
+/** What the month's end can call on. Each function names the part that it takes, with `Using`. */
+export interface Services extends Sessions {
+  definitions: readonly JobDefinition[];
+  lake: Lake;
+  timeZone: string;
+  /** How to read a source that a request names, within what its book may read. */
+  readingOf(
+    session: EngineSession,
+    about: { book: string; period: string },
+    input: Input,
+    source: InputSpec | string,
+  ): Promise<Reading>;
+  /** Never fails: the next publication, or any worker, finishes a copy that was cut short. */
+  copyToDelta(log: PublicationLog): Promise<void>;
 }
 
-/** An engine session, and a folder that goes with it. */
-export interface EngineSession {
-  spark: SparkSession;
-  scratch: string;
-}
+export type Using<Name extends keyof Services> = Pick<Services, Name>;
 
-export interface PeriodInBook extends PeriodName {
-  definition: JobDefinition;
-  log: PublicationLog;
-  history: History;
-}
+const LOCK_WAIT_MS = 10_000;
 
-export async function findPeriod(
-  { definitions, lake }: Services,
-  name: PeriodName,
-  caller: Caller,
-): Promise<PeriodInBook> {
-  requireBook(caller, name.book);
-  const definition = findJobType(definitions, name.type);
-  const log = lake.publications(name.book, name.type);
-  const history = await log.read();
-  requirePublished(name, history);
-  return { book: name.book, type: name.type, period: name.period, definition, log, history };
-}
-
-/** What would fail a job, such as a file that does not read, here refuses the request. */
-export async function withEngineSession<T>(
-  services: Services,
-  work: (session: EngineSession) => Promise<T>,
-): Promise<T> {
-  const engine = await services.engine();
-  const signal = AbortSignal.timeout(services.limits.jobMinutes * 60_000);
-  return services.lake
-    .withScratch((scratch) => engine.withSession((spark) => work({ spark, scratch }), { signal }))
-    .catch(refuseFailure);
-}
-
-/** The same for work whose result is streamed. It runs up to its first piece at once, so that it can still refuse. */
-export async function streamFromEngine<T>(
-  services: Services,
-  work: (session: EngineSession) => AsyncIterable<T>,
-): Promise<AsyncIterable<T>> {
-  async function* pieces(): AsyncGenerator<T> {
-    const [spark, scratch] = [await (await services.engine()).open(), layout.scratch()];
-    try {
-      yield* work({ spark, scratch });
-    } finally {
-      await spark.stop();
-      await services.lake.files.at(scratch).remove();
-    }
-  }
-  const rest = pieces();
-  let first: Promise<IteratorResult<T>> | undefined = rest.next();
-  await first.catch(refuseFailure);
-  const next = (): Promise<IteratorResult<T>> => {
-    const piece = first ?? rest.next();
-    first = undefined;
-    return piece;
-  };
-  return { [Symbol.asyncIterator]: () => ({ next, return: () => rest.return(undefined) }) };
-}
-
-function refuseFailure(error: unknown): never {
-  throw error instanceof JobFailure ? new Refusal("invalid_request", error.message) : error;
-}
-
-/** How to read a source that a request names, within what the book may read. */
-export async function readingOf(
-  services: Services,
-  { spark, scratch }: EngineSession,
-  { book, period, params = {} }: { book: string; period: string; params?: unknown },
-  input: Input,
-  source: InputSpec | string,
-): Promise<Reading> {
-  const access = { ...services, book, roots: services.rootsOf(book) };
+/** `engine` is called only by work that needs one, and `exclusively` takes the workers' locks. */
+export function monthEndServices(
+  intake: Intake,
+  limits: Config["limits"],
+  engine: () => Promise<Engine>,
+  exclusively: Exclusively,
+): Services {
+  const { definitions, lake, timeZone } = intake;
+  const timeLimitMs = limits.jobMinutes * 60_000;
   return {
-    ...access,
-    input,
-    spec: await resolveInput(source, input, access),
-    spark,
-    engineVersion: await engineVersion(spark),
-    context: { period: periodOf(period), params, publishedPeriods: [] },
-    scratch: join(scratch, "source"),
-    signal: AbortSignal.timeout(services.limits.jobMinutes * 60_000),
+    definitions,
+    lake,
+    timeZone,
+    ...sessionsOn(engine, lake, timeLimitMs),
+    async readingOf({ spark, scratch }, { book, period }, input, source) {
+      const access = sourceAccessOf(intake, book);
+      return {
+        ...access,
+        input,
+        spec: await resolveInput(source, input, access),
+        spark,
+        engineVersion: await engineVersion(spark),
+        context: { period: periodOf(period), params: {}, publishedPeriods: [] },
+        scratch: join(scratch, "source"),
+        timeZone,
+        limits,
+        signal: AbortSignal.timeout(timeLimitMs),
+      };
+    },
+    async copyToDelta(log) {
+      const copy = async (): Promise<unknown> =>
+        (await engine()).withSession((spark) => lake.deltaCopy(log).catchUp(spark));
+      await exclusively(publishingLock(log), copy, AbortSignal.timeout(LOCK_WAIT_MS)).catch(() => {});
+    },
   };
-}
-
-export function conflict(message: string): never {
-  throw new Refusal("conflict", message);
 }

@@ -1,19 +1,18 @@
 import type { Caller, PeriodStatus, Signature } from "#contract";
-import type { ClosingStep, Proposal, PublicationLog } from "#lake";
-import { publishingLock } from "#pipeline";
+import { conflict } from "#contract";
+import type { ClosingStep, Proposal } from "#lake";
 import { describePeriod, type PeriodName } from "#results";
-import { conflict, findPeriod, type PeriodInBook, type Services } from "./services.ts";
+import { findPeriod, type PeriodInBook } from "./find.ts";
+import type { Using } from "./services.ts";
 
 export type Signed = Signature & { number: number; period: string };
-
-const LOCK_WAIT_MS = 10_000;
 
 /**
  * Records the step that `decide` makes of the period as it stands. Where anything else of the book and job type is
  * recorded first, it decides again, so no step rests on a state that has passed.
  */
 export async function takeStep(
-  services: Services,
+  services: Using<"definitions" | "lake" | "copyToDelta">,
   name: PeriodName,
   caller: Caller,
   reason: string | null,
@@ -35,7 +34,7 @@ export async function takeStep(
     const after = step ? history.with(step) : history;
     await services.lake.audit(book).catchUp();
     if (after.corrections().publications.length > history.corrections().publications.length)
-      await copyToDelta(services, log);
+      await services.copyToDelta(log);
     return describePeriod(name, after);
   }
 }
@@ -44,11 +43,4 @@ export async function takeStep(
 export function requireProposalNumber({ number }: Proposal, expected?: number): void {
   if (expected !== undefined && expected !== number)
     conflict(`Proposal ${expected} no longer stands as it did. Read the period again: it now has proposal ${number}.`);
-}
-
-/** The step stands whatever becomes of this: the next publication, or any worker, finishes the copy. */
-async function copyToDelta({ lake, engine, exclusively }: Services, log: PublicationLog): Promise<void> {
-  const copy = async (): Promise<unknown> =>
-    (await engine()).withSession((spark) => lake.deltaCopy(log).catchUp(spark));
-  await exclusively(publishingLock(log), copy, AbortSignal.timeout(LOCK_WAIT_MS)).catch(() => {});
 }

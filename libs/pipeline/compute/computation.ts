@@ -2,12 +2,20 @@ import { type Input, type Models, type Node, QUARANTINE_TABLE, type Step, schema
 import { decimalOf } from "#engine";
 import type { JobRecord, StoredRows, StoredTable } from "#lake";
 import { col, type DataFrame } from "#spark-connect";
-import { screen } from "../check/bad-data/screen.ts";
 import { readPublished } from "./earlier-periods.ts";
 import { modelsOf } from "./models.ts";
 import { type ReadInput, readInput } from "./read.ts";
 import { shapeOf, storeRows, storeTable } from "./store.ts";
-import { buildQuery, type Workspace } from "./workspace.ts";
+import { buildQuery, type Resolve, type Workspace } from "./workspace.ts";
+
+export interface Screening {
+  /** The keys of the units to leave out. */
+  units: DataFrame;
+  table?: StoredTable;
+}
+
+/** Looks for bad data once the inputs are read. */
+type Screen = (reads: ReadInput[], workspace: Workspace, resolve: Resolve) => Promise<Screening>;
 
 /** Reads, computes and writes a job's graph. Each node starts when what it needs is ready, and runs once. */
 export class Computation {
@@ -17,7 +25,10 @@ export class Computation {
   private readonly steps: Record<string, StoredRows> = {};
   private readonly models?: Models;
 
-  constructor(private readonly workspace: Workspace) {
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly screen: Screen,
+  ) {
     if (workspace.graph.definition.needsMllib) this.models = modelsOf(workspace);
   }
 
@@ -53,7 +64,7 @@ export class Computation {
       case "quarantine": {
         await Promise.all(graph.inputs.map(this.resolve));
         const reads = graph.inputs.flatMap((input) => this.reads.get(input) ?? []);
-        const { units, table } = await screen(reads, this.workspace, this.resolve);
+        const { units, table } = await this.screen(reads, this.workspace, this.resolve);
         if (table) this.tables.set(QUARANTINE_TABLE, table);
         return units;
       }

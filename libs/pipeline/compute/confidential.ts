@@ -1,14 +1,16 @@
 // What a job must not leave in the clear.
 import { type Example, JobFailure } from "#contract";
-import type { RunningJob } from "../lifecycle/environment.ts";
+import type { JobDefinition } from "#definition";
+import type { Keyring } from "#lake";
+import type { Tracker } from "./tracker.ts";
 
 const MASK = "***";
 
 /** The columns that this run encrypts, wherever they are stored. It notes them in the manifest. */
-export function encryptedColumns({ definition, lake, tracker }: RunningJob): string[] {
+export function encryptedColumns(definition: JobDefinition, keys: Keyring, tracker: Tracker): string[] {
   const { manifest } = tracker.status;
   const { columns = [], isRequired = false } = definition.encrypts?.(manifest.request.params) ?? {};
-  const keyId = lake.keys.currentId;
+  const keyId = keys.currentId;
   manifest.encryption = keyId && columns.length > 0 ? { keyId, columns: [...columns] } : undefined;
   if (manifest.encryption || columns.length === 0) return [...columns];
 

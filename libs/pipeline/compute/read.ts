@@ -20,7 +20,8 @@ export interface ReadInput {
 }
 
 export async function readInput(input: Input, workspace: Workspace, resolve: Resolve): Promise<ReadInput> {
-  const { request, graph, folder, tracker, signal } = workspace;
+  const { request, graph, folder, tracker, signal, lake, roots, connections, spark, context, encrypted, limits } =
+    workspace;
   const spec = request.inputs[input.name];
   if (!spec) throw new Error(`The request has no input ${input.name}.`);
   const within = input.within && (await resolve(input.within.input));
@@ -28,7 +29,14 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
   return tracker.step(stepOfInput(graph.definition, input), signal, async (step) => {
     const { manifest } = tracker.status;
     const source = await openSource({
-      ...workspace,
+      lake,
+      roots,
+      connections,
+      spark,
+      context,
+      encrypted,
+      limits,
+      signal,
       input,
       spec,
       book: request.book,
@@ -53,7 +61,7 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
     const goodRows = rows.filter(counts.bad === 0 ? col(IN_SCOPE) : col(IN_SCOPE).and(col(META.cause).isNull()));
     const typed = goodRows.select(...columnsOf(input));
     if (isKept(input, workspace) && (copy || input.keep === "always")) {
-      const stored = copy ?? (await workspace.lake.files.write(typed, join(folder, `${input.name}.kept`)));
+      const stored = copy ?? (await lake.files.write(typed, join(folder, `${input.name}.kept`)));
       tracker.record.inputs = { ...tracker.record.inputs, [input.name]: { ...stored, files: source.shortNames } };
     }
     return {

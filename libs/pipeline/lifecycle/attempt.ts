@@ -4,12 +4,14 @@ import { isSail, requireSameSession } from "#engine";
 import { type History, layout, SCRATCH } from "#lake";
 import { SparkConnectionError } from "#spark-connect";
 import { warnOfAnomalies } from "../check/anomalies.ts";
+import { screen } from "../check/bad-data/screen.ts";
 import { runChecks } from "../check/checks.ts";
 import { Computation } from "../compute/computation.ts";
 import { encryptedColumns } from "../compute/confidential.ts";
 import { earlierJobs } from "../compute/earlier-periods.ts";
 import { graphOf } from "../compute/graph.ts";
 import { noMllib } from "../compute/models.ts";
+import type { Workspace } from "../compute/workspace.ts";
 import { conflictWithClosing } from "../publish/closed-periods.ts";
 import { addCorrections } from "../publish/corrections.ts";
 import type { RunningJob } from "./environment.ts";
@@ -18,7 +20,7 @@ import { plannedSteps } from "./step-names.ts";
 
 /** Read, compute, write and check, in a new folder. It ends with the checked tables in the job's record. */
 export async function attempt(job: RunningJob, published: History): Promise<void> {
-  const { lake, definition, lease, tracker } = job;
+  const { lake, definition, lease, tracker, connections, limits, anomalies } = job;
   await lease.decide({ kind: "attempt" });
   const { id, attempts, manifest } = tracker.status;
   const { request } = manifest;
@@ -32,7 +34,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
   Object.assign(tracker.record, { tables: {}, steps: {}, inputs: undefined, offenders: undefined, models: undefined });
   tracker.plan(plannedSteps(graph, request));
   await lake.removeScratch({ id, attempts: attempts - 1 });
-  const encrypted = encryptedColumns(job);
+  const encrypted = encryptedColumns(definition, lake.keys, tracker);
 
   const engine = definition.needsMllib && job.startMllib ? await job.startMllib() : job.engine;
   const failing = new AbortController();
@@ -50,8 +52,12 @@ export async function attempt(job: RunningJob, published: History): Promise<void
         publishedPeriods: history.periods,
         publishedJobs,
       };
-      const workspace = {
-        ...job,
+      const workspace: Workspace = {
+        lake,
+        tracker,
+        connections,
+        limits,
+        anomalies,
         request,
         graph,
         context,
@@ -62,7 +68,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
         signal,
         roots: job.rootsOf(request.book),
       };
-      const computation = new Computation(workspace);
+      const computation = new Computation(workspace, screen);
       try {
         const written = await computation.run();
         await runChecks(workspace, written.tables, computation.resolve);

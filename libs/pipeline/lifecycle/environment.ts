@@ -4,6 +4,7 @@ import type { Engine } from "#engine";
 import type { InputRoots } from "#inputs";
 import type { Lake } from "#lake";
 import type { Tracker } from "../compute/tracker.ts";
+import type { Exclusively } from "../publish/lock.ts";
 import type { JobLease } from "./lease.ts";
 
 export interface Environment {
@@ -15,8 +16,7 @@ export interface Environment {
   connections: Config["connections"];
   limits: Config["limits"];
   anomalies: Config["anomalies"];
-  /** Runs `work` while no other worker runs work of the same name. */
-  exclusively<T>(name: string, work: () => Promise<T>, signal: AbortSignal): Promise<T>;
+  exclusively: Exclusively;
 }
 
 export interface RunningJob extends Environment {

@@ -1,18 +1,13 @@
-import { QUARANTINE_TABLE } from "#definition";
 import type { History, Publication, PublicationLog } from "#lake";
 import type { SparkSession } from "#spark-connect";
 import { earlierJobs } from "../compute/earlier-periods.ts";
 import { conflictWithClosing } from "../publish/closed-periods.ts";
-import { requireSameColumns } from "../publish/columns.ts";
-import { stalePeriods } from "../publish/stale.ts";
+import { publishingLock } from "../publish/lock.ts";
+import { nextPublication } from "../publish/publication.ts";
 import { partsLeftTo } from "../publish/superseded.ts";
 import { attempt } from "./attempt.ts";
 import type { RunningJob } from "./environment.ts";
 import { PUBLISHING } from "./step-names.ts";
-
-export function publishingLock({ book, type }: PublicationLog): string {
-  return `${book}/${type}`;
-}
 
 /** Makes a checked job its period's current one, and brings the Delta tables into line. `begun` is finished instead. */
 export async function publish(job: RunningJob, begun?: Publication): Promise<void> {
@@ -62,52 +57,15 @@ async function record(
 /** The publication that would follow `history`. Undefined where a newer job has left it nothing to publish. */
 async function prepare(job: RunningJob, history: History, spark: SparkSession): Promise<Publication | undefined> {
   const { definition, lake, tracker, signal } = job;
-  const { id, period, submittedBy, manifest } = tracker.status;
+  const { manifest } = tracker.status;
   const { request } = manifest;
   const conflict = conflictWithClosing(request, definition, history);
   if (conflict) throw conflict;
-  const left = partsLeftTo(job, history);
+  const left = partsLeftTo(definition, tracker.status, history);
   // An earlier period was published meanwhile. Doing the job again here checks it against what is now in force.
   if (left.isAny && String(earlierJobs(definition, request, history)) !== String(manifest.earlierJobs))
     await attempt(job, history);
   if (left.warning) tracker.warn(left.warning);
   if (!left.isAny) return tracker.step(PUBLISHING, signal, async () => undefined);
-  requireSameColumns(tracker.record.tables, history);
-
-  const publication: Publication = {
-    number: history.nextNumber,
-    jobId: id,
-    period,
-    publishedAt: new Date().toISOString(),
-    submittedBy,
-    parts: left.parts,
-    tables: tracker.record.tables,
-    steps: tracker.record.steps,
-    stale: [],
-  };
-  publication.stale = await stalePeriods(
-    { definition, request, history: history.with(publication) },
-    lake.files,
-    spark,
-  );
-  if (publication.stale.length > 0) {
-    const message = `These later periods no longer open as this one closes: ${publication.stale.join(", ")}. Run them again, or correct those that are closed, in order.`;
-    tracker.warn({ code: "stale_periods", message, count: publication.stale.length });
-  }
-  const { proposal } = history.closingOf(period);
-  if (proposal) {
-    const message = `This publication withdraws the proposal that ${proposal.by} made. Propose the period again.`;
-    tracker.warn({ code: "proposal_withdrawn", message, count: 1 });
-  }
-  warnOfEmptiedTables(job, history.of(period).at(-1));
-  return publication;
-}
-
-function warnOfEmptiedTables({ tracker }: RunningJob, replaced?: Publication): void {
-  const emptied = Object.entries(replaced?.tables ?? {})
-    .filter(([name, { rows }]) => rows > 0 && name !== QUARANTINE_TABLE && !(name in tracker.record.tables))
-    .map(([name]) => name);
-  if (emptied.length === 0) return;
-  const message = `The job that this one replaces built ${emptied.join(", ")}. This one does not, so the period now has no rows there.`;
-  tracker.warn({ code: "emptied_tables", message, count: emptied.length });
+  return nextPublication(definition, tracker, left.parts, { history, files: lake.files, spark });
 }

@@ -1,10 +1,10 @@
-import type { PublicationLog } from "#lake";
-import type { Environment } from "../lifecycle/environment.ts";
-import { publishingLock } from "../lifecycle/publishing.ts";
+import type { Engine } from "#engine";
+import type { Lake, PublicationLog } from "#lake";
+import { type Exclusively, publishingLock } from "./lock.ts";
 
 /** Undoes what a worker committed to Delta after it had lost its job. Says whether there was anything to mend. */
 export async function repairDelta(
-  { lake, engine, exclusively }: Environment,
+  { lake, engine, exclusively }: { lake: Lake; engine: Engine; exclusively: Exclusively },
   log: PublicationLog,
   signal: AbortSignal,
 ): Promise<boolean> {

@@ -1,8 +1,8 @@
 import type { Warning } from "#contract";
-import type { History, Parts } from "#lake";
-import type { RunningJob } from "../lifecycle/environment.ts";
+import type { JobDefinition } from "#definition";
+import type { History, JobRecord, Parts } from "#lake";
 
-interface Left {
+export interface PartsLeft {
   isAny: boolean;
   parts?: Parts;
   warning?: Warning;
@@ -12,8 +12,11 @@ interface Left {
  * What a job may still publish. One that a crash or a slow engine held up must not replace the figures of a job that
  * was submitted after it, perhaps to correct it.
  */
-export function partsLeftTo({ definition, tracker }: RunningJob, history: History): Left {
-  const { id, period, manifest } = tracker.status;
+export function partsLeftTo(
+  definition: JobDefinition,
+  { id, period, manifest }: JobRecord["status"],
+  history: History,
+): PartsLeft {
   const inParts = definition.publishedInParts;
   const own = inParts && { column: inParts.column, values: [...inParts.parts(manifest.request.params)] };
   const newer = history

@@ -1,4 +1,11 @@
 export { draftJob } from "./draft.ts";
 export { Recovery } from "./recovery.ts";
-export { findJobType, type Intake, requireKnownResult, resolveInput, resolveRequest } from "./resolve.ts";
+export {
+  findJobType,
+  type Intake,
+  requireKnownResult,
+  resolveInput,
+  resolveRequest,
+  sourceAccessOf,
+} from "./resolve.ts";
 export { cancelOrRefuse, Submissions } from "./submissions.ts";

@@ -29,6 +29,10 @@ export interface Intake extends FollowUpSettings {
   profile: string | null;
 }
 
+export function sourceAccessOf({ lake, connections, rootsOf }: Intake, book: string): SourceAccess {
+  return { lake, book, connections, roots: rootsOf(book) };
+}
+
 export function findJobType<T extends { type: string }>(known: readonly T[], type: string): T {
   const names = known.map((candidate) => candidate.type);
   return known[names.indexOf(type)] ?? refuse(unknownName("job type", type, names));
@@ -40,7 +44,7 @@ export async function resolveRequest(request: JobRequest, intake: Intake, now: D
   const unfit = definition.needsMllib && (await intake.engineWithoutMllib?.());
   if (unfit) refuse(noMllib(definition.type, unfit));
   const params = parseOrRefuse(definition.params, request.params, { at: ["params"] }) as Record<string, unknown>;
-  const access = { ...intake, book: request.book, roots: intake.rootsOf(request.book) };
+  const access = sourceAccessOf(intake, request.book);
   const period = resolvePeriod(request.period, now, intake.timeZone);
   const inputs = await resolveInputs(withPeriod(request.inputs, period), definition, access);
   for (const uri of urisIn(inputs)) requireKnownResult(uri, intake.definitions);

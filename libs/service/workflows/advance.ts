@@ -12,7 +12,7 @@ import {
 } from "#contract";
 import { notYetArrived } from "#inputs";
 import type { Lake } from "#lake";
-import { type Intake, resolveRequest, type Submissions } from "#submissions";
+import { type Intake, resolveRequest, type Submissions, sourceAccessOf } from "#submissions";
 import type { PlannedJob } from "./plan.ts";
 import type { RunRecord } from "./store.ts";
 
@@ -87,7 +87,7 @@ async function missingInput(
   intake: Intake,
 ): Promise<string | undefined> {
   const { book, period } = request;
-  const access = { ...intake, book, roots: intake.rootsOf(book) };
+  const access = sourceAccessOf(intake, book);
   try {
     const { inputs } = await resolveRequest(request, intake, new Date());
     for (const uri of [...withPeriod(waitFor, period), ...urisIn(inputs)]) {

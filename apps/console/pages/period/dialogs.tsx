@@ -9,7 +9,7 @@ import { Input, Select } from "../../parts/fields.tsx";
 import { Notice } from "../../parts/states.tsx";
 import { useJobType } from "../../session.ts";
 import { pathOf } from "./name.ts";
-import { PaymentFacts } from "./signing.tsx";
+import { PaymentFacts } from "./payment-facts.tsx";
 
 type Decision = "approve" | "reject" | "reopen";
 export type PeriodAction = { action: "propose"; jobs: string[] } | { action: Decision };

@@ -12,6 +12,7 @@ import { useJobType, useSession } from "../../session.ts";
 import type { PeriodAction } from "./dialogs.tsx";
 import { JobFigures } from "./figures.tsx";
 import { pathOf } from "./name.ts";
+import { PaymentFacts } from "./payment-facts.tsx";
 
 interface SigningProps {
   status: PeriodStatus;
@@ -77,30 +78,6 @@ export function Signing({
       {payment && <Payments status={status} which={{ correction, proposal: number }} payment={payment} />}
       {approved && hasPayees && <Files status={status} signing={signing} onChange={onChange} />}
     </Card>
-  );
-}
-
-export function PaymentFacts({ payment }: { payment: PaymentSummary }): JSX.Element {
-  const { say, format } = useReader();
-  const money = (amount: string): string => `${format(amount, "money")} ${payment.currency}`;
-  const unlessZero = (amount: string): string | false => /[1-9]/.test(amount) && money(amount);
-  return (
-    <Facts
-      facts={[
-        [say("To pay", "A pagar"), <b key="total">{money(payment.total)}</b>],
-        [say("Payments", "Pagos"), format(payment.payments, "integer")],
-        [say("On", "El día"), format(payment.executionDate, "date")],
-        [say("From earlier approvals", "De aprobaciones anteriores"), unlessZero(payment.broughtForward)],
-        [say("To recover later", "A recuperar después"), unlessZero(payment.carriedForward)],
-        [
-          say("Accounts", "Cuentas"),
-          say(
-            `${payment.changedAccounts} changed, ${payment.newAccounts} new`,
-            `cambiadas: ${payment.changedAccounts}, nuevas: ${payment.newAccounts}`,
-          ),
-        ],
-      ]}
-    />
   );
 }
 

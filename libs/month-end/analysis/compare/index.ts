@@ -10,9 +10,10 @@ import {
 } from "#contract";
 import { only } from "#definition";
 import { toJsonRow } from "#engine";
+import type { Lake } from "#lake";
 import { CORRECTIONS } from "#lake";
 import { addedUp, negated, signOf } from "#money";
-import { type EngineSession, type Services, streamFromEngine, withEngineSession } from "#periods";
+import type { EngineSession, Using } from "#periods";
 import { csv, type PageRequest, requireResults } from "#results";
 import type { DataFrame, Row } from "#spark-connect";
 import { findJobType } from "#submissions";
@@ -29,15 +30,15 @@ export type Compared = { jobId: string } & (
 const MASK = "***";
 
 export async function compare(
-  services: Services,
+  services: Using<"definitions" | "lake" | "withEngineSession" | "readingOf">,
   compared: Compared,
   page: PageRequest,
   caller: Caller,
 ): Promise<Comparison> {
   const { causes, names, sidesOf } = await prepare(services, compared, caller);
-  const tables = await withEngineSession(services, async (session) => {
+  const tables = await services.withEngineSession(async (session) => {
     const done: TableComparison[] = [];
-    for (const name of names) done.push(await compareTable(services, session, await sidesOf(session, name), page));
+    for (const name of names) done.push(await compareTable(services.lake, session, await sidesOf(session, name), page));
     return done;
   });
   return { equal: tables.every(({ equal }) => equal), causes, tables };
@@ -45,13 +46,13 @@ export async function compare(
 
 /** Every row of one table that differs. */
 export async function differencesAsCsv(
-  services: Services,
+  services: Using<"definitions" | "lake" | "streamFromEngine" | "readingOf">,
   compared: Compared,
   caller: Caller,
 ): Promise<AsyncIterable<string | Uint8Array>> {
   const { sidesOf } = await prepare(services, compared, caller);
   const name = compared.table ?? refuse("Name the table whose differences the CSV is to hold.");
-  return streamFromEngine(services, async function* (session) {
+  return services.streamFromEngine(async function* (session) {
     const sides = await sidesOf(session, name);
     const columns = [
       { name: "change", from: "_change", type: "string" },
@@ -75,7 +76,7 @@ export async function differencesAsCsv(
   });
 }
 
-async function prepare(services: Services, compared: Compared, caller: Caller) {
+async function prepare(services: Using<"definitions" | "lake" | "readingOf">, compared: Compared, caller: Caller) {
   const job = await services.lake.jobs.get(compared.jobId, caller);
   const definition = findJobType(services.definitions, job.status.type);
   requireResults(job);
@@ -92,7 +93,7 @@ async function prepare(services: Services, compared: Compared, caller: Caller) {
     causes: causesBetween(job.status.manifest, other.status.manifest),
     names: compared.table ? [compared.table] : Object.keys({ ...job.tables, ...other.tables }),
     async sidesOf(session: EngineSession, name: string): Promise<Sides> {
-      const sides = await sidesOfJobs(services, session, definition, [job, other], name, caller);
+      const sides = await sidesOfJobs(services.lake, session, definition, [job, other], name, caller);
       // With `ledger: false` on one side, every row of the other would be reported, though no figure differs.
       const isOptional =
         name === CORRECTIONS.table || definition.tables.some((table) => table.name === name && table.when);
@@ -102,7 +103,7 @@ async function prepare(services: Services, compared: Compared, caller: Caller) {
 }
 
 async function compareTable(
-  { lake }: Services,
+  lake: Lake,
   { spark, scratch }: EngineSession,
   sides: Sides,
   { limit, cursor = 0 }: PageRequest,

@@ -1,11 +1,13 @@
 // What is compared with what: two jobs' tables, or one job's table and another system's file.
+
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { type Caller, type InputSpec, Refusal, refuse, type TableComparison } from "#contract";
 import { input, type JobDefinition } from "#definition";
 import { readWhole } from "#inputs";
+import type { Lake } from "#lake";
 import { CORRECTIONS, type JobRecord, publishedFields, ROW_NUMBER, type StoredTable } from "#lake";
-import { type EngineSession, readingOf, type Services } from "#periods";
+import type { EngineSession, Using } from "#periods";
 import { tableOf } from "#results";
 import { callFunction, col, type DataFrame } from "#spark-connect";
 import type { Shape } from "./differences.ts";
@@ -25,7 +27,7 @@ function keyOfTable({ tables, payees }: JobDefinition, name: string, { columns }
 }
 
 export async function sidesOfJobs(
-  services: Services,
+  lake: Lake,
   session: EngineSession,
   definition: JobDefinition,
   [first, second]: [JobRecord, JobRecord],
@@ -46,15 +48,15 @@ export async function sidesOfJobs(
     ignored: [...new Set([...before.columns, ...after.columns])].filter((column) => !isShared(column)),
     key,
     values: shared.filter((field) => !key.includes(field.name)),
-    before: await inTheClear(services, session, before),
-    after: await inTheClear(services, session, after),
+    before: await inTheClear(lake, session, before),
+    after: await inTheClear(lake, session, after),
     hidden: caller.decrypt ? [] : [before, after].flatMap(({ encryption }) => encryption?.columns ?? []),
   };
 }
 
 /** The job is `before`. The file needs the key, and is compared on whichever other columns it has. */
 export async function sidesWithFile(
-  services: Services,
+  services: Using<"lake" | "readingOf">,
   session: EngineSession,
   definition: JobDefinition,
   job: JobRecord,
@@ -79,7 +81,7 @@ export async function sidesWithFile(
     },
   ]);
   const expected = input({ name, key: table.key, columns: Object.fromEntries(columns) });
-  const file = await readWhole(await readingOf(services, session, job.status, expected, source));
+  const file = await readWhole(await services.readingOf(session, job.status, expected, source));
   const others = publishedFields(stored).filter((field) => !table.key.includes(field.name));
   const values = others.filter((field) => file.columns.includes(field.name));
   const ignored = others.filter((field) => !values.includes(field)).map((field) => field.name);
@@ -91,18 +93,14 @@ export async function sidesWithFile(
     ignored,
     key: table.key,
     values,
-    before: await inTheClear(services, session, stored),
+    before: await inTheClear(services.lake, session, stored),
     after: file.rows,
     hidden: [],
   };
 }
 
 /** Equal values have different ciphertexts. Like a job's own, this copy lasts only as long as the work. */
-async function inTheClear(
-  { lake }: Services,
-  { spark, scratch }: EngineSession,
-  table: StoredTable,
-): Promise<DataFrame> {
+async function inTheClear(lake: Lake, { spark, scratch }: EngineSession, table: StoredTable): Promise<DataFrame> {
   const rows = lake.files.read(spark, table);
   if (!table.encryption || table.rows === 0) return rows;
   const { columns, keyId } = table.encryption;

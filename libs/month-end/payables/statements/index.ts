@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type Caller, type Language, type Page, Refusal, refuse } from "#contract";
 import { toJsonRow } from "#engine";
-import { type EngineSession, findPeriod, type Services, streamFromEngine, withEngineSession } from "#periods";
+import { type EngineSession, findPeriod, type Using } from "#periods";
 import type { PageRequest, PeriodName } from "#results";
 import { allOf, col, type DataFrame } from "#spark-connect";
 import { fileNameOf, findApproved } from "../files.ts";
@@ -27,7 +27,7 @@ export interface Statement {
 
 /** One document, with a printed page for each payee. */
 export async function statementsToPrint(
-  services: Services,
+  services: Using<"definitions" | "lake" | "streamFromEngine">,
   name: PeriodName,
   request: StatementRequest,
   caller: Caller,
@@ -35,7 +35,7 @@ export async function statementsToPrint(
   const { heading, rowsIn } = await prepare(services, name, request, caller);
   const [start, end] = documentAround(heading);
   const write = statementWriter(heading);
-  return streamFromEngine(services, async function* (session) {
+  return services.streamFromEngine(async function* (session) {
     let isFirst = true;
     for await (const row of (await rowsIn(session)).toLocalIterator()) {
       yield (isFirst ? start : "") + write(toJsonRow(row));
@@ -52,7 +52,7 @@ export async function statementsToPrint(
 
 /** A document for each payee, to send. */
 export async function statementsToSend(
-  services: Services,
+  services: Using<"definitions" | "lake" | "withEngineSession">,
   name: PeriodName,
   request: StatementRequest & PageRequest,
   caller: Caller,
@@ -61,7 +61,7 @@ export async function statementsToSend(
   const { limit, cursor = 0, correction } = request;
   const [start, end] = documentAround(heading);
   const write = statementWriter(heading);
-  const rows = await withEngineSession(services, async (session) =>
+  const rows = await services.withEngineSession(async (session) =>
     (await rowsIn(session))
       .offset(cursor)
       .limit(limit + 1)
@@ -82,7 +82,7 @@ export async function statementsToSend(
 }
 
 async function prepare(
-  services: Services,
+  services: Using<"definitions" | "lake">,
   name: PeriodName,
   { correction, payer, payee, language }: StatementRequest,
   caller: Caller,

@@ -3,16 +3,11 @@ import { QUARANTINE_TABLE } from "#definition";
 import { META } from "#inputs";
 import type { StoredTable } from "#lake";
 import { allOf, coalesce, col, concat, type DataFrame, lit, min, named, sum, unionAll } from "#spark-connect";
+import type { Screening } from "../../compute/computation.ts";
 import type { ReadInput } from "../../compute/read.ts";
 import { storeTable } from "../../compute/store.ts";
 import type { Workspace } from "../../compute/workspace.ts";
 import { type Findings, keyAsJson } from "./findings.ts";
-
-export interface Screening {
-  /** The keys of the units to leave out. */
-  units: DataFrame;
-  table?: StoredTable;
-}
 
 const COLUMNS = ["input", "reason", "key", "row"];
 

@@ -1,12 +1,13 @@
 import { join } from "node:path";
 import { SCRATCH } from "#lake";
 import { col, type DataFrame, unionAll } from "#spark-connect";
+import type { Screening } from "../../compute/computation.ts";
 import { SCREENING } from "../../compute/graph.ts";
 import type { ReadInput } from "../../compute/read.ts";
 import { buildQuery, type Resolve, resolveAll, type Workspace } from "../../compute/workspace.ts";
 import { badDataFailure } from "./failure.ts";
 import { Findings } from "./findings.ts";
-import { quarantineNothing, quarantineUnits, type Screening } from "./quarantine.ts";
+import { quarantineNothing, quarantineUnits } from "./quarantine.ts";
 
 /** Looks for bad data. It fails the job, or says which units to go on without. */
 export async function screen(reads: ReadInput[], workspace: Workspace, resolve: Resolve): Promise<Screening> {

@@ -1,0 +1,51 @@
+import { type JobDefinition, QUARANTINE_TABLE } from "#definition";
+import type { History, LakeFiles, Parts, Publication } from "#lake";
+import type { SparkSession } from "#spark-connect";
+import type { Tracker } from "../compute/tracker.ts";
+import { requireSameColumns } from "./columns.ts";
+import { stalePeriods } from "./stale.ts";
+
+/** The record that makes a checked job current, after `history`. It warns of what else that changes. */
+export async function nextPublication(
+  definition: JobDefinition,
+  tracker: Tracker,
+  parts: Parts | undefined,
+  { history, files, spark }: { history: History; files: LakeFiles; spark: SparkSession },
+): Promise<Publication> {
+  const { id, period, submittedBy, manifest } = tracker.status;
+  const { request } = manifest;
+  requireSameColumns(tracker.record.tables, history);
+
+  const publication: Publication = {
+    number: history.nextNumber,
+    jobId: id,
+    period,
+    publishedAt: new Date().toISOString(),
+    submittedBy,
+    parts,
+    tables: tracker.record.tables,
+    steps: tracker.record.steps,
+    stale: [],
+  };
+  publication.stale = await stalePeriods({ definition, request, history: history.with(publication) }, files, spark);
+  if (publication.stale.length > 0) {
+    const message = `These later periods no longer open as this one closes: ${publication.stale.join(", ")}. Run them again, or correct those that are closed, in order.`;
+    tracker.warn({ code: "stale_periods", message, count: publication.stale.length });
+  }
+  const { proposal } = history.closingOf(period);
+  if (proposal) {
+    const message = `This publication withdraws the proposal that ${proposal.by} made. Propose the period again.`;
+    tracker.warn({ code: "proposal_withdrawn", message, count: 1 });
+  }
+  warnOfEmptiedTables(tracker, history.of(period).at(-1));
+  return publication;
+}
+
+function warnOfEmptiedTables(tracker: Tracker, replaced?: Publication): void {
+  const emptied = Object.entries(replaced?.tables ?? {})
+    .filter(([name, { rows }]) => rows > 0 && name !== QUARANTINE_TABLE && !(name in tracker.record.tables))
+    .map(([name]) => name);
+  if (emptied.length === 0) return;
+  const message = `The job that this one replaces built ${emptied.join(", ")}. This one does not, so the period now has no rows there.`;
+  tracker.warn({ code: "emptied_tables", message, count: emptied.length });
+}
