@@ -47,7 +47,7 @@ export const issueRequest = closedObject("field", {
 });
 export type IssueRequest = z.output<typeof issueRequest>;
 
-const paymentFile = z.object({
+export const paymentFile = z.object({
   name: z.string(),
   format: paymentFormat,
   payer: z.string(),
@@ -58,7 +58,7 @@ const paymentFile = z.object({
 export type PaymentFile = z.output<typeof paymentFile>;
 export const paymentFiles = z.object({ items: z.array(paymentFile) });
 
-const paymentSummary = z.object({
+export const paymentSummary = z.object({
   currency: z.string(),
   executionDate: z.string(),
   payments: z.number(),
@@ -83,7 +83,7 @@ const paymentSummary = z.object({
 });
 export type PaymentSummary = z.output<typeof paymentSummary>;
 
-const signature = z.object({ by: z.string(), at: z.string(), reason: z.string().nullable() });
+export const signature = z.object({ by: z.string(), at: z.string(), reason: z.string().nullable() });
 export type Signature = z.output<typeof signature>;
 
 const proposalStatus = z.object({
@@ -129,6 +129,7 @@ export const auditEntry = signature.extend({
   period: z.string(),
   correction: z.number(),
   jobs: z.array(z.string()),
+  withdrawnBy: z.string().optional().describe("The job whose publication withdrew the proposal"),
   record: z.object({ number: z.number(), sha256: z.string() }).describe("The step's own record, which has its details"),
   previous: z.string().nullable().describe("The hash of the entry before"),
   hash: z.string(),

@@ -1,26 +1,41 @@
-export { type AuditEvent, eventsOf, hashOfRecord, sourceOf } from "./book/audit.ts";
-export * from "./book/closing-steps.ts";
-export { CORRECTIONS, History, type Publication } from "./book/history.ts";
+export { type AuditEvent, type AuditRecord, eventsOf, recordName, tellsOf } from "./book/audit.ts";
+export type { Approved } from "./book/closing.ts";
+export {
+  type Approval,
+  type ClosingStep,
+  entryOf,
+  type FrozenPayment,
+  type Proposal,
+  type Publication,
+  type Reopening,
+  type Seal,
+  type Sealed,
+  sealedBy,
+} from "./book/entries.ts";
+export { CORRECTIONS, History } from "./book/history.ts";
 export type { PublicationLog } from "./book/log.ts";
 export { PeriodRows } from "./book/period-rows.ts";
 export { deltaTablesOf } from "./delta/copy.ts";
+export { commitNote } from "./delta/notes.ts";
 export { PlainDeltaTable } from "./delta/plain-table.ts";
 export { DELTA_LOG, latestDeltaVersion, replaceDeltaSlice } from "./delta/tables.ts";
-export { type LakeFiles, type Parts, publishedFields, type StoredRows, type StoredTable } from "./files/files.ts";
-export { type Encryption, Keyring, ROW_NUMBER } from "./files/keyring.ts";
+export type { LakeFiles } from "./files/files.ts";
+export { canonicalJson, hasHash, hashOfRecord } from "./files/hashes.ts";
+export { Keyring, ROW_NUMBER } from "./files/keyring.ts";
 export { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
 export { NumberedRecords } from "./files/numbered.ts";
-export { readRecord, writeRecord } from "./files/records.ts";
-export { newestFirst } from "./jobs/paging.ts";
+export { anyObject, RecordType } from "./files/records.ts";
 export {
-  type Decision,
-  type FollowUps,
-  hasFollowUps,
-  type JobLister,
-  type JobRecord,
-  type KeptInput,
-  type RecordedDecision,
-} from "./jobs/store.ts";
+  type Encryption,
+  type Parts,
+  publishedFields,
+  type StoredRows,
+  type StoredTable,
+} from "./files/stored-rows.ts";
+export { IdempotencyKeys, type JobClaim } from "./jobs/idempotency-keys.ts";
+export { newestFirst } from "./jobs/paging.ts";
+export type { Decision, FollowUps, JobRecord, KeptInput, RecordedDecision } from "./jobs/records.ts";
+export { hasFollowUps, type JobLister } from "./jobs/store.ts";
 export { UPLOAD_SCHEME, uploadTooLarge } from "./jobs/uploads.ts";
 export { Lake } from "./lake.ts";
 export { prune } from "./prune.ts";

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { z } from "zod";
 import { Storage } from "#storage";
 import { AuditLog } from "./book/audit.ts";
 import { PublicationLog } from "./book/log.ts";
@@ -6,8 +7,8 @@ import { DeltaCopy } from "./delta/copy.ts";
 import { LakeFiles } from "./files/files.ts";
 import { Keyring } from "./files/keyring.ts";
 import { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
-import { createRecord, readRecord } from "./files/records.ts";
-import { IdempotencyKeys } from "./jobs/idempotency-keys.ts";
+import { RecordType } from "./files/records.ts";
+import { IdempotencyKeys, JOB_CLAIM, type JobClaim } from "./jobs/idempotency-keys.ts";
 import { Pending } from "./jobs/pending.ts";
 import { JobStore } from "./jobs/store.ts";
 import { UploadStore } from "./jobs/uploads.ts";
@@ -23,6 +24,7 @@ export interface LakeOptions {
 }
 
 const MAX_KEPT_LOGS = 1_000;
+const IDENTITY = RecordType.of("lake", z.object({ id: z.string().min(1) }));
 
 /** The record of everything: jobs, uploads, publications and their Delta tables. */
 export class Lake {
@@ -31,7 +33,7 @@ export class Lake {
   readonly files: LakeFiles;
   readonly jobs: JobStore;
   readonly uploads: UploadStore;
-  readonly idempotencyKeys: IdempotencyKeys;
+  readonly idempotencyKeys: IdempotencyKeys<JobClaim>;
   private readonly logs = new Map<string, PublicationLog>();
 
   constructor(private readonly options: LakeOptions) {
@@ -41,7 +43,7 @@ export class Lake {
     this.files = new LakeFiles(storage.at(root), storage.at(engineRoot));
     this.jobs = new JobStore(this.files);
     this.uploads = new UploadStore(this.files);
-    this.idempotencyKeys = new IdempotencyKeys(this.files);
+    this.idempotencyKeys = new IdempotencyKeys(this.files, JOB_CLAIM);
   }
 
   pending(kind: Parameters<typeof layout.pending>[0]): Pending {
@@ -96,9 +98,9 @@ export class Lake {
   /** Made on first use. It names the lake's keys in Redis, so that several lakes can share one. */
   async id(): Promise<string> {
     const place = this.files.at(layout.identity);
-    const known = await readRecord<{ id: string }>(place);
+    const known = await IDENTITY.read(place);
     if (known) return known.id;
-    await createRecord(place, { id: randomUUID() });
+    await IDENTITY.create(place, { id: randomUUID() });
     return this.id();
   }
 }

@@ -1,8 +1,7 @@
 import { join, relative } from "node:path";
 import { hasEnded, urisIn } from "#contract";
-import { isStep } from "./book/closing-steps.ts";
 import { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
-import type { JobRecord } from "./jobs/store.ts";
+import type { JobRecord } from "./jobs/records.ts";
 import { UPLOAD_SCHEME } from "./jobs/uploads.ts";
 import type { Lake } from "./lake.ts";
 
@@ -43,7 +42,7 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
     const { id, book, type, finishedAt, prunedAt, manifest } = job.status;
     const isOld = hasEnded(job.status) && isBefore(finishedAt);
     const history = await lake.publications(book, type).read();
-    const wasProposed = history.entries.some((entry) => isStep(entry) && "jobs" in entry && entry.jobs.includes(id));
+    const wasProposed = history.entries.some((entry) => entry.kind === "proposal" && entry.jobs.includes(id));
     const kept = history.ofJob(id) ?? (wasProposed ? job : undefined);
     if (kept || !isOld) {
       for (const uri of urisIn(manifest.request.inputs)) uploadsInUse.add(`${book}/${uri}`);

@@ -37,7 +37,7 @@ wrap(Tracker, "step", (_, step, name, signal, work) =>
 wrap(DiskPlace, "create", async (file, create, content) => {
   if (file.location.includes("_delta_log")) return create(content);
   const { kind, versions, publishedAt } = JSON.parse(content);
-  if (kind) await reach(`before the decision to ${kind}`);
+  if (["attempt", "publish", "end"].includes(kind)) await reach(`before the decision to ${kind}`);
   if (publishedAt) await reach("before the publication's record");
   if (versions) await reach("before the receipt");
   return create(content);

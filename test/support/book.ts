@@ -4,7 +4,7 @@ import { loadConfig } from "#config";
 import { jobRequest } from "#contract";
 import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
-import { Lake, replaceDeltaSlice } from "#lake";
+import { commitNote, Lake, replaceDeltaSlice } from "#lake";
 import { monthEndServices } from "#periods";
 import { repairDelta, runJob } from "#pipeline";
 import { JobConsumer } from "#queue";
@@ -75,7 +75,7 @@ export function openBook(
       path: join(root, "default", type, name),
       exists: true,
       partitionBy: ["period", ...table.partitionBy],
-      note: `cuadre job ${id}`,
+      note: commitNote({ jobId: id }),
     };
     await engine.withSession((spark) => {
       const rows = lake.files

@@ -1,15 +1,18 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
 import { hasEnded } from "#contract";
 import { LOCK_POLL_MS, tryFileLock } from "#embedded";
 import type { Engine } from "#engine";
-import { type JobRecord, type Lake, readRecord, writeRecord } from "#lake";
+import { type JobRecord, type Lake, RecordType } from "#lake";
 import { cancelJob, RUN_STOPPED } from "#pipeline";
 import { DiskPlace } from "#storage";
 import type { Lifetime } from "../lifetime.ts";
 import { note } from "../terminal/output.ts";
 
 const PROBE_TIMEOUT_MS = 2_000;
+const SERVICE = RecordType.of("service", z.object({ url: z.string() }));
+const LONE_RUN = RecordType.of("lone-run", z.object({ jobId: z.string() }));
 
 /** The folder that commands take turns in, and where they find a running service. */
 export class Home {
@@ -43,13 +46,13 @@ export class Home {
   }
 
   async advertise(url: string): Promise<void> {
-    await writeRecord(this.serviceFile, { url });
+    await SERVICE.write(this.serviceFile, { url });
     this.lifetime.defer(() => this.serviceFile.remove());
   }
 
   /** Notes the job that a lone `run` is in charge of, in case the command is killed. */
   rememberRun(jobId: string): Promise<void> {
-    return writeRecord(this.runFile, { jobId });
+    return LONE_RUN.write(this.runFile, { jobId });
   }
 
   /**
@@ -57,7 +60,7 @@ export class Home {
    * and is given. The home must be held.
    */
   async settleRun(lake: Lake, engine?: Engine): Promise<JobRecord | undefined> {
-    const run = await readRecord<{ jobId: string }>(this.runFile);
+    const run = await LONE_RUN.read(this.runFile);
     if (run && (await lake.jobs.find(run.jobId))) {
       const job = await cancelJob(run.jobId, RUN_STOPPED, lake, engine);
       if (!hasEnded(job.status)) return job;
@@ -79,7 +82,7 @@ export class Home {
   }
 
   private async serviceUrl(): Promise<string | undefined> {
-    const { url } = (await readRecord<{ url: string }>(this.serviceFile)) ?? {};
+    const { url } = (await SERVICE.read(this.serviceFile)) ?? {};
     if (!url) return undefined;
     const answer = await fetch(`${url}/healthz`, { signal: AbortSignal.timeout(PROBE_TIMEOUT_MS) }).catch(
       () => undefined,

@@ -1,38 +1,44 @@
-import { createHash } from "node:crypto";
-import type { AuditEntry } from "#contract";
+import { z } from "zod";
+import { type AuditEntry, auditEntry } from "#contract";
 import type { Place } from "#storage";
+import { canonicalJson, hasHash, hashOfRecord } from "../files/hashes.ts";
 import { NumberedRecords } from "../files/numbered.ts";
-import { isStep } from "./closing-steps.ts";
+import { RecordType } from "../files/records.ts";
+import type { Entry, Proposal } from "./entries.ts";
 import type { History } from "./history.ts";
 import type { PublicationLog } from "./log.ts";
 
-export type AuditEvent = Omit<AuditEntry, "number" | "previous" | "hash">;
+const auditRecord = auditEntry.extend({ kind: z.literal("audit-entry") });
+export type AuditRecord = z.output<typeof auditRecord>;
+const AUDIT_RECORD = RecordType.withKind(auditRecord, 3, () => "audit-entry");
+
+/** What an audit entry must say of one entry of a job type's log. */
+export interface AuditEvent extends Omit<AuditEntry, "number" | "previous" | "hash" | "record"> {
+  source: Entry;
+}
 
 /**
  * A book's closing steps, of all its job types, as a chain of hashes. A step is decided in its type's log, and this
  * one follows: catching up is the same work for the step's author and for whoever comes after a crash.
  */
 export class AuditLog {
-  readonly records: NumberedRecords<AuditEntry>;
+  readonly records: NumberedRecords<AuditRecord>;
 
   constructor(
     folder: Place,
     private readonly logs: () => Promise<PublicationLog[]>,
   ) {
-    this.records = new NumberedRecords(folder);
+    this.records = new NumberedRecords(folder, AUDIT_RECORD);
   }
 
   /** Gives every entry, oldest first. */
-  async catchUp(): Promise<AuditEntry[]> {
-    const entries: AuditEntry[] = [];
-    for (const number of await this.records.numbers()) entries.push((await this.records.at(number)) as AuditEntry);
+  async catchUp(): Promise<AuditRecord[]> {
+    const entries: AuditRecord[] = [];
+    for (const number of await this.records.numbers()) entries.push((await this.records.at(number)) as AuditRecord);
     const events = await Promise.all((await this.logs()).map(async (log) => eventsOf(log.type, await log.read())));
-    const logged = new Set(entries.map(sourceOf));
-    const missing = events.map((ofType) => ofType.filter((event) => !logged.has(sourceOf(event))));
-    for (const event of missing.flat()) {
-      const last = entries.at(-1);
-      const content = { number: (last?.number ?? 0) + 1, ...event, previous: last?.hash ?? null };
-      const entry = { ...content, hash: hashOfRecord(content) };
+    const logged = new Set(entries.map(({ type, record }) => recordName(type, record)));
+    for (const event of events.flat().filter(({ type, source }) => !logged.has(recordName(type, source)))) {
+      const entry = entryAfter(entries.at(-1), event);
       if (!(await this.records.append(entry))) return this.catchUp();
       entries.push(entry);
     }
@@ -40,41 +46,61 @@ export class AuditLog {
   }
 }
 
-export function sourceOf({ type, record }: AuditEvent): string {
-  return `${type}/${record.number}`;
+function entryAfter(last: AuditRecord | undefined, { source, ...event }: AuditEvent): AuditRecord {
+  const content: Omit<AuditRecord, "hash"> = {
+    ...event,
+    kind: "audit-entry",
+    number: (last?.number ?? 0) + 1,
+    record: { number: source.number, sha256: hashOfRecord(source) },
+    previous: last?.hash ?? null,
+  };
+  // Stored with sorted keys, so that an auditor's own tool gets the same hash without sorting them.
+  return { ...JSON.parse(canonicalJson(content)), hash: hashOfRecord(content) };
 }
+
+/** Of an entry of a job type's log, as in `settlement/12`. */
+export function recordName(type: string, { number }: { number: number }): string {
+  return `${type}/${number}`;
+}
+
+/** How format 1 names the job that withdrew a proposal. It is stored, so it must never be reworded. */
+const FORMAT_1_WITHDRAWAL = /^Job (\S+) was published\.$/;
+
+export function tellsOf(entry: AuditRecord, { source, ...event }: AuditEvent): boolean {
+  const { kind: _kind, number: _number, previous: _previous, hash: _hash, record, ...told } = entry;
+  const [, withdrawnBy] = (told.action === "withdraw" && FORMAT_1_WITHDRAWAL.exec(told.reason ?? "")) || [];
+  const structured = withdrawnBy ? { ...told, reason: null, withdrawnBy } : told;
+  return hasHash(source, record.sha256) && canonicalJson(structured) === canonicalJson(event);
+}
+
+const ACTIONS = {
+  proposal: "propose",
+  approval: "approve",
+  rejection: "reject",
+  reopening: "reopen",
+  issue: "pay",
+} as const;
 
 /** What a job type's log holds that the audit log must. */
 export function eventsOf(type: string, history: History): AuditEvent[] {
-  return history.entries.flatMap((entry): AuditEvent[] => {
-    const { number, period } = entry;
+  return history.entries.flatMap((source): AuditEvent[] => {
+    const { number, period } = source;
     const { proposal: pending, approvals } = history.until(number).closingOf(period);
-    const about = (proposal = pending) => ({
+    const about = (proposal?: Proposal) => ({
+      source,
       type,
       period,
       correction: proposal?.correction ?? 0,
       jobs: proposal?.jobs ?? [],
-      record: { number, sha256: hashOfRecord(entry) },
     });
-    if (!isStep(entry)) {
-      const { publishedAt: at, submittedBy: by = "", jobId } = entry;
-      return pending ? [{ at, by, action: "withdraw", reason: `Job ${jobId} was published.`, ...about() }] : [];
+    if (source.kind === "publication") {
+      const { publishedAt: at, submittedBy: by = "", jobId: withdrawnBy } = source;
+      return pending ? [{ at, by, action: "withdraw", reason: null, withdrawnBy, ...about(pending) }] : [];
     }
-    const { at, by, action, reason } = entry;
-    const correction = action === "pay" ? entry.correction : 0;
+    const { kind, at, by, reason } = source;
+    const correction = source.kind === "issue" ? source.correction : 0;
     const approved = approvals.find(({ proposal }) => proposal.correction === correction)?.proposal;
-    const subject = {
-      propose: entry as typeof pending,
-      approve: pending,
-      reject: pending,
-      pay: approved,
-      reopen: approved,
-    };
-    return [{ at, by, action, reason, ...about(subject[action]) }];
+    const decided = kind === "issue" || kind === "reopening" ? approved : pending;
+    return [{ at, by, action: ACTIONS[kind], reason, ...about(source.kind === "proposal" ? source : decided) }];
   });
-}
-
-/** Of the record as it is stored, without its format and its spacing. */
-export function hashOfRecord(record: object): string {
-  return createHash("sha256").update(JSON.stringify(record)).digest("hex");
 }

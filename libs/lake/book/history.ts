@@ -1,20 +1,6 @@
-import type { Parts, StoredRows, StoredTable } from "../files/files.ts";
-import { type Approved, type Closing, closingAfter, type Entry, isStep } from "./closing-steps.ts";
-
-export interface Publication {
-  /** Counts from 1 within a book and job type, together with the closing steps. */
-  number: number;
-  jobId: string;
-  period: string;
-  publishedAt: string;
-  submittedBy?: string;
-  /** Given where the job replaced only these parts of its period. */
-  parts?: Parts;
-  tables: Record<string, StoredTable>;
-  steps: Record<string, StoredRows>;
-  /** The later periods that were stale once this was published. */
-  stale: string[];
-}
+import type { StoredTable } from "../files/stored-rows.ts";
+import { type Approved, type Closing, closingAfter } from "./closing.ts";
+import { type Entry, entryOf, type Publication } from "./entries.ts";
 
 export const CORRECTIONS = { table: "corrections", column: "correction" };
 
@@ -23,7 +9,7 @@ export class History {
   readonly publications: readonly Publication[];
 
   constructor(readonly entries: readonly Entry[]) {
-    this.publications = entries.filter((entry): entry is Publication => !isStep(entry));
+    this.publications = entries.filter((entry) => entry.kind === "publication");
   }
 
   get periods(): string[] {
@@ -88,27 +74,28 @@ export class History {
   /** As later periods must see it: each approved correction has replaced its period's job. */
   corrected(): History {
     const corrections = this.approvals.flatMap(({ approval }) => approval.corrected ?? []);
-    return new History([...this.publications, ...corrections].sort((a, b) => a.number - b.number));
+    return new History([...this.publications, ...corrections].sort((a, b) => a.number - b.number).map(entryOf));
   }
 
   /** The table `corrections` as if it were published: each one is a part of its period, and reopening empties that. */
   corrections(): History {
-    const changes = this.entries.filter(isStep).flatMap((step): Publication[] => {
+    const changes = this.entries.flatMap((step): Publication[] => {
+      if (step.kind === "publication") return [];
       const { number, period, at: publishedAt } = step;
       const empty = { number, period, publishedAt, tables: {}, steps: {}, stale: [] };
-      if (step.action === "reopen" && step.stale) return [{ ...empty, jobId: `reopening-${number}` }];
-      if (step.action !== "approve" || !step.corrected) return [];
+      if (step.kind === "reopening" && step.stale) return [{ ...empty, jobId: `reopening-${number}` }];
+      if (step.kind !== "approval" || !step.corrected) return [];
       const { jobId, tables } = step.corrected;
       const parts = { column: CORRECTIONS.column, values: [String(this.until(number).nextCorrection(period))] };
       return [{ ...empty, jobId, parts, tables: { [CORRECTIONS.table]: tables[CORRECTIONS.table] as StoredTable } }];
     });
-    return new History(changes);
+    return new History(changes.map(entryOf));
   }
 
   /** A number is not used again, even after a reopening. */
   nextCorrection(period: string): number {
-    const steps = this.entries.filter(isStep).filter((step) => step.period === period);
-    return steps.filter((step) => step.action === "approve" && step.corrected).length + 1;
+    const steps = this.entries.filter((step) => step.period === period);
+    return steps.filter((step) => step.kind === "approval" && step.corrected).length + 1;
   }
 
   /** The latest change to the figures of this period or an earlier one has the last word. */
@@ -119,6 +106,6 @@ export class History {
 }
 
 function staleAfter(entry: Entry): string[] | undefined {
-  if ("corrected" in entry) return entry.corrected?.stale;
-  return "stale" in entry ? entry.stale : undefined;
+  if (entry.kind === "approval") return entry.corrected?.stale;
+  return entry.kind === "publication" || entry.kind === "reopening" ? entry.stale : undefined;
 }

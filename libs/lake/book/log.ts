@@ -1,10 +1,14 @@
+import { z } from "zod";
 import type { Place } from "#storage";
 import { NumberedRecords } from "../files/numbered.ts";
-import { createRecord, readRecord } from "../files/records.ts";
-import { type ClosingStep, type Entry, isStep } from "./closing-steps.ts";
-import { History, type Publication } from "./history.ts";
+import { RecordType } from "../files/records.ts";
+import { type ClosingStep, ENTRY, type Entry, entryOf, type Publication } from "./entries.ts";
+import { History } from "./history.ts";
 
-export type DeltaVersions = Record<string, number>;
+export const deltaVersions = z.record(z.string(), z.int());
+export type DeltaVersions = z.output<typeof deltaVersions>;
+
+const RECEIPT = RecordType.of("delta-receipt", z.object({ versions: deltaVersions }));
 
 /** The numbered records that decide the current figures of one book and job type, and which periods are closed. */
 export class PublicationLog {
@@ -16,7 +20,7 @@ export class PublicationLog {
     readonly book: string,
     readonly type: string,
   ) {
-    this.records = new NumberedRecords(folder);
+    this.records = new NumberedRecords(folder, ENTRY);
   }
 
   /** Records never change, so only new ones are fetched. */
@@ -35,22 +39,22 @@ export class PublicationLog {
 
   /** The moment at which figures become current. Safe to repeat. False where another job took the number. */
   async append(publication: Publication): Promise<boolean> {
-    if (await this.records.append(publication)) return true;
+    if (await this.records.append(entryOf(publication))) return true;
     const taken = await this.records.at(publication.number);
-    return taken !== undefined && !isStep(taken) && taken.jobId === publication.jobId;
+    return taken?.kind === "publication" && taken.jobId === publication.jobId;
   }
 
   /** False where something else took the number. */
   appendStep(step: ClosingStep): Promise<boolean> {
-    return this.records.append(step, 2);
+    return this.records.append(step);
   }
 
   /** The version at which each Delta table came to hold this publication, once all of them have. */
   async receiptOf(number: number): Promise<DeltaVersions | undefined> {
-    return (await readRecord<{ versions: DeltaVersions }>(this.records.placeOf(number, "delta.json")))?.versions;
+    return (await RECEIPT.read(this.records.placeOf(number, "delta.json")))?.versions;
   }
 
   async addReceipt(number: number, versions: DeltaVersions): Promise<void> {
-    if (!(await this.receiptOf(number))) await createRecord(this.records.placeOf(number, "delta.json"), { versions });
+    if (!(await this.receiptOf(number))) await RECEIPT.create(this.records.placeOf(number, "delta.json"), { versions });
   }
 }

@@ -1,6 +1,8 @@
 import { col, type DataFrame, lit, named, type SparkSession, unionAll } from "#spark-connect";
-import type { LakeFiles, StoredTable } from "../files/files.ts";
-import type { History, Publication } from "./history.ts";
+import type { LakeFiles } from "../files/files.ts";
+import type { StoredTable } from "../files/stored-rows.ts";
+import type { Publication } from "./entries.ts";
+import type { History } from "./history.ts";
 
 /** One table of one period, as its readers see it. */
 export class PeriodRows {

@@ -5,6 +5,7 @@ import { PeriodRows } from "../book/period-rows.ts";
 import type { LakeFiles } from "../files/files.ts";
 import { layout } from "../files/layout.ts";
 import { linkIntoDelta } from "./link.ts";
+import { commitNote, parseCommitNote } from "./notes.ts";
 import { deltaVersions, latestDeltaVersion, noteOfCommit, replaceDeltaSlice } from "./tables.ts";
 
 /** How much of a period must be written: only the parts of its latest publication, or all that is in force. */
@@ -17,7 +18,6 @@ interface CopyState {
 }
 
 const NO_TABLE = -1;
-const WHOLE_PERIOD = ", with the rest of its period";
 const MAX_CONFLICTS = 20;
 
 /**
@@ -98,12 +98,12 @@ export class DeltaCopy {
     }
     for (const version of versions.filter((later) => later > state.version)) {
       state.version = version;
-      const note = await noteOfCommit(table, version);
-      const source = history.ofJob(/^cuadre job ([\w-]+)/.exec(note)?.[1] ?? "");
+      const note = parseCommitNote(await noteOfCommit(table, version));
+      const source = note && history.ofJob(note.jobId);
       if (!source || !PeriodRows.of(history, source.period, name)) continue;
       const { period, parts } = source;
       if (source !== history.of(period).at(-1)) state.due.set(period, "period");
-      else if (!parts || note.endsWith(WHOLE_PERIOD) || state.due.get(period) === "parts") state.due.delete(period);
+      else if (!parts || note.withRestOfPeriod || state.due.get(period) === "parts") state.due.delete(period);
     }
   }
 
@@ -121,7 +121,7 @@ export class DeltaCopy {
     const onlyParts = extent === "parts" ? rows.parts : undefined;
     const folder = this.folderOf(name);
     const { retentionDays } = this;
-    const note = `cuadre job ${latest.jobId}${latest.parts && !onlyParts ? WHOLE_PERIOD : ""}`;
+    const note = commitNote({ jobId: latest.jobId, withRestOfPeriod: latest.parts && !onlyParts });
     const linking = await linkIntoDelta(this.files, rows, {
       table: this.files.at(folder),
       version,

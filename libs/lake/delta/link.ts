@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { DiskPlace, type Place } from "#storage";
 import type { PeriodRows } from "../book/period-rows.ts";
-import { type LakeFiles, publishedFields } from "../files/files.ts";
+import type { LakeFiles } from "../files/files.ts";
+import { publishedFields } from "../files/stored-rows.ts";
 import { type DeltaFile, PlainDeltaTable } from "./plain-table.ts";
 
 interface Target {

@@ -1,35 +1,7 @@
 import { readParquetFooter } from "#engine";
-import { col, type DataFrame, type ExecuteOptions, type Field, type SparkSession } from "#spark-connect";
+import { col, type DataFrame, type ExecuteOptions, type SparkSession } from "#spark-connect";
 import type { Place } from "#storage";
-import type { Encryption } from "./keyring.ts";
-
-/** Of a period that is published in parts: a column, and some of its values. */
-export interface Parts {
-  column: string;
-  values: string[];
-}
-
-/** Rows that a job wrote, as Parquet that never changes. */
-export interface StoredRows {
-  /** Relative to the lake, so that a lake can be moved. */
-  folder: string;
-  rows: number;
-  fields: Field[];
-  encryption?: Encryption;
-}
-
-export interface StoredTable extends StoredRows {
-  /** The published columns among `fields`, in order. */
-  columns: string[];
-  orderBy: string[];
-  partitionBy: string[];
-  /** Its files also have the column `job_id`, so that Delta can take them as they are. */
-  hasJobId?: boolean;
-}
-
-export function publishedFields({ columns, fields }: StoredTable): Field[] {
-  return columns.flatMap((column) => fields.filter(({ name }) => name === column));
-}
+import type { Parts, StoredRows } from "./stored-rows.ts";
 
 interface WriteOptions extends ExecuteOptions {
   /** It is read only by its own job, so time matters more than size. */

@@ -11,11 +11,6 @@ import { Refusal } from "#contract";
 /** A column of every encrypted table, by which its ciphertexts are matched with their rows. */
 export const ROW_NUMBER = "_row_number";
 
-export interface Encryption {
-  keyId: string;
-  columns: string[];
-}
-
 /** AES-GCM. A text is stored as base64 of a new 12-byte nonce, its ciphertext and a 16-byte tag. */
 export interface Cipher {
   encrypt(text: string): string;

@@ -1,12 +1,17 @@
 import type { Place } from "#storage";
-import { createRecord, type Format, readRecord } from "./records.ts";
+import { damaged, type RecordType } from "./records.ts";
 
 /** Records numbered from 1 that never change. Of several writers of one number, exactly one succeeds. */
 export class NumberedRecords<Entry extends { number: number }> {
-  constructor(private readonly folder: Place) {}
+  constructor(
+    private readonly folder: Place,
+    private readonly type: RecordType<Entry>,
+  ) {}
 
-  at(number: number): Promise<Entry | undefined> {
-    return readRecord(this.placeOf(number));
+  async at(number: number): Promise<Entry | undefined> {
+    const entry = await this.type.read(this.placeOf(number));
+    if (entry && entry.number !== number) throw damaged(this.placeOf(number), `it has the number ${entry.number}`);
+    return entry;
   }
 
   async last(): Promise<Entry | undefined> {
@@ -19,8 +24,8 @@ export class NumberedRecords<Entry extends { number: number }> {
   }
 
   /** False where the number is taken. */
-  append(entry: Entry, format?: Format): Promise<boolean> {
-    return createRecord(this.placeOf(entry.number), entry, format);
+  append(entry: Entry): Promise<boolean> {
+    return this.type.create(this.placeOf(entry.number), entry);
   }
 
   placeOf(number: number, extension = "json"): Place {

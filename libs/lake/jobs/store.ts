@@ -5,78 +5,40 @@ import {
   hasEnded,
   type JobFilter,
   type JobStatus,
-  type JsonRow,
   LOCAL_USER,
   type Page,
   Refusal,
   sees,
 } from "#contract";
 import type { Place } from "#storage";
-import type { Publication } from "../book/history.ts";
-import type { LakeFiles, StoredRows, StoredTable } from "../files/files.ts";
+import type { LakeFiles } from "../files/files.ts";
 import { layout } from "../files/layout.ts";
 import { NumberedRecords } from "../files/numbered.ts";
-import { createRecord, readRecord, writeRecord } from "../files/records.ts";
 import { newestFirst } from "./paging.ts";
-
-/** An input's typed rows. Where it is the job's working copy, it also has those that were bad or out of scope. */
-export interface KeptInput extends StoredRows {
-  /** By `file_number`. */
-  files: string[];
-}
-
-export interface JobRecord {
-  status: Omit<JobStatus, "tables">;
-  /** Filled once the tables have passed their checks. */
-  tables: Record<string, StoredTable>;
-  /** The intermediate results behind them. */
-  steps: Record<string, StoredRows>;
-  /** The inputs that were kept, to explain the tables with. */
-  inputs?: Record<string, KeptInput>;
-  /** The totals that later periods' are compared with. */
-  watched?: JsonRow;
-  /** Of a correction: the number that it will have, and that of the approval whose figures it starts from. */
-  correction?: { number: number; follows: number };
-  /** The rows that broke the request's own checks. They are never published. */
-  offenders?: Record<string, StoredTable>;
-  /** As MLlib saved them, each with what its job type needs to use it. */
-  models?: Record<string, { folder: string; modelClass: string; notes?: unknown }>;
-  /** Filled once the tables are in Delta. */
-  deltaVersions: Record<string, number>;
-  /** It belongs to a `cuadre run` on its own, so no service takes it. */
-  isLone?: boolean;
-}
-
-/** What is to happen to a job. Whoever wrote its latest decision holds it, and nobody else can go on. */
-export type Decision =
-  { kind: "attempt" } | { kind: "publish"; publication: Publication; job: JobRecord } | { kind: "end"; job: JobRecord };
-
-export type RecordedDecision = Decision & { number: number; holder: string; attempts: number };
+import { DECISION, FOLLOW_UPS, type FollowUps, JOB, type JobRecord, type RecordedDecision } from "./records.ts";
 
 /** Finds a page of the jobs that a caller may see, newest first. */
 export interface JobLister {
   list(filter: JobFilter, caller: Caller): Promise<Page<JobRecord>>;
 }
 
-export type FollowUps = Pick<JobStatus, "loads" | "webhooks">;
-
 export class JobStore implements JobLister {
   constructor(private readonly files: LakeFiles) {}
 
   create(job: JobRecord): Promise<boolean> {
-    return createRecord(this.placeOf(job.status.id), job);
+    return JOB.create(this.placeOf(job.status.id), job);
   }
 
   save(job: JobRecord): Promise<void> {
-    return writeRecord(this.placeOf(job.status.id), job);
+    return JOB.write(this.placeOf(job.status.id), job);
   }
 
   decisions(id: string): NumberedRecords<RecordedDecision> {
-    return new NumberedRecords(this.files.at(layout.decisions(id)));
+    return new NumberedRecords(this.files.at(layout.decisions(id)), DECISION);
   }
 
   async find(id: string): Promise<JobRecord | undefined> {
-    const saved = isUuid(id) ? await readRecord<JobRecord>(this.placeOf(id)) : undefined;
+    const saved = isUuid(id) ? await JOB.read(this.placeOf(id)) : undefined;
     if (!saved) return undefined;
     // A worker that lost the job may still have saved its progress, so the decision to end it has the last word.
     const last = hasEnded(saved.status) ? undefined : await this.decisions(id).last();
@@ -109,7 +71,7 @@ export class JobStore implements JobLister {
 
   /** They change after the job's end, which does not. The last record is how they stand. */
   followUps(id: string): NumberedRecords<FollowUps & { number: number }> {
-    return new NumberedRecords(this.files.at(layout.followUps(id)));
+    return new NumberedRecords(this.files.at(layout.followUps(id)), FOLLOW_UPS);
   }
 
   statusOf({ status, tables, deltaVersions }: JobRecord): JobStatus {

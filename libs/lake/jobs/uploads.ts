@@ -1,20 +1,23 @@
 import { createHash, randomUUID } from "node:crypto";
 import { join } from "node:path";
+import { z } from "zod";
 import { Refusal } from "#contract";
 import type { LakeFiles } from "../files/files.ts";
 import { layout } from "../files/layout.ts";
-import { readRecord, writeRecord } from "../files/records.ts";
+import { RecordType } from "../files/records.ts";
 
 export const UPLOAD_SCHEME = "upload:";
 
-export interface Upload {
+const upload = z.object({
   /** May hold folders, as in `day=2026-03-01/part-0.parquet`. It is never used as a path. */
-  name: string;
-  bytes: number;
-  sha256: string;
+  name: z.string(),
+  bytes: z.int().min(0),
+  sha256: z.string(),
   /** Relative to the lake. */
-  file: string;
-}
+  file: z.string().min(1),
+});
+export type Upload = z.output<typeof upload>;
+const UPLOAD = RecordType.of("upload", upload);
 
 export class UploadStore {
   constructor(private readonly files: LakeFiles) {}
@@ -40,7 +43,7 @@ export class UploadStore {
     const known = await this.find(book, UPLOAD_SCHEME + id);
     const isStored = known && (await this.files.at(known.file).facts());
     // Written in any case, so that `prune` counts the upload's age from now.
-    await writeRecord(
+    await UPLOAD.write(
       this.files.at(layout.uploads(book), `${id}.json`),
       isStored ? known : { name, bytes, sha256, file },
     );
@@ -50,14 +53,14 @@ export class UploadStore {
 
   async find(book: string, uri: string): Promise<Upload | undefined> {
     const id = uri.slice(UPLOAD_SCHEME.length);
-    return /^[\da-f]{32}$/.test(id) ? readRecord(this.files.at(layout.uploads(book), `${id}.json`)) : undefined;
+    return /^[\da-f]{32}$/.test(id) ? UPLOAD.read(this.files.at(layout.uploads(book), `${id}.json`)) : undefined;
   }
 
   async remove(book: string, uri: string): Promise<void> {
-    const upload = await this.find(book, uri);
-    if (!upload) throw new Refusal("not_found", `The book "${book}" has no ${uri}.`);
+    const known = await this.find(book, uri);
+    if (!known) throw new Refusal("not_found", `The book "${book}" has no ${uri}.`);
     await this.files.at(layout.uploads(book), `${uri.slice(UPLOAD_SCHEME.length)}.json`).remove();
-    await this.files.at(upload.file).remove();
+    await this.files.at(known.file).remove();
   }
 }
 

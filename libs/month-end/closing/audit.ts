@@ -4,17 +4,19 @@ import { toJsonRow } from "#engine";
 import {
   type Approved,
   type AuditEvent,
+  type AuditRecord,
   deltaTablesOf,
   eventsOf,
   History,
-  hashOfRecord,
+  hasHash,
   type Lake,
   latestDeltaVersion,
   layout,
   PeriodRows,
-  sourceOf,
+  recordName,
+  tellsOf,
 } from "#lake";
-import { brokenAmong, hashOfFacts, storedBy, type Using } from "#periods";
+import { brokenAmong, describeSeal, factsOf, isSealed, storedBy, type Using } from "#periods";
 import type { PageRequest } from "#results";
 import {
   coalesce,
@@ -40,8 +42,12 @@ export async function auditLog(
   requireBook(caller, book);
   const fits = ({ number, type, period }: AuditEntry): boolean =>
     number < cursor && (filter.type ?? type) === type && (filter.period ?? period) === period;
-  const entries = (await lake.audit(book).catchUp()).filter(fits).reverse();
+  const entries = (await lake.audit(book).catchUp()).filter(fits).reverse().map(describeEntry);
   return { items: entries.slice(0, limit), next: entries.length > limit ? String(entries[limit - 1]?.number) : null };
+}
+
+function describeEntry({ kind: _, ...entry }: AuditRecord): AuditEntry {
+  return entry.withdrawnBy ? { ...entry, reason: `Job ${entry.withdrawnBy} was published.` } : entry;
 }
 
 /** Reads everything again, past any cache, and changes nothing. `head` is one that an earlier verification gave. */
@@ -63,7 +69,7 @@ export async function verify(
     });
 
   const { records } = lake.audit(book);
-  const entries: AuditEntry[] = [];
+  const entries: AuditRecord[] = [];
   for (const number of await records.numbers())
     entries.push(...[await noting(records.at(number), `Entry ${number}`)].filter((entry) => entry !== undefined));
   if (logs.length + entries.length + problems.length === 0 && !head)
@@ -110,11 +116,11 @@ export async function verify(
   };
 }
 
-function faultsOfChain(entries: readonly AuditEntry[]): string[] {
+function faultsOfChain(entries: readonly AuditRecord[]): string[] {
   return entries.flatMap(({ hash, ...content }, index) => {
     const { number, previous } = content;
     const before = entries[index - 1];
-    if (hashOfRecord(content) !== hash) return `Entry ${number} was edited: it does not have its hash.`;
+    if (!hasHash(content, hash)) return `Entry ${number} was edited: it does not have its hash.`;
     if (number !== (before?.number ?? 0) + 1) return `The entry before ${number} is missing.`;
     return previous === (before?.hash ?? null)
       ? []
@@ -123,37 +129,34 @@ function faultsOfChain(entries: readonly AuditEntry[]): string[] {
 }
 
 /** Each step is stored twice, so rewriting the chain from some entry on is not enough to hide an edit. */
-function faultsOfSteps(entries: readonly AuditEntry[], events: readonly AuditEvent[]): string[] {
-  const steps = new Map(events.map((event) => [sourceOf(event), hashOfRecord(event)]));
-  const logged = new Set(entries.map(sourceOf));
-  const differing = entries.filter(
-    ({ number: _, previous: _previous, hash: _hash, ...event }) => steps.get(sourceOf(event)) !== hashOfRecord(event),
-  );
+function faultsOfSteps(entries: readonly AuditRecord[], events: readonly AuditEvent[]): string[] {
+  const steps = new Map(events.map((event) => [recordName(event.type, event.source), event]));
+  const logged = new Set(entries.map(({ type, record }) => recordName(type, record)));
+  const differing = entries.filter((entry) => {
+    const event = steps.get(recordName(entry.type, entry.record));
+    return !event || !tellsOf(entry, event);
+  });
   return [
     ...differing.map(
       (entry) =>
-        `Entry ${entry.number} does not match the record ${sourceOf(entry)} that it tells of, so one of them was edited or removed.`,
+        `Entry ${entry.number} does not match the record ${recordName(entry.type, entry.record)} that it tells of, so one of them was edited or removed.`,
     ),
     ...events
-      .filter((event) => !logged.has(sourceOf(event)))
+      .filter((event) => !logged.has(recordName(event.type, event.source)))
       .map(
         (event) =>
-          `The record ${sourceOf(event)} (${event.action}) has no entry: it was removed, or its author was cut short. Reading the log enters it.`,
+          `The record ${recordName(event.type, event.source)} (${event.action}) has no entry: it was removed, or its author was cut short. Reading the log enters it.`,
       ),
   ];
 }
 
 async function faultsOfFiles(lake: Lake, history: History, { proposal, issues }: Approved): Promise<string[]> {
-  const edited = (await brokenAmong(lake.files, proposal.seals)).map(({ name, folder }) => `${name} (${folder})`);
+  const edited = (await brokenAmong(lake.files, proposal.seals)).map((own) => `${describeSeal(own)} (${own.folder})`);
   for (const id of proposal.jobs) {
     const job = await lake.jobs.get(id);
     const records = [job, ...[history.corrected().ofJob(id) ?? []].flat()];
-    const isSealed = ([name, stored]: [string, object]): boolean =>
-      proposal.seals.some((own) => own.name === name && own.record === hashOfRecord(stored));
-    if (
-      hashOfFacts(job) !== proposal.facts[id] ||
-      !records.every((record) => Object.entries(storedBy(id, record)).every(isSealed))
-    )
+    const stored = records.flatMap((record) => storedBy(id, record));
+    if (!hasHash(factsOf(job), proposal.facts[id]) || !stored.every((rows) => isSealed(rows, proposal.seals)))
       edited.push(`the record of job ${id}`);
   }
   for (const { folder, files } of issues) {

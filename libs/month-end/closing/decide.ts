@@ -31,7 +31,7 @@ export function approve(
     await requireAsProposed(services, found, proposal, jobs);
     return proposal.correction > 0
       ? approvalOfCorrection(services, found, signed, jobs[0] as JobRecord)
-      : { ...signed, action: "approve" };
+      : { ...signed, kind: "approval" };
   });
 }
 
@@ -44,7 +44,7 @@ export function reject(
   let expected = verdict.proposal;
   return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
     expected = pendingIn(found, expected).number;
-    return { ...signed, action: "reject" };
+    return { ...signed, kind: "rejection" };
   });
 }
 
@@ -74,7 +74,7 @@ export function reopen(
         `The payments of ${counting.approval.period} count what ${period} approved. Change ${period} with a correction.`,
       );
     }
-    const reopening: Reopening = { ...signed, action: "reopen" };
+    const reopening: Reopening = { ...signed, kind: "reopening" };
     if (approvals.length === 1) return reopening;
     const { request } = (await services.lake.jobs.get(String(own.proposal.jobs[0]))).status.manifest;
     const change = { definition, request, history: history.with(reopening), withOwnPeriod: true };
@@ -133,7 +133,7 @@ async function approvalOfCorrection(
   const parts = inParts && { column: inParts.column, values: [...inParts.parts(request.params)] };
   const { number, period, at: publishedAt } = signed;
   const corrected = { number, jobId: status.id, period, publishedAt, parts, tables, steps, stale: [] };
-  const approval: Approval = { ...signed, action: "approve", corrected };
+  const approval: Approval = { ...signed, kind: "approval", corrected };
   const change = { definition, request, history: history.with(approval) };
   const stale = await services.withEngineSession(({ spark }) => stalePeriods(change, services.lake.files, spark));
   return { ...approval, corrected: { ...corrected, stale } };

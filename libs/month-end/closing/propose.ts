@@ -1,8 +1,8 @@
 import { type Caller, conflict, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
-import { CORRECTIONS, type FrozenPayment, type JobRecord, layout } from "#lake";
+import { CORRECTIONS, type FrozenPayment, hashOfRecord, type JobRecord, layout } from "#lake";
 import type { PayableWithParams } from "#payables";
 import { accountsInput, freezePayment } from "#payables";
-import { hashOfFacts, type PeriodInBook, seal, storedBy, takeStep, type Using } from "#periods";
+import { factsOf, frozenRowsOf, type PeriodInBook, seal, storedBy, takeStep, type Using } from "#periods";
 import { earlierJobs } from "#pipeline";
 import { type PeriodName, requireResults } from "#results";
 
@@ -30,14 +30,16 @@ export function propose(
       conflict("Its job is still copying its tables into Delta. Wait for it to end.");
 
     const payment = request.payment && (await freeze(services, found, payableOfJobs(jobs), request.payment));
-    const frozen = payment && { "the payments": payment.payments, "the accounts": payment.accounts };
-    const seals = await seal(lake.files, Object.assign({}, ...jobs.map((job) => storedBy(job.status.id, job)), frozen));
-    const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfFacts(job)]));
+    const seals = await seal(lake.files, [
+      ...jobs.flatMap((job) => storedBy(job.status.id, job)),
+      ...frozenRowsOf(payment),
+    ]);
+    const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfRecord(factsOf(job))]));
     const warnings = jobs.flatMap(({ status }) => status.warnings.map(({ message }) => message));
     const correction = state === "closed" ? Number(jobs[0]?.correction?.number) : 0;
     return {
       ...signed,
-      action: "propose",
+      kind: "proposal",
       jobs: ids,
       correction,
       payment,

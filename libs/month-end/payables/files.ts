@@ -56,7 +56,7 @@ export async function issueFiles(
     files = await services.withEngineSession(({ spark }) =>
       writeFiles(services.lake, spark, open, approved, format, folder),
     );
-    return { ...signed, action: "pay", correction, folder, files };
+    return { ...signed, kind: "issue", correction, folder, files };
   });
   return files;
 }

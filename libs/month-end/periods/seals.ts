@@ -2,7 +2,19 @@
 
 import { createHash } from "node:crypto";
 import { conflict } from "#contract";
-import { hashOfRecord, type JobRecord, type LakeFiles, type Proposal, type Seal, type StoredRows } from "#lake";
+import {
+  canonicalJson,
+  type FrozenPayment,
+  hasHash,
+  hashOfRecord,
+  type JobRecord,
+  type LakeFiles,
+  type Proposal,
+  type Seal,
+  type Sealed,
+  type StoredRows,
+  sealedBy,
+} from "#lake";
 import { hashOfFile, type Place } from "#storage";
 
 /** As the engines list a folder, which is with any file or folder that they do not take for hidden. */
@@ -17,28 +29,42 @@ async function hashOfFolder(folder: Place): Promise<string> {
   return hash.digest("hex");
 }
 
-/** All that a job stored, each under the name that its seal has. */
+interface ToSeal {
+  of: Sealed;
+  stored: StoredRows;
+}
+
 export function storedBy(
   jobId: string,
   { tables, steps, inputs }: Pick<JobRecord, "tables" | "steps" | "inputs">,
-): Record<string, StoredRows> {
-  const named = Object.entries({ table: tables, step: steps, input: inputs ?? {} }).flatMap(([kind, all]) =>
-    Object.entries(all).map(([name, stored]) => [`the ${kind} ${name} of job ${jobId}`, stored]),
-  );
-  return Object.fromEntries(named);
+): ToSeal[] {
+  const each = (kind: "table" | "step" | "input", all: Record<string, StoredRows> = {}): ToSeal[] =>
+    Object.entries(all).map(([name, stored]) => ({ of: { kind, jobId, name }, stored }));
+  return [...each("table", tables), ...each("step", steps), ...each("input", inputs)];
 }
 
-export async function seal(files: LakeFiles, stored: Record<string, StoredRows>): Promise<Seal[]> {
+export function frozenRowsOf(payment?: FrozenPayment): ToSeal[] {
+  return payment ? (["payments", "accounts"] as const).map((kind) => ({ of: { kind }, stored: payment[kind] })) : [];
+}
+
+export async function seal(files: LakeFiles, all: readonly ToSeal[]): Promise<Seal[]> {
   const seals: Seal[] = [];
-  for (const [name, rows] of Object.entries(stored)) {
-    seals.push({
-      name,
-      folder: rows.folder,
-      record: hashOfRecord(rows),
-      sha256: await hashOfFolder(files.at(rows.folder)),
-    });
+  for (const { of, stored } of all) {
+    const { folder } = stored;
+    seals.push({ of, folder, record: hashOfRecord(stored), sha256: await hashOfFolder(files.at(folder)) });
   }
   return seals;
+}
+
+/** Whether a record still says of these rows what it said when they were sealed. */
+export function isSealed({ of, stored }: ToSeal, seals: readonly Seal[]): boolean {
+  return seals.some((own) => canonicalJson(sealedBy(own)) === canonicalJson(of) && hasHash(stored, own.record));
+}
+
+/** For messages only. */
+export function describeSeal(own: Seal): string {
+  const of = sealedBy(own);
+  return "jobId" in of ? `the ${of.kind} ${of.name} of job ${of.jobId}` : `the ${of.kind}`;
 }
 
 export async function brokenAmong(files: LakeFiles, seals: readonly Seal[]): Promise<Seal[]> {
@@ -58,9 +84,12 @@ export async function requireUnchanged(
     seals.filter(({ folder }) => stored.some((rows) => rows?.folder === folder)),
   );
   if (broken)
-    conflict(`The files of ${broken.name} are not those that were proposed. Restore ${broken.folder} from a backup.`);
+    conflict(
+      `The files of ${describeSeal(broken)} are not those that were proposed. Restore ${broken.folder} from a backup.`,
+    );
 }
 
-export function hashOfFacts({ status: { summary, warnings, manifest } }: JobRecord): string {
-  return hashOfRecord({ summary, warnings, manifest });
+/** What an approver reads of a job beside its tables. Hashes of format 2 depend on this order. */
+export function factsOf({ status: { summary, warnings, manifest } }: JobRecord): object {
+  return { summary, warnings, manifest };
 }

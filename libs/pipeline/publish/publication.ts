@@ -1,5 +1,5 @@
 import { type JobDefinition, QUARANTINE_TABLE } from "#definition";
-import type { History, LakeFiles, Parts, Publication } from "#lake";
+import { entryOf, type History, type LakeFiles, type Parts, type Publication } from "#lake";
 import type { SparkSession } from "#spark-connect";
 import type { Tracker } from "../compute/tracker.ts";
 import { requireSameColumns } from "./columns.ts";
@@ -27,7 +27,11 @@ export async function nextPublication(
     steps: tracker.record.steps,
     stale: [],
   };
-  publication.stale = await stalePeriods({ definition, request, history: history.with(publication) }, files, spark);
+  publication.stale = await stalePeriods(
+    { definition, request, history: history.with(entryOf(publication)) },
+    files,
+    spark,
+  );
   if (publication.stale.length > 0) {
     const message = `These later periods no longer open as this one closes: ${publication.stale.join(", ")}. Run them again, or correct those that are closed, in order.`;
     tracker.warn({ code: "stale_periods", message, count: publication.stale.length });

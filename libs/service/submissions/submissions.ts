@@ -2,16 +2,11 @@ import { createHash } from "node:crypto";
 import { type Caller, counted, hasEnded, type JobRequest, type JobStatus, Refusal, requireBook, sees } from "#contract";
 import type { Engine } from "#engine";
 import { requeueLoads } from "#follow-ups";
-import type { JobRecord, Lake } from "#lake";
+import { canonicalJson, type JobClaim, type JobRecord, type Lake } from "#lake";
 import { cancelJob } from "#pipeline";
 import type { JobQueue } from "#queue";
 import { draftJob } from "./draft.ts";
 import type { Intake } from "./resolve.ts";
-
-interface KeyClaim {
-  requestHash: string;
-  job: JobRecord;
-}
 
 /** Accepts jobs, and stops them. A job is accepted once its record is in the lake; Redis only hastens what follows. */
 export class Submissions {
@@ -36,17 +31,16 @@ export class Submissions {
     }
 
     const requestHash = createHash("sha256").update(canonicalJson(request)).digest("hex");
-    const repeat = async (claim: KeyClaim): Promise<JobStatus> => {
+    const repeat = async (claim: JobClaim): Promise<JobStatus> => {
       const { id, book } = claim.job.status;
       if (claim.requestHash !== requestHash) {
         const job = sees(caller, book) ? `, job ${id}` : "";
         throw new Refusal("conflict", `This Idempotency-Key was used for another request${job}. Use a new key.`);
       }
       const known = await jobs.find(id);
-      // The claim holds the whole job, so a repeat finishes a submission that was cut short.
       return known ? jobs.statusOf(known) : this.store(claim.job);
     };
-    const claim = await idempotencyKeys.find<KeyClaim>(idempotencyKey);
+    const claim = await idempotencyKeys.find(idempotencyKey);
     if (claim) return repeat(claim);
     const job = await draft();
     return this.admit(async () => repeat(await idempotencyKeys.claim(idempotencyKey, { requestHash, job })));
@@ -98,12 +92,4 @@ export async function cancelOrRefuse(jobId: string, caller: Caller, lake: Lake, 
   if (state === "cancelled") return job;
   const why = hasEnded(job.status) ? `it has ${state}` : "it has begun to publish, and will finish";
   throw new Refusal("conflict", `The job cannot be cancelled: ${why}. To change the period's figures, run it again.`);
-}
-
-function canonicalJson(value: unknown): string {
-  return JSON.stringify(value, (_, item) =>
-    typeof item === "object" && item !== null && !Array.isArray(item)
-      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : item,
-  );
 }

@@ -1,5 +1,5 @@
 import { type Caller, type Page, Refusal, type WorkflowJob, type WorkflowRun, type WorkflowRunFilter } from "#contract";
-import type { JobRecord, Lake } from "#lake";
+import type { Lake } from "#lake";
 import { following, keyOf, UNFINISHED } from "./advance.ts";
 import { type RunRecord, RunStore } from "./store.ts";
 
@@ -41,8 +41,7 @@ export class WorkflowRuns {
     const stops = run.jobs.map(async (job): Promise<WorkflowJob> => {
       if (!UNFINISHED.includes(job.state)) return job;
       // It may have been submitted by a process that did not get to say so.
-      const jobId =
-        job.jobId ?? (await this.lake.idempotencyKeys.find<{ job: JobRecord }>(keyOf(run, job)))?.job.status.id;
+      const jobId = job.jobId ?? (await this.lake.idempotencyKeys.find(keyOf(run, job)))?.job.status.id;
       try {
         if (jobId && (await this.lake.jobs.find(jobId))) await this.cancelJob(jobId, caller);
         return { ...job, state: "cancelled", message: null };

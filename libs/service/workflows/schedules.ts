@@ -1,15 +1,12 @@
+import { z } from "zod";
 import { LOCAL_USER, Refusal, resolvePeriod } from "#contract";
-import { FOLDER_NAME, type Lake, layout, readRecord, writeRecord } from "#lake";
+import { FOLDER_NAME, type Lake, layout, RecordType } from "#lake";
 import { ticksOf } from "./ticks.ts";
 import type { Workflows } from "./workflows.ts";
 
 const SCHEDULER = { ...LOCAL_USER, name: "schedule" };
 
-interface ScheduleRecord {
-  schedule: string;
-  timeZone: string;
-  since: number;
-}
+const SCHEDULE = RecordType.of("schedule", z.object({ schedule: z.string(), timeZone: z.string(), since: z.int() }));
 
 /** Every worker fires every tick, under one idempotency key, so a tick makes one run while any of them lives. */
 export class Schedules {
@@ -43,9 +40,9 @@ export class Schedules {
     const standing = new Map<string, number>();
     for (const { name, schedule } of this.workflows.planned) {
       if (schedule === undefined) continue;
-      const known = await readRecord<ScheduleRecord>(folder.child(name));
+      const known = await SCHEDULE.read(folder.child(name));
       const isSame = known?.schedule === schedule && known.timeZone === timeZone;
-      if (!isSame) await writeRecord(folder.child(name), { schedule, timeZone, since: +now });
+      if (!isSame) await SCHEDULE.write(folder.child(name), { schedule, timeZone, since: +now });
       standing.set(name, isSame ? known.since : +now);
     }
     for (const name of await folder.names(FOLDER_NAME)) if (!standing.has(name)) await folder.child(name).remove();

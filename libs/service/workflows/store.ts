@@ -1,17 +1,36 @@
 import { validate as isUuid } from "uuid";
-import { type Caller, type Page, Refusal, sees, type WorkflowRun, type WorkflowRunFilter } from "#contract";
-import { FOLDER_NAME, type Lake, layout, NumberedRecords, newestFirst } from "#lake";
+import { z } from "zod";
+import { type Caller, type Page, Refusal, sees, type WorkflowRunFilter, workflowRun } from "#contract";
+import { FOLDER_NAME, IdempotencyKeys, type Lake, layout, NumberedRecords, newestFirst, RecordType } from "#lake";
 import type { Workflow } from "./plan.ts";
 
 /** A run keeps the workflow as it was, so that a change of configuration cannot strand it. */
-export interface RunRecord extends WorkflowRun {
-  number: number;
-  plan: Workflow;
-}
+const runRecord = workflowRun.extend({
+  number: z.int(),
+  plan: z.looseObject({
+    name: z.string(),
+    book: z.string(),
+    period: z.string(),
+    waitMinutes: z.number(),
+    settleSeconds: z.number(),
+    jobs: z.array(z.looseObject({ name: z.string(), type: z.string(), after: z.array(z.string()) })),
+  }) as z.ZodType<Workflow>,
+});
+export type RunRecord = z.output<typeof runRecord>;
+const RUN = RecordType.of("workflow-run", runRecord);
+
+const runClaim = z.object({ request: z.string(), run: runRecord });
+export type RunClaim = z.output<typeof runClaim>;
+const RUN_CLAIM = RecordType.of("workflow-key", runClaim);
 
 /** Each state of a run is its next numbered record, so any number of processes can drive it with no lock. */
 export class RunStore {
   constructor(private readonly lake: Lake) {}
+
+  /** No header can hold a line break, so these keys cannot meet those of jobs. */
+  claim(idempotencyKey: string, claim: RunClaim): Promise<RunClaim> {
+    return new IdempotencyKeys(this.lake.files, RUN_CLAIM).claim(`run\n${idempotencyKey}`, claim);
+  }
 
   async find(id: string): Promise<RunRecord | undefined> {
     return isUuid(id) ? this.recordsOf(id).last() : undefined;
@@ -54,6 +73,6 @@ export class RunStore {
   }
 
   private recordsOf(id: string): NumberedRecords<RunRecord> {
-    return new NumberedRecords(this.lake.files.at(layout.workflowRuns(id)));
+    return new NumberedRecords(this.lake.files.at(layout.workflowRuns(id)), RUN);
   }
 }

@@ -21,11 +21,6 @@ import type { Workflow } from "./plan.ts";
 import { WorkflowRuns } from "./runs.ts";
 import type { RunRecord, RunStore } from "./store.ts";
 
-interface RunClaim {
-  request: string;
-  run: RunRecord;
-}
-
 /** Starts the configured workflows, and takes their runs forward. All that it knows of a run is in the lake. */
 export class Workflows {
   readonly runs: WorkflowRuns;
@@ -44,7 +39,7 @@ export class Workflows {
   }
 
   async start(name: string, request: WorkflowRequest, caller: Caller, idempotencyKey?: string): Promise<WorkflowRun> {
-    const { lake, timeZone } = this.driver.intake;
+    const { timeZone } = this.driver.intake;
     const plan = this.planned.find((workflow) => workflow.name === name);
     if (!plan)
       throw new Refusal(
@@ -72,8 +67,7 @@ export class Workflows {
       number: 0,
     };
     const own = { request: JSON.stringify([name, request.period]), run: draft };
-    const claim: RunClaim =
-      idempotencyKey === undefined ? own : await lake.idempotencyKeys.claim(`run\n${idempotencyKey}`, own);
+    const claim = idempotencyKey === undefined ? own : await this.store.claim(idempotencyKey, own);
     if (claim.request !== own.request)
       throw new Refusal("conflict", "This Idempotency-Key was used for another request. Use a new key.");
     await this.store.change(claim.run, {});

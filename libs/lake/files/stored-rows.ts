@@ -1,0 +1,36 @@
+// What a record says of the Parquet that it points to.
+import { z } from "zod";
+import type { Field } from "#spark-connect";
+
+const names = z.array(z.string());
+
+/** Of a period that is published in parts: a column, and some of its values. */
+export const parts = z.object({ column: z.string(), values: names });
+export type Parts = z.output<typeof parts>;
+
+const encryption = z.object({ keyId: z.string(), columns: names });
+export type Encryption = z.output<typeof encryption>;
+
+/** Rows that a job wrote, as Parquet that never changes. */
+export const storedRows = z.object({
+  /** Relative to the lake, so that a lake can be moved. */
+  folder: z.string().min(1),
+  rows: z.int().min(0),
+  fields: z.array(z.object({ name: z.string(), type: z.string() })),
+  encryption: encryption.optional(),
+});
+export type StoredRows = z.output<typeof storedRows>;
+
+export const storedTable = storedRows.extend({
+  /** The published columns among `fields`, in order. */
+  columns: names,
+  orderBy: names,
+  partitionBy: names,
+  /** Its files also have the column `job_id`, so that Delta can take them as they are. */
+  hasJobId: z.boolean().optional(),
+});
+export type StoredTable = z.output<typeof storedTable>;
+
+export function publishedFields({ columns, fields }: StoredTable): Field[] {
+  return columns.flatMap((column) => fields.filter(({ name }) => name === column));
+}
