@@ -1,8 +1,8 @@
 // The way from all taps to those of the passes that this period must work out.
 import { field, published, QUARANTINE_TABLE, step } from "#definition";
 import { col } from "#spark-connect";
+import { basisOf, isAsChecked, monthlyDigests, ofRidingPasses } from "./plans/idle-passes.ts";
 import { type Run, validations } from "./request.ts";
-import { basisOf, isAsChecked, monthlyDigests, ofRidingPasses } from "./rules/history.ts";
 import { isBefore } from "./rules/taps.ts";
 import { numberOfPeriod } from "./rules/totals.ts";
 

@@ -1,9 +1,9 @@
 import { field, step, table, view } from "#definition";
 import { quarantined } from "./bad-data.ts";
+import { bandsOf, ledger as buildLedger } from "./plans/ledger.ts";
 import type { Run } from "./request.ts";
 import * as clearing from "./rules/clearing.ts";
 import { isActive, positions } from "./rules/entitlements.ts";
-import { bandsOf, ledger as buildLedger } from "./rules/ledger.ts";
 import { usage as countUsage } from "./rules/usage.ts";
 import { arrivals, openings, passes, taps } from "./steps.ts";
 

@@ -20,8 +20,7 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { ARRIVAL_ORDER, valueToShare } from "./entitlements.ts";
-import { type Counter, runningSums } from "./running.ts";
+import { ARRIVAL_ORDER, valueToShare } from "../rules/entitlements.ts";
 import {
   type Counting,
   isBefore,
@@ -32,8 +31,9 @@ import {
   TAP_ORDER,
   tripsUsedBy,
   weightOf,
-} from "./taps.ts";
-import { tripsOf } from "./totals.ts";
+} from "../rules/taps.ts";
+import { tripsOf } from "../rules/totals.ts";
+import { type Counter, runningSums } from "./running.ts";
 
 /** Passes with a like number of operators. Each band has its own plan, so one crowded pass does not widen all. */
 export interface Band {

@@ -4,7 +4,7 @@ import { periodOf } from "#contract";
 import { Engine } from "#engine";
 import { col, lit, named, Window } from "#spark-connect";
 import { engines, sail, spark } from "#test/parts";
-import { ofRidingPasses } from "./history.ts";
+import { ofRidingPasses } from "./idle-passes.ts";
 import { runningSums } from "./running.ts";
 
 const ROWS = 8;
