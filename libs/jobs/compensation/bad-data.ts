@@ -2,9 +2,10 @@ import { type Cause, fault, field, published, quarantine, view } from "#definiti
 import { type Column, coalesce, type DataFrame, lit, max, sum, when } from "#spark-connect";
 import { validations } from "./request.ts";
 import { brokenOpenings } from "./rules/continuity.ts";
+import { isBefore } from "./rules/period.ts";
 import { mergeEqualRows, reusedIds } from "./rules/repeats.ts";
-import { isBefore, isWallet, signedFare } from "./rules/taps.ts";
 import { contradictions, type Term } from "./rules/terms.ts";
+import { isWallet, signedFare } from "./rules/wallets.ts";
 import { contradictoryPasses, openings, passes, repeats, tallies } from "./steps.ts";
 
 // These are read from jobs of earlier releases too, so their names and types are part of the lake's format.

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { type Context, params as defineParams, field, input } from "#definition";
 import { col } from "#spark-connect";
-import { endOf, isType, MAX_PASSENGERS, PRICE_LIMIT } from "./rules/taps.ts";
+import { endOf } from "./rules/period.ts";
+import { isType, MAX_PASSENGERS, PRICE_LIMIT } from "./rules/taps.ts";
 
 export const params = defineParams({
   weight: z

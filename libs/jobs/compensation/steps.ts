@@ -2,10 +2,12 @@
 import { step, view } from "#definition";
 import { col } from "#spark-connect";
 import { ridingTaps } from "./history.ts";
+import { tiedArrivals, withFirstIds } from "./plans/arrivals.ts";
+import { repeatedIdHashes, rowsWith } from "./plans/repeats.ts";
+import { passTotals, tally } from "./plans/tallies.ts";
 import type { Run } from "./request.ts";
-import { openings as openPasses, tiedArrivals, withFirstIds } from "./rules/entitlements.ts";
-import { mergeEqualRows, repeatedIdHashes, rowsWith } from "./rules/repeats.ts";
-import { passTotals, tally } from "./rules/totals.ts";
+import { openings as openPasses } from "./rules/entitlements.ts";
+import { mergeEqualRows } from "./rules/repeats.ts";
 
 const repeatedIds = step({
   name: "repeated_ids",

@@ -1,9 +1,11 @@
 import { field, step, table, view } from "#definition";
 import { quarantined } from "./bad-data.ts";
+import { dailyFlows } from "./plans/daily.ts";
 import { bandsOf, ledger as buildLedger } from "./plans/ledger.ts";
 import type { Run } from "./request.ts";
-import * as clearing from "./rules/clearing.ts";
-import { isActive, positions } from "./rules/entitlements.ts";
+import { operatorNets, transfers as settle } from "./rules/clearing.ts";
+import { positions } from "./rules/entitlements.ts";
+import { isActive } from "./rules/sums.ts";
 import { usage as countUsage } from "./rules/usage.ts";
 import { arrivals, openings, passes, taps } from "./steps.ts";
 
@@ -55,7 +57,7 @@ export const daily = step({
   needs: { ledger, byPass },
   async build({ ledger, byPass }) {
     const sellers = await byPass.select("seller").distinct().limit(2).collect();
-    return clearing.dailyFlows(
+    return dailyFlows(
       ledger,
       byPass,
       sellers.map(({ seller }) => String(seller)),
@@ -74,7 +76,7 @@ export const byOperator = table({
     net: field.money({ description: "earned - paid_out" }),
   },
   needs: { byPass },
-  build: ({ byPass }) => clearing.operatorNets(byPass),
+  build: ({ byPass }) => operatorNets(byPass),
 });
 
 export const transfers = table({
@@ -83,7 +85,7 @@ export const transfers = table({
   key: ["payer", "payee"],
   columns: { payer: field.text(), payee: field.text(), amount: field.money() },
   needs: { byOperator },
-  build: ({ byOperator }) => clearing.transfers(byOperator),
+  build: ({ byOperator }) => settle(byOperator),
 });
 
 export const usage = table({

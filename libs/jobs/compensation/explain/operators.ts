@@ -2,7 +2,7 @@
 import { type Answer, explainer, ifAnyRows, type JsonRow, type Section } from "#definition";
 import { addedUp, asDifference, negated, signOf } from "#money";
 import { abs, col, count, type DataFrame, lit, named, sum } from "#spark-connect";
-import { withProducts } from "../rules/usage.ts";
+import { withProducts } from "../plans/products.ts";
 import { passes } from "../steps.ts";
 import { byOperator, byPass, transfers, usage } from "../tables.ts";
 import type { Asked } from "./passes.ts";

@@ -2,8 +2,8 @@
 // was published for them. While their taps are the very ones that the last published job checked, that is already done.
 import type { Period } from "#definition";
 import { broadcast, col, count, type DataFrame, lit, named, type Row, sum, xxhash64 } from "#spark-connect";
-import { type Counting, isBefore } from "../rules/taps.ts";
-import { isInPeriods, numberOfPeriod, yearMonthOf } from "../rules/totals.ts";
+import { isBefore, isInPeriods, numberOfPeriod, yearMonthOf } from "../rules/period.ts";
+import type { Counting } from "../rules/trips.ts";
 
 const WHAT_COUNTS = [
   "pass_id",

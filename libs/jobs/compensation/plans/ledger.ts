@@ -20,19 +20,12 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { ARRIVAL_ORDER, valueToShare } from "../rules/entitlements.ts";
-import {
-  type Counting,
-  isBefore,
-  isWallet,
-  MAX_PASSENGERS,
-  PRICE_LIMIT,
-  signedFare,
-  TAP_ORDER,
-  tripsUsedBy,
-  weightOf,
-} from "../rules/taps.ts";
-import { tripsOf } from "../rules/totals.ts";
+import { ARRIVAL_ORDER, TAP_ORDER } from "../rules/order.ts";
+import { isBefore } from "../rules/period.ts";
+import { valueToShare } from "../rules/shares.ts";
+import { MAX_PASSENGERS, PRICE_LIMIT } from "../rules/taps.ts";
+import { type Counting, tripsOf, tripsUsedBy, weightOf } from "../rules/trips.ts";
+import { isWallet, signedFare } from "../rules/wallets.ts";
 import { type Counter, runningSums } from "./running.ts";
 
 /** Passes with a like number of operators. Each band has its own plan, so one crowded pass does not widen all. */

@@ -2,7 +2,7 @@ import type { Block } from "#contract";
 import { type JsonRow, type PendingBlock, type Reporting, unlessEmpty } from "#definition";
 import { addedUp, fromCents, negated } from "#money";
 import { callFunction, col, count, lit, named, rowNumber, sum, Window, when } from "#spark-connect";
-import { withProducts } from "../rules/usage.ts";
+import { withProducts } from "../plans/products.ts";
 import { passes } from "../steps.ts";
 import { byPass, ledger, usage } from "../tables.ts";
 import type { Scope } from "./scope.ts";

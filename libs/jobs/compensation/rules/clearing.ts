@@ -1,5 +1,5 @@
 // From movements to who pays whom.
-import { type Column, col, type DataFrame, decimal, greatest, least, lit, named, sum, Window } from "#spark-connect";
+import { type Column, col, type DataFrame, decimal, greatest, least, named, sum, Window } from "#spark-connect";
 
 const ZERO = decimal("0.00");
 
@@ -37,16 +37,4 @@ function endToEnd(nets: DataFrame, amount: Column, role: string): DataFrame {
   return nets
     .filter(amount.gt(0))
     .select(...named({ [role]: col("operator"), [`${role}_start`]: end.minus(amount), [`${role}_end`]: end }));
-}
-
-/** The ledger's movements by day, operator and seller: all that the nets of a range of days need. */
-export function dailyFlows(ledger: DataFrame, byPass: DataFrame, sellers: readonly string[]): DataFrame {
-  const [only, another] = sellers;
-  const sold =
-    another === undefined
-      ? ledger.withColumn("seller", lit(only ?? ""))
-      : ledger.join(byPass.select("pass_id", "seller").distinct().hint("shuffle_hash"), ["pass_id"], "inner");
-  return sold
-    .groupBy(col("validated_at").cast("date").alias("day"), "operator", "seller")
-    .agg(sum("movement").alias("movement"));
 }

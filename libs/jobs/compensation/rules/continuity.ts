@@ -7,7 +7,6 @@ import {
   concat,
   type DataFrame,
   decimal,
-  lag,
   lit,
   max,
   min,
@@ -15,11 +14,11 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { isActive } from "./entitlements.ts";
-import { isInPeriods } from "./totals.ts";
+import { isInPeriods } from "./period.ts";
+import { isActive } from "./sums.ts";
 
 const orZero = (name: string): Column => coalesce(name, decimal("0.00"));
-const opensDifferently = orZero("opening").neq(orZero("closing"));
+export const opensDifferently = orZero("opening").neq(orZero("closing"));
 
 /** Passes that do not open with their latest published closings, and why. */
 export function brokenOpenings(
@@ -67,36 +66,4 @@ export function brokenOpenings(
     .join(differing, ["pass_id"], "left")
     .select("pass_id", ...named({ cause, detail }))
     .filter(col("cause").isNotNull());
-}
-
-/** Published periods holding a pass that, there or earlier, does not open as it last closed. */
-export function stalePeriods(published: DataFrame, periods: readonly string[]): DataFrame {
-  const appearances = published
-    .groupBy("pass_id", "period")
-    .agg(...named({ last_opening_at: max("last_opening_at"), last_published_at: max("last_published_at") }))
-    .withColumn("previous", lag("period").over(Window.partitionBy("pass_id").orderBy("period")));
-
-  const closings = published.select("pass_id", col("period").alias("previous"), "operator", "closing");
-  const carried = appearances
-    .join(closings, ["pass_id", "previous"], "inner")
-    .select("pass_id", "period", "operator", "closing");
-  const differing = published
-    .select("pass_id", "period", "operator", "opening")
-    .join(carried, ["pass_id", "period", "operator"], "full")
-    .filter(opensDifferently)
-    .select("pass_id", "period");
-
-  // A pass's first period may open with taps of months that were never published, but with no others.
-  const hadPublishedTaps = col("last_published_at")
-    .isNotNull()
-    .or(isInPeriods(col("last_opening_at"), periods));
-  const firstBreaks = appearances
-    .join(differing, ["pass_id", "period"], "semi")
-    .filter(col("previous").isNotNull().or(hadPublishedTaps))
-    .groupBy("pass_id")
-    .agg(min("period").alias("broken_from"));
-  return appearances
-    .join(firstBreaks, ["pass_id"], "inner")
-    .filter(col("period").gte(col("broken_from")))
-    .select("period");
 }

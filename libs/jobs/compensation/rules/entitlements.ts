@@ -1,55 +1,10 @@
-import { fromCents, roundedHalfUp, splitBetweenRows } from "#money";
-import {
-  type Column,
-  coalesce,
-  col,
-  count,
-  type DataFrame,
-  greatest,
-  least,
-  length,
-  lit,
-  named,
-  rowNumber,
-  Window,
-  when,
-} from "#spark-connect";
-import { isType, isWallet, TAP_ORDER } from "./taps.ts";
-import { type Moment, tripsOf } from "./totals.ts";
-
-export const isActive = col("closing_pass_taps").gt(col("opening_pass_taps"));
-
-/** The order in which operators appeared on a pass. `first_id` is null unless two appeared at the same instant. */
-export const ARRIVAL_ORDER = [col("first_at"), length("first_id"), col("first_id")];
-
-/** In cents. What is not shared stays with the seller; a wallet has nothing to split. */
-export function valueToShare(totalTrips: Column, tripsUsed: Column, largestProduct?: bigint): Column {
-  const [cents, included] = [col("price_cents"), col("trips_included")];
-  const used = least(greatest(tripsUsed, lit(0n)), included);
-  return when(totalTrips.eq(0).or(isWallet), 0n)
-    .when(isType("trips"), roundedHalfUp({ cents, part: used, whole: included, largestProduct }))
-    .otherwise(cents);
-}
-
-/** The few passes in which the time does not say which operator came first. */
-export function tiedArrivals(tallies: DataFrame): DataFrame {
-  return tallies
-    .groupBy("pass_id", "first_at")
-    .agg(count().alias("operators"))
-    .filter(col("operators").gt(1))
-    .select("pass_id");
-}
-
-export function withFirstIds(tallies: DataFrame, taps: DataFrame, tiedPasses: DataFrame): DataFrame {
-  const firstIds = taps
-    .join(tiedPasses, ["pass_id"], "semi")
-    .withColumn("place", rowNumber().over(Window.partitionBy("pass_id", "operator").orderBy(...TAP_ORDER)))
-    .filter(col("place").eq(1))
-    .select("pass_id", "operator", col("transaction_id").alias("first_id"));
-  return tallies
-    .drop("price", "trips_included", "last_opening_at", "last_published_at", "product_hash", "sold_at")
-    .join(firstIds, ["pass_id", "operator"], "left");
-}
+import { fromCents, splitBetweenRows } from "#money";
+import { coalesce, col, type DataFrame, lit, named, when } from "#spark-connect";
+import { ARRIVAL_ORDER } from "./order.ts";
+import { valueToShare } from "./shares.ts";
+import type { Moment } from "./sums.ts";
+import { tripsOf } from "./trips.ts";
+import { isWallet } from "./wallets.ts";
 
 /** Each operator's `cents` at a moment, and the `value_cents` of its pass. */
 function entitlements(arrivals: DataFrame, passes: DataFrame, moment: Moment): DataFrame {

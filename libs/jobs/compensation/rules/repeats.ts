@@ -1,28 +1,8 @@
-// Rows that were delivered twice count once. Finding them shuffles eight bytes a tap, not the taps.
-import { col, concat, count, type DataFrame, lit, max, min, rowNumber, Window, xxhash64 } from "#spark-connect";
+// Rows that were delivered twice count once.
+import { col, concat, count, type DataFrame, lit, max, min, rowNumber, Window } from "#spark-connect";
 
-const SAME_TAP = ["pass_id", "transaction_id", "validated_at", "operator", "passengers", "fare", "is_transfer"];
-const OTHER_COLUMNS = ["price", "pass_type", "trips_included", "seller", "product", "sold_at", "line"];
-
-const idHash = xxhash64("pass_id", "transaction_id").alias("id_hash");
-
-/** Two ids that merely share a hash come out too, and are told apart again by `mergeEqualRows`. */
-export function repeatedIdHashes(rows: DataFrame): DataFrame {
-  return rows
-    .select(idHash)
-    .repartition("id_hash")
-    .groupBy("id_hash")
-    .agg(count().alias("copies"))
-    .filter(col("copies").gt(1))
-    .select("id_hash");
-}
-
-export function rowsWith(hashes: DataFrame, rows: DataFrame, how: "semi" | "anti"): DataFrame {
-  return rows
-    .select(...SAME_TAP, ...OTHER_COLUMNS, idHash)
-    .join(hashes, ["id_hash"], how)
-    .drop("id_hash");
-}
+export const SAME_TAP = ["pass_id", "transaction_id", "validated_at", "operator", "passengers", "fare", "is_transfer"];
+export const OTHER_COLUMNS = ["price", "pass_type", "trips_included", "seller", "product", "sold_at", "line"];
 
 export function mergeEqualRows(rows: DataFrame): DataFrame {
   return rows.groupBy(...SAME_TAP).agg(...OTHER_COLUMNS.map((name) => max(name).alias(name)));

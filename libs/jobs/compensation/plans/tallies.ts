@@ -1,41 +1,13 @@
 // Sums over taps, before the period (`opening`) and up to its end (`closing`). They need no order, and so no window.
 import type { Period } from "#definition";
 import { toCents } from "#money";
-import {
-  type Column,
-  coalesce,
-  col,
-  count,
-  type DataFrame,
-  greatest,
-  lit,
-  max,
-  min,
-  month,
-  named,
-  sum,
-  when,
-  year,
-} from "#spark-connect";
-import { type Counting, isBefore, isWallet, signedFare, tripsUsedBy, weightOf } from "./taps.ts";
-import { numberTerms, TEXT_TERMS, termsDiffer } from "./terms.ts";
-import { productHash } from "./usage.ts";
-
-const MOMENTS = ["opening", "closing"] as const;
-export type Moment = (typeof MOMENTS)[number];
-
-/** As in 202603. */
-export function yearMonthOf(time: Column): Column {
-  return year(time).times(100).plus(month(time));
-}
-
-export function numberOfPeriod(period: string): number {
-  return Number(period.replace("-", ""));
-}
-
-export function isInPeriods(time: Column, periods: readonly string[]): Column {
-  return yearMonthOf(time).isin(periods.map(numberOfPeriod));
-}
+import { type Column, coalesce, col, count, type DataFrame, lit, max, min, named, sum, when } from "#spark-connect";
+import { isBefore, isInPeriods } from "../rules/period.ts";
+import { MOMENTS, type Moment } from "../rules/sums.ts";
+import { numberTerms, TEXT_TERMS, termsDiffer } from "../rules/terms.ts";
+import { type Counting, tripsOf, tripsUsedBy, weightOf } from "../rules/trips.ts";
+import { isWallet, signedFare } from "../rules/wallets.ts";
+import { productHash } from "./products.ts";
 
 /** One row per pass and operator. */
 export function tally(
@@ -77,10 +49,6 @@ export function tally(
         last_published_at: max(when(isInPeriods(time, publishedPeriods), time)),
       }),
     );
-}
-
-export function tripsOf(weight: Column): Column {
-  return greatest(weight, lit(0n));
 }
 
 /** One row per pass. */
