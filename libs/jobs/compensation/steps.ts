@@ -2,7 +2,7 @@
 import { step, view } from "#definition";
 import { col } from "#spark-connect";
 import { ridingTaps } from "./history.ts";
-import { tiedArrivals, withFirstIds } from "./plans/arrivals.ts";
+import { tiedAppearances, withFirstIds } from "./plans/appearances.ts";
 import { repeatedIdHashes, rowsWith } from "./plans/repeats.ts";
 import { passTotals, tally } from "./plans/tallies.ts";
 import type { Run } from "./request.ts";
@@ -54,11 +54,11 @@ const tiedPasses = step({
   name: "tied_passes",
   description: "Passes on which two operators first appear at the same instant",
   needs: { tallies },
-  build: ({ tallies }) => tiedArrivals(tallies),
+  build: ({ tallies }) => tiedAppearances(tallies),
 });
 
 /** The tallies, with all that is needed to say in which order a pass's operators appeared. */
-export const arrivals = view({
+export const appearances = view({
   needs: { tallies, taps, tiedPasses },
   build: ({ tallies, taps, tiedPasses }) => withFirstIds(tallies, taps, tiedPasses),
 });
@@ -66,6 +66,6 @@ export const arrivals = view({
 export const openings = step({
   name: "openings",
   description: "Each operator's entitlement before the period",
-  needs: { arrivals, passes },
-  build: ({ arrivals, passes }) => openPasses(arrivals, passes),
+  needs: { appearances, passes },
+  build: ({ appearances, passes }) => openPasses(appearances, passes),
 });

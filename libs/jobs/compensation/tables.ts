@@ -5,14 +5,14 @@ import { bandsOf, ledger as buildLedger } from "./plans/ledger.ts";
 import type { Run } from "./request.ts";
 import { operatorNets, transfers as settle } from "./rules/clearing.ts";
 import { positions } from "./rules/entitlements.ts";
-import { isActive } from "./rules/sums.ts";
+import { hasTapInPeriod } from "./rules/sums.ts";
 import { usage as countUsage } from "./rules/usage.ts";
-import { arrivals, openings, passes, taps } from "./steps.ts";
+import { appearances, openings, passes, taps } from "./steps.ts";
 
 /** The passes that the period pays for. */
 export const soundPasses = view({
   needs: { passes, quarantined },
-  build: ({ passes, quarantined }) => passes.filter(isActive).join(quarantined, ["pass_id"], "anti"),
+  build: ({ passes, quarantined }) => passes.filter(hasTapInPeriod).join(quarantined, ["pass_id"], "anti"),
 });
 
 export const byPass = table({
@@ -27,8 +27,8 @@ export const byPass = table({
     closing: field.money({ description: "Its entitlement at the end of the period" }),
     movement: field.money({ description: "closing - opening" }),
   },
-  needs: { arrivals, soundPasses, openings },
-  build: ({ arrivals, soundPasses, openings }) => positions(arrivals, soundPasses, openings),
+  needs: { appearances, soundPasses, openings },
+  build: ({ appearances, soundPasses, openings }) => positions(appearances, soundPasses, openings),
 });
 
 export const ledger = table({
@@ -47,7 +47,7 @@ export const ledger = table({
     movement: field.money({ description: "What this tap changed it by" }),
   },
   when: (params: Run["params"]) => params.ledger,
-  needs: { taps, arrivals, passes: soundPasses },
+  needs: { taps, appearances, passes: soundPasses },
   build: async (sources, { period, params }) => buildLedger(sources, await bandsOf(sources.passes), period, params),
 });
 

@@ -83,7 +83,7 @@ async function explainTransfer({ kept, say, row }: Asked): Promise<Answer> {
     const left = addedUp([whole, negated(settled)]);
     return { working: `${whole} - ${settled} = ${left}`, left };
   };
-  const [debt, claim] = [standing("payer"), standing("payee")];
+  const [debt, credit] = [standing("payer"), standing("payee")];
   return {
     sections: [
       { title: say("Nets, largest first", "Netos, de mayor a menor"), rows: nets.rows },
@@ -99,16 +99,16 @@ async function explainTransfer({ kept, say, row }: Asked): Promise<Answer> {
             `Tras sus transferencias anteriores, ${row.payer} debe ${debt.working}.`,
           ),
           say(
-            `After its earlier transfers, ${row.payee} is owed ${claim.working}.`,
-            `Tras sus transferencias anteriores, a ${row.payee} se le debe ${claim.working}.`,
+            `After its earlier transfers, ${row.payee} is owed ${credit.working}.`,
+            `Tras sus transferencias anteriores, a ${row.payee} se le debe ${credit.working}.`,
           ),
         ],
         rows: inOrder,
       },
     ],
     conclusion: say(
-      `${row.payer} pays ${row.payee} the smaller of ${debt.left} and ${claim.left}: ${row.amount}`,
-      `${row.payer} paga a ${row.payee} el menor de ${debt.left} y ${claim.left}: ${row.amount}`,
+      `${row.payer} pays ${row.payee} the smaller of ${debt.left} and ${credit.left}: ${row.amount}`,
+      `${row.payer} paga a ${row.payee} el menor de ${debt.left} y ${credit.left}: ${row.amount}`,
     ),
   };
 }

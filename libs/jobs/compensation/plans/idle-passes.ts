@@ -3,7 +3,7 @@
 import type { Period } from "#definition";
 import { broadcast, col, count, type DataFrame, lit, named, type Row, sum, xxhash64 } from "#spark-connect";
 import { isBefore, isInPeriods, numberOfPeriod, yearMonthOf } from "../rules/period.ts";
-import type { Counting } from "../rules/trips.ts";
+import type { Weighting } from "../rules/trips.ts";
 
 const WHAT_COUNTS = [
   "pass_id",
@@ -22,7 +22,7 @@ const WHAT_COUNTS = [
 const MOST_TO_BROADCAST = 100_000_000;
 
 /** All that a job's checks rest on besides its taps. */
-export function basisOf({ weight, countTransfers }: Counting, earlierJobs: readonly string[]): string {
+export function basisOf({ weight, countTransfers }: Weighting, earlierJobs: readonly string[]): string {
   return JSON.stringify([weight, countTransfers, ...earlierJobs]);
 }
 

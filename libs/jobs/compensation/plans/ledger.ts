@@ -20,13 +20,13 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { ARRIVAL_ORDER, TAP_ORDER } from "../rules/order.ts";
+import { APPEARANCE_ORDER, TAP_ORDER } from "../rules/order.ts";
 import { isBefore } from "../rules/period.ts";
 import { valueToShare } from "../rules/shares.ts";
 import { MAX_PASSENGERS, PRICE_LIMIT } from "../rules/taps.ts";
-import { type Counting, tripsOf, tripsUsedBy, weightOf } from "../rules/trips.ts";
+import { tripsOf, tripsUsedBy, type Weighting, weightOf } from "../rules/trips.ts";
 import { isWallet, signedFare } from "../rules/wallets.ts";
-import { type Counter, runningSums } from "./running.ts";
+import { type Counter, runningSums } from "./packed-sums.ts";
 
 /** Passes with a like number of operators. Each band has its own plan, so one crowded pass does not widen all. */
 export interface Band {
@@ -76,21 +76,21 @@ export async function bandsOf(passes: DataFrame): Promise<Band[]> {
 
 export interface LedgerSources {
   taps: DataFrame;
-  arrivals: DataFrame;
+  appearances: DataFrame;
   passes: DataFrame;
 }
 
 export function ledger(
-  { taps, arrivals, passes }: LedgerSources,
+  { taps, appearances, passes }: LedgerSources,
   bands: Band[],
   period: Period,
-  counting: Counting,
+  weighting: Weighting,
 ): DataFrame {
   // A hash join, so that the window's is the only sort of the taps.
   const ofBand = (band: Band): DataFrame =>
     taps
-      .join(lineUps(arrivals, passes, band).hint("shuffle_hash"), ["pass_id"], "inner")
-      .transform(runningTotals(band, counting))
+      .join(lineUps(appearances, passes, band).hint("shuffle_hash"), ["pass_id"], "inner")
+      .transform(runningTotals(band, weighting))
       .filter(isBefore(period).not())
       .transform(entries(band));
   return unionAll(bands.map(ofBand));
@@ -110,17 +110,17 @@ function seated(band: Band, prefix: string): Column[] {
 }
 
 /** One row per pass, with the name of the operator in each seat. */
-function lineUps(arrivals: DataFrame, passes: DataFrame, band: Band): DataFrame {
-  const arrival = rowNumber().over(Window.partitionBy("pass_id").orderBy(...ARRIVAL_ORDER));
+function lineUps(appearances: DataFrame, passes: DataFrame, band: Band): DataFrame {
+  const appearance = rowNumber().over(Window.partitionBy("pass_id").orderBy(...APPEARANCE_ORDER));
   const ofBand = passes.filter(col("operators").between(band.fewestOperators, band.mostOperators));
-  return arrivals
+  return appearances
     .join(ofBand.hint("shuffle_hash"), ["pass_id"], "inner")
-    .withColumn("seat", arrival.minus(1))
+    .withColumn("seat", appearance.minus(1))
     .groupBy("pass_id", "price_cents")
     .agg(...named(seatColumns(band, "operator", (seat) => max(when(col("seat").eq(seat), col("operator"))))));
 }
 
-function runningTotals(band: Band, counting: Counting): (taps: DataFrame) => DataFrame {
+function runningTotals(band: Band, weighting: Weighting): (taps: DataFrame) => DataFrame {
   const soFar = Window.partitionBy("pass_id")
     .orderBy(...TAP_ORDER)
     .rowsBetween(Window.unboundedPreceding, Window.currentRow);
@@ -132,7 +132,7 @@ function runningTotals(band: Band, counting: Counting): (taps: DataFrame) => Dat
     seatColumns(band, name, (seat) => counter(ifTapIsOn(seat, name), mostPerTap));
   const counters = {
     ...bySeat("taps", 1),
-    ...bySeat("weight", counting.weight === "passengers" ? MAX_PASSENGERS : 1),
+    ...bySeat("weight", weighting.weight === "passengers" ? MAX_PASSENGERS : 1),
     ...(band.hasTripsPasses && { used_so_far: counter(col("used"), MAX_PASSENGERS) }),
     ...(band.hasWallets && bySeat("fare", PRICE_LIMIT * 100)),
   };
@@ -146,8 +146,8 @@ function runningTotals(band: Band, counting: Counting): (taps: DataFrame) => Dat
       .withColumns({
         tap_seat: tapSeat,
         taps: lit(1n),
-        weight: weightOf(counting),
-        used: band.hasTripsPasses ? tripsUsedBy(counting) : lit(0n),
+        weight: weightOf(weighting),
+        used: band.hasTripsPasses ? tripsUsedBy(weighting) : lit(0n),
         fare: band.hasWallets ? coalesce(toCents(signedFare()), lit(0n)) : lit(0n),
       })
       .transform(runningSums(counters, soFar))

@@ -5,7 +5,7 @@ import { Engine } from "#engine";
 import { col, lit, named, Window } from "#spark-connect";
 import { engines, sail, spark } from "#test/parts";
 import { ofRidingPasses } from "./idle-passes.ts";
-import { runningSums } from "./running.ts";
+import { runningSums } from "./packed-sums.ts";
 
 const ROWS = 8;
 // Together they fill several numbers to the brim, and the last has one to itself.

@@ -5,7 +5,7 @@ import { type Column, coalesce, col, count, type DataFrame, lit, max, min, named
 import { isBefore, isInPeriods } from "../rules/period.ts";
 import { MOMENTS, type Moment } from "../rules/sums.ts";
 import { numberTerms, TEXT_TERMS, termsDiffer } from "../rules/terms.ts";
-import { type Counting, tripsOf, tripsUsedBy, weightOf } from "../rules/trips.ts";
+import { tripsOf, tripsUsedBy, type Weighting, weightOf } from "../rules/trips.ts";
 import { isWallet, signedFare } from "../rules/wallets.ts";
 import { productHash } from "./products.ts";
 
@@ -13,7 +13,7 @@ import { productHash } from "./products.ts";
 export function tally(
   taps: DataFrame,
   period: Period,
-  counting: Counting,
+  weighting: Weighting,
   publishedPeriods: readonly string[],
 ): DataFrame {
   const upTo = (moment: Moment, value: Column): Column =>
@@ -21,8 +21,8 @@ export function tally(
   const sums = (moment: Moment): Column[] =>
     named({
       [`${moment}_taps`]: count(upTo(moment, lit(1))),
-      [`${moment}_weight`]: coalesce(sum(upTo(moment, weightOf(counting))), lit(0n)),
-      [`${moment}_used`]: coalesce(sum(upTo(moment, tripsUsedBy(counting))), lit(0n)),
+      [`${moment}_weight`]: coalesce(sum(upTo(moment, weightOf(weighting))), lit(0n)),
+      [`${moment}_used`]: coalesce(sum(upTo(moment, tripsUsedBy(weighting))), lit(0n)),
       [`${moment}_fares`]: coalesce(toCents(sum(upTo(moment, signedFare()))), lit(0n)),
     });
   const time = col("validated_at");

@@ -16,16 +16,16 @@ export function operatorNets(byPass: DataFrame): DataFrame {
 
 /**
  * The first unsettled payer pays the first unsettled payee as much as it can. With the debts laid end to end on one
- * line and the claims on another, largest first, each payment is where a debt and a claim overlap.
+ * line and the credits on another, largest first, each payment is where a debt and a credit overlap.
  */
 export function transfers(nets: DataFrame): DataFrame {
   const debts = endToEnd(nets, col("net").negate(), "payer");
-  const claims = endToEnd(nets, col("net"), "payee");
+  const credits = endToEnd(nets, col("net"), "payee");
   const overlap = col("payer_start")
     .lt(col("payee_end"))
     .and(col("payee_start").lt(col("payer_end")));
   const amount = least("payer_end", "payee_end").minus(greatest("payer_start", "payee_start"));
-  return debts.join(claims, overlap, "inner").select("payer", "payee", amount.alias("amount"));
+  return debts.join(credits, overlap, "inner").select("payer", "payee", amount.alias("amount"));
 }
 
 function endToEnd(nets: DataFrame, amount: Column, role: string): DataFrame {

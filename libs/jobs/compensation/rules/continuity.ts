@@ -15,7 +15,7 @@ import {
   when,
 } from "#spark-connect";
 import { isInPeriods } from "./period.ts";
-import { isActive } from "./sums.ts";
+import { hasTapInPeriod } from "./sums.ts";
 
 const orZero = (name: string): Column => coalesce(name, decimal("0.00"));
 export const opensDifferently = orZero("opening").neq(orZero("closing"));
@@ -52,9 +52,12 @@ export function brokenOpenings(
   // A pass with no tap in the period moves no money, so only what its published periods got wrong matters.
   // Missing taps can leave the openings equal and still skew the period's split, though not a wallet's fares.
   const cause = when(neverPublished, when(col("last_published_at").isNotNull(), "late"))
-    .when(tapsGained.lt(0), when(isActive.and(col("difference").isNotNull().or(col("is_wallet").not())), "missing"))
+    .when(
+      tapsGained.lt(0),
+      when(hasTapInPeriod.and(col("difference").isNotNull().or(col("is_wallet").not())), "missing"),
+    )
     .when(col("difference").isNull(), null)
-    .when(isInPeriods(col("last_opening_at"), periods).not(), when(isActive, "skipped"))
+    .when(isInPeriods(col("last_opening_at"), periods).not(), when(hasTapInPeriod, "skipped"))
     .when(tapsGained.gt(0), "late")
     .otherwise("changed");
   const detail = when(neverPublished, concat(lit("a tap at "), col("last_published_at").cast("string"))).otherwise(

@@ -1,22 +1,22 @@
 import { fromCents, splitBetweenRows } from "#money";
 import { coalesce, col, type DataFrame, lit, named, when } from "#spark-connect";
-import { ARRIVAL_ORDER } from "./order.ts";
+import { APPEARANCE_ORDER } from "./order.ts";
 import { valueToShare } from "./shares.ts";
 import type { Moment } from "./sums.ts";
 import { tripsOf } from "./trips.ts";
 import { isWallet } from "./wallets.ts";
 
 /** Each operator's `cents` at a moment, and the `value_cents` of its pass. */
-function entitlements(arrivals: DataFrame, passes: DataFrame, moment: Moment): DataFrame {
+function entitlements(appearances: DataFrame, passes: DataFrame, moment: Moment): DataFrame {
   const totalTrips = col(`${moment}_total_trips`);
   const share = splitBetweenRows("share", {
     cents: col("value_cents"),
     weight: col("trips"),
     totalWeight: totalTrips,
     group: ["pass_id"],
-    tieBreak: ARRIVAL_ORDER,
+    tieBreak: APPEARANCE_ORDER,
   });
-  return arrivals
+  return appearances
     .join(passes.hint("shuffle_hash"), ["pass_id"], "inner")
     .withColumns({
       trips: tripsOf(col(`${moment}_weight`)),
@@ -29,18 +29,18 @@ function entitlements(arrivals: DataFrame, passes: DataFrame, moment: Moment): D
 }
 
 /** Operators that are not here open with nothing. */
-export function openings(arrivals: DataFrame, passes: DataFrame): DataFrame {
+export function openings(appearances: DataFrame, passes: DataFrame): DataFrame {
   return entitlements(
-    arrivals.filter(col("opening_taps").gt(0)),
+    appearances.filter(col("opening_taps").gt(0)),
     passes.filter(col("opening_pass_taps").gt(0).and(col("terms_differ").not())),
     "opening",
   ).select("pass_id", "operator", col("cents").alias("opening_cents"));
 }
 
-export function positions(arrivals: DataFrame, passes: DataFrame, opened: DataFrame): DataFrame {
+export function positions(appearances: DataFrame, passes: DataFrame, openings: DataFrame): DataFrame {
   const opening = coalesce("opening_cents", lit(0n));
-  return entitlements(arrivals, passes, "closing")
-    .join(opened, ["pass_id", "operator"], "left")
+  return entitlements(appearances, passes, "closing")
+    .join(openings, ["pass_id", "operator"], "left")
     .select(
       "pass_id",
       "operator",

@@ -4,4 +4,4 @@ import { col, length } from "#spark-connect";
 export const TAP_ORDER = [col("validated_at"), length("transaction_id"), col("transaction_id")];
 
 /** The order in which operators appeared on a pass. `first_id` is null unless two appeared at the same instant. */
-export const ARRIVAL_ORDER = [col("first_at"), length("first_id"), col("first_id")];
+export const APPEARANCE_ORDER = [col("first_at"), length("first_id"), col("first_id")];

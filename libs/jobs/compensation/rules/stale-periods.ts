@@ -4,13 +4,13 @@ import { isInPeriods } from "./period.ts";
 
 /** Published periods holding a pass that, there or earlier, does not open as it last closed. */
 export function stalePeriods(published: DataFrame, periods: readonly string[]): DataFrame {
-  const appearances = published
+  const passPeriods = published
     .groupBy("pass_id", "period")
     .agg(...named({ last_opening_at: max("last_opening_at"), last_published_at: max("last_published_at") }))
     .withColumn("previous", lag("period").over(Window.partitionBy("pass_id").orderBy("period")));
 
   const closings = published.select("pass_id", col("period").alias("previous"), "operator", "closing");
-  const carried = appearances
+  const carried = passPeriods
     .join(closings, ["pass_id", "previous"], "inner")
     .select("pass_id", "period", "operator", "closing");
   const differing = published
@@ -23,12 +23,12 @@ export function stalePeriods(published: DataFrame, periods: readonly string[]): 
   const hadPublishedTaps = col("last_published_at")
     .isNotNull()
     .or(isInPeriods(col("last_opening_at"), periods));
-  const firstBreaks = appearances
+  const firstBreaks = passPeriods
     .join(differing, ["pass_id", "period"], "semi")
     .filter(col("previous").isNotNull().or(hadPublishedTaps))
     .groupBy("pass_id")
     .agg(min("period").alias("broken_from"));
-  return appearances
+  return passPeriods
     .join(firstBreaks, ["pass_id"], "inner")
     .filter(col("period").gte(col("broken_from")))
     .select("period");

@@ -1,21 +1,21 @@
 import { type Column, col, greatest, lit, when } from "#spark-connect";
 
-export interface Counting {
+export interface Weighting {
   weight: "validations" | "passengers";
   countTransfers: boolean;
 }
 
-export function weightOf(counting: Counting): Column {
+export function weightOf(weighting: Weighting): Column {
   const validation = when(col("passengers").lt(0), -1n).otherwise(1n);
-  return unlessFreeTransfer(counting.weight === "passengers" ? col("passengers") : validation, counting);
+  return unlessFreeTransfer(weighting.weight === "passengers" ? col("passengers") : validation, weighting);
 }
 
 /** A trips pass is used up by passengers, whatever the weight is. */
-export function tripsUsedBy(counting: Counting): Column {
-  return unlessFreeTransfer(col("passengers"), counting);
+export function tripsUsedBy(weighting: Weighting): Column {
+  return unlessFreeTransfer(col("passengers"), weighting);
 }
 
-function unlessFreeTransfer(count: Column, { countTransfers }: Counting): Column {
+function unlessFreeTransfer(count: Column, { countTransfers }: Weighting): Column {
   return countTransfers ? count : when(col("is_transfer"), 0n).otherwise(count);
 }
 

@@ -2,7 +2,7 @@ import { col, count, type DataFrame, rowNumber, Window } from "#spark-connect";
 import { TAP_ORDER } from "../rules/order.ts";
 
 /** The few passes in which the time does not say which operator came first. */
-export function tiedArrivals(tallies: DataFrame): DataFrame {
+export function tiedAppearances(tallies: DataFrame): DataFrame {
   return tallies
     .groupBy("pass_id", "first_at")
     .agg(count().alias("operators"))
