@@ -1,11 +1,17 @@
 import { type Cause, fault, field, published, quarantine, view } from "#definition";
 import { type Column, coalesce, type DataFrame, lit, max, sum, when } from "#spark-connect";
+import { termValues } from "./plans/terms.ts";
 import { validations } from "./request.ts";
-import { brokenOpenings } from "./rules/continuity.ts";
-import { isBefore } from "./rules/period.ts";
-import { mergeEqualRows, reusedIds } from "./rules/repeats.ts";
-import { contradictions, type Term } from "./rules/terms.ts";
-import { isWallet, signedFare } from "./rules/wallets.ts";
+import {
+  brokenOpenings,
+  contradictions,
+  isBefore,
+  isWallet,
+  mergeEqualRows,
+  reusedIds,
+  signedFare,
+  type Term,
+} from "./rules/index.ts";
 import { contradictoryPasses, openings, passes, repeats, tallies } from "./steps.ts";
 
 // These are read from jobs of earlier releases too, so their names and types are part of the lake's format.
@@ -41,7 +47,7 @@ const contradictoryTerms = fault({
   } satisfies Record<Term, Cause>,
   needs: { tallies, contradictoryPasses, repeats },
   build: ({ tallies, contradictoryPasses, repeats }) =>
-    contradictions(tallies.join(contradictoryPasses, ["pass_id"], "semi"), repeats),
+    contradictions(termValues(tallies.join(contradictoryPasses, ["pass_id"], "semi"), repeats)),
 });
 
 const reusedTransactionId = fault({

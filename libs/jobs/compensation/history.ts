@@ -3,7 +3,7 @@ import { field, published, QUARANTINE_TABLE, step } from "#definition";
 import { col } from "#spark-connect";
 import { basisOf, isAsChecked, monthlyDigests, ofRidingPasses } from "./plans/idle-passes.ts";
 import { type Run, validations } from "./request.ts";
-import { isBefore, numberOfPeriod } from "./rules/period.ts";
+import { isBefore, numberOfPeriod } from "./rules/index.ts";
 
 export const months = step({
   name: "months",

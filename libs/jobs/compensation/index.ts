@@ -8,9 +8,7 @@ import { passExplainers } from "./explain/passes.ts";
 import { months } from "./history.ts";
 import { report } from "./report/index.ts";
 import { params } from "./request.ts";
-import { numberOfPeriod } from "./rules/period.ts";
-import { droppedCopies } from "./rules/repeats.ts";
-import { stalePeriods } from "./rules/stale-periods.ts";
+import { droppedCopies, endsWithNegativeWeight, numberOfPeriod, stalePeriods } from "./rules/index.ts";
 import { SAMPLE_PERIOD, sampleTaps } from "./sample.ts";
 import { repeats, tallies } from "./steps.ts";
 import { byOperator, byPass, ledger, soundPasses, transfers, usage } from "./tables.ts";
@@ -50,7 +48,7 @@ export const compensation = defineJob({
         `An operator ends with more cancellations than rides on a pass (${counted(cases, "time")}); its trips count as 0.`,
       needs: { tallies, soundPasses },
       build: ({ tallies, soundPasses }) =>
-        tallies.filter(col("closing_weight").lt(0)).join(soundPasses, ["pass_id"], "semi"),
+        tallies.filter(endsWithNegativeWeight).join(soundPasses, ["pass_id"], "semi"),
     }),
   ],
   summary: [shared],

@@ -1,8 +1,6 @@
 import { z } from "zod";
 import { type Context, params as defineParams, field, input } from "#definition";
-import { col } from "#spark-connect";
-import { endOf } from "./rules/period.ts";
-import { isType, MAX_PASSENGERS, PRICE_LIMIT } from "./rules/taps.ts";
+import { isType, isUpToEndOf, MAX_PASSENGERS, PRICE_LIMIT } from "./rules/index.ts";
 
 export const params = defineParams({
   weight: z
@@ -58,5 +56,5 @@ export const validations = input({
     sold_at: field.timestamp({ aliases: ["VENT_FECHA_INS"], optional: true, description: "For reports" }),
     line: field.text({ aliases: ["LINEA"], optional: true, description: "For reports" }),
   },
-  scope: ({ period }) => col("validated_at").lt(endOf(period)),
+  scope: ({ period }) => isUpToEndOf(period),
 });

@@ -11,7 +11,7 @@ import {
   when,
 } from "#spark-connect";
 import { Dice, digits } from "../sampling.ts";
-import { isType } from "./rules/taps.ts";
+import { isType } from "./rules/index.ts";
 
 export const SAMPLE_PERIOD = "2026-03";
 

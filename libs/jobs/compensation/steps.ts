@@ -3,11 +3,11 @@ import { step, view } from "#definition";
 import { col } from "#spark-connect";
 import { ridingTaps } from "./history.ts";
 import { tiedAppearances, withFirstIds } from "./plans/appearances.ts";
+import { openingSums } from "./plans/by-pass.ts";
 import { repeatedIdHashes, rowsWith } from "./plans/repeats.ts";
 import { passTotals, tally } from "./plans/tallies.ts";
 import type { Run } from "./request.ts";
-import { openings as openPasses } from "./rules/entitlements.ts";
-import { mergeEqualRows } from "./rules/repeats.ts";
+import { mergeEqualRows, openingsOf } from "./rules/index.ts";
 
 const repeatedIds = step({
   name: "repeated_ids",
@@ -67,5 +67,5 @@ export const openings = step({
   name: "openings",
   description: "Each operator's entitlement before the period",
   needs: { appearances, passes },
-  build: ({ appearances, passes }) => openPasses(appearances, passes),
+  build: ({ appearances, passes }) => openingsOf(openingSums(appearances, passes)),
 });

@@ -1,12 +1,10 @@
 import { field, step, table, view } from "#definition";
 import { quarantined } from "./bad-data.ts";
+import { withPassSums } from "./plans/by-pass.ts";
 import { dailyFlows } from "./plans/daily.ts";
 import { bandsOf, ledger as buildLedger } from "./plans/ledger.ts";
 import type { Run } from "./request.ts";
-import { operatorNets, transfers as settle } from "./rules/clearing.ts";
-import { positions } from "./rules/entitlements.ts";
-import { hasTapInPeriod } from "./rules/sums.ts";
-import { usage as countUsage } from "./rules/usage.ts";
+import { hasTapInPeriod, operatorNets, positionsOf, transfersOf, usageOf } from "./rules/index.ts";
 import { appearances, openings, passes, taps } from "./steps.ts";
 
 /** The passes that the period pays for. */
@@ -28,7 +26,7 @@ export const byPass = table({
     movement: field.money({ description: "closing - opening" }),
   },
   needs: { appearances, soundPasses, openings },
-  build: ({ appearances, soundPasses, openings }) => positions(appearances, soundPasses, openings),
+  build: ({ appearances, soundPasses, openings }) => positionsOf(withPassSums(appearances, soundPasses), openings),
 });
 
 export const ledger = table({
@@ -85,7 +83,7 @@ export const transfers = table({
   key: ["payer", "payee"],
   columns: { payer: field.text(), payee: field.text(), amount: field.money() },
   needs: { byOperator },
-  build: ({ byOperator }) => settle(byOperator),
+  build: ({ byOperator }) => transfersOf(byOperator),
 });
 
 export const usage = table({
@@ -102,5 +100,5 @@ export const usage = table({
     passengers: field.integer({ description: "Net of cancellations" }),
   },
   needs: { taps, quarantined },
-  build: ({ taps, quarantined }, { period }) => countUsage(taps.join(quarantined, ["pass_id"], "anti"), period),
+  build: ({ taps, quarantined }, { period }) => usageOf(taps.join(quarantined, ["pass_id"], "anti"), period),
 });

@@ -2,7 +2,7 @@
 import { type Answer, explainer, ifAnyRows, type JsonRow, only, type Question, type Section } from "#definition";
 import { addedUp, asDifference, asSum, centsAsMoney, exactShare, negated } from "#money";
 import { type Run, validations } from "../request.ts";
-import { TAP_ORDER } from "../rules/order.ts";
+import { TAP_ORDER } from "../rules/index.ts";
 import { passes, tallies } from "../steps.ts";
 import { byPass, ledger } from "../tables.ts";
 

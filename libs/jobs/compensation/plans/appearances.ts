@@ -1,5 +1,5 @@
 import { col, count, type DataFrame, rowNumber, Window } from "#spark-connect";
-import { TAP_ORDER } from "../rules/order.ts";
+import { TAP_ORDER } from "../rules/index.ts";
 
 /** The few passes in which the time does not say which operator came first. */
 export function tiedAppearances(tallies: DataFrame): DataFrame {

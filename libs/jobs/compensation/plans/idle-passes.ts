@@ -2,8 +2,7 @@
 // was published for them. While their taps are the very ones that the last published job checked, that is already done.
 import type { Period } from "#definition";
 import { broadcast, col, count, type DataFrame, lit, named, type Row, sum, xxhash64 } from "#spark-connect";
-import { isBefore, isInPeriods, numberOfPeriod, yearMonthOf } from "../rules/period.ts";
-import type { Weighting } from "../rules/trips.ts";
+import { isDuring, isInPeriods, numberOfPeriod, type Weighting, yearMonthOf } from "../rules/index.ts";
 
 const WHAT_COUNTS = [
   "pass_id",
@@ -55,11 +54,7 @@ export function ofRidingPasses(
   months: readonly Row[],
 ): DataFrame {
   const riding = taps
-    .filter(
-      isBefore(period)
-        .not()
-        .or(isInPeriods(col("validated_at"), doubted)),
-    )
+    .filter(isDuring(period).or(isInPeriods(col("validated_at"), doubted)))
     .select("pass_id")
     .distinct();
   const wanted = [period.name, ...doubted].map(numberOfPeriod);

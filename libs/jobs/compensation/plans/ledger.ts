@@ -20,12 +20,21 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { APPEARANCE_ORDER, TAP_ORDER } from "../rules/order.ts";
-import { isBefore } from "../rules/period.ts";
-import { valueToShare } from "../rules/shares.ts";
-import { MAX_PASSENGERS, PRICE_LIMIT } from "../rules/taps.ts";
-import { tripsOf, tripsUsedBy, type Weighting, weightOf } from "../rules/trips.ts";
-import { isWallet, signedFare } from "../rules/wallets.ts";
+import {
+  APPEARANCE_ORDER,
+  isDuring,
+  MAX_PASSENGERS,
+  movementOf,
+  PRICE_LIMIT,
+  signedFare,
+  TAP_ORDER,
+  tripsOf,
+  tripsUsedBy,
+  valueToShare,
+  type Weighting,
+  walletEntitlement,
+  weightOf,
+} from "../rules/index.ts";
 import { type Counter, runningSums } from "./packed-sums.ts";
 
 /** Passes with a like number of operators. Each band has its own plan, so one crowded pass does not widen all. */
@@ -91,7 +100,7 @@ export function ledger(
     taps
       .join(lineUps(appearances, passes, band).hint("shuffle_hash"), ["pass_id"], "inner")
       .transform(runningTotals(band, weighting))
-      .filter(isBefore(period).not())
+      .filter(isDuring(period))
       .transform(entries(band));
   return unionAll(bands.map(ofBand));
 }
@@ -166,6 +175,7 @@ function ifTapIsOn(seat: number | Column, name: string): Column {
 function entries(band: Band): (taps: DataFrame) => DataFrame {
   const { largestProduct } = band;
   const party = col("seat");
+  // The split of `withShares`, within a row. Seats are in order of appearance, so ties fall the same way.
   const split = (moment: "after" | "before"): ((rows: DataFrame) => DataFrame) =>
     splitWithinRow(moment, {
       cents: col(`value_${moment}`),
@@ -200,8 +210,11 @@ function entries(band: Band): (taps: DataFrame) => DataFrame {
           operator: pick(party, seated(band, "operator")),
           trips: pick(party, seated(band, "trips_after")),
           total_trips: col("total_after"),
-          entitlement: fromCents(when(isWallet, pick(party, seated(band, "fare"))).otherwise(col("after"))),
-          movement: fromCents(when(isWallet, ifTapIsOn(party, "fare")).otherwise(col("after").minus(col("before")))),
+          entitlement: fromCents(walletEntitlement(pick(party, seated(band, "fare"))).otherwise(col("after"))),
+          // A wallet's entitlement is a sum of fares, so it moves by this tap's own.
+          movement: fromCents(
+            walletEntitlement(ifTapIsOn(party, "fare")).otherwise(movementOf(col("after"), col("before"))),
+          ),
           id_length: length("transaction_id"),
           // For explanations: the tap's weight, on its own operator's row.
           tap_weight: when(col("tap_seat").eq(party), col("weight")).cast("int"),

@@ -1,6 +1,6 @@
 // Finding repeated rows shuffles eight bytes a tap, not the taps.
 import { col, count, type DataFrame, xxhash64 } from "#spark-connect";
-import { OTHER_COLUMNS, SAME_TAP } from "../rules/repeats.ts";
+import { OTHER_COLUMNS, SAME_TAP } from "../rules/index.ts";
 
 const idHash = xxhash64("pass_id", "transaction_id").alias("id_hash");
 

@@ -2,7 +2,7 @@ import type { Block } from "#contract";
 import { report as defineReport, filtered, type Reporting, unlessEmpty } from "#definition";
 import { totalOf } from "#money";
 import { coalesce, col, count, explode, lit, named, sequence, sum } from "#spark-connect";
-import { transfers as settle } from "../rules/clearing.ts";
+import { transfersOf } from "../rules/index.ts";
 import { byOperator, daily, transfers } from "../tables.ts";
 import { busiestPasses, passTotals, sales } from "./passes.ts";
 import { type Scope, scopeOf } from "./scope.ts";
@@ -49,7 +49,7 @@ function money(
   { nets, isPartial, isInDays }: Scope,
 ): (Promise<Block> | false)[] {
   const { operator } = filters;
-  const payments = isPartial ? settle(nets) : kept.frame(transfers);
+  const payments = isPartial ? transfersOf(nets) : kept.frame(transfers);
   const isParty = operator === undefined ? lit(true) : col("payer").eq(operator).or(col("payee").eq(operator));
   const explained = ({ name, key }: typeof transfers) => (isPartial ? undefined : { table: name, key: [...key] });
   return [

@@ -1,7 +1,7 @@
 // What the reader's operator and days leave of a job's rows.
 import { day, filtered, type Reporting } from "#definition";
 import { type Column, col, count, type DataFrame, sum } from "#spark-connect";
-import { operatorNets } from "../rules/clearing.ts";
+import { operatorNets } from "../rules/index.ts";
 import { passes, tallies } from "../steps.ts";
 import { byOperator, byPass, daily, ledger, usage } from "../tables.ts";
 

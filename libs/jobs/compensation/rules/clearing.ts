@@ -3,6 +3,7 @@ import { type Column, col, type DataFrame, decimal, greatest, least, named, sum,
 
 const ZERO = decimal("0.00");
 
+/** An operator earns its movements, and a seller pays out all the movements on the passes that it sold. */
 export function operatorNets(byPass: DataFrame): DataFrame {
   const flows = byPass.groupBy("operator", "seller").agg(sum("movement").alias("amount"));
   const earnings = flows.select("operator", ...named({ earned: col("amount"), paid_out: ZERO }));
@@ -18,7 +19,7 @@ export function operatorNets(byPass: DataFrame): DataFrame {
  * The first unsettled payer pays the first unsettled payee as much as it can. With the debts laid end to end on one
  * line and the credits on another, largest first, each payment is where a debt and a credit overlap.
  */
-export function transfers(nets: DataFrame): DataFrame {
+export function transfersOf(nets: DataFrame): DataFrame {
   const debts = endToEnd(nets, col("net").negate(), "payer");
   const credits = endToEnd(nets, col("net"), "payee");
   const overlap = col("payer_start")

@@ -1,7 +1,9 @@
-import { col, length } from "#spark-connect";
+// A pass's taps are ordered by time, and then by id. Shorter ids come first, so that 9 is before 10.
+import { type Column, col, length } from "#spark-connect";
 
-/** Shorter ids come first, so that 9 is before 10. */
-export const TAP_ORDER = [col("validated_at"), length("transaction_id"), col("transaction_id")];
+const byTimeThenId = (time: string, id: string): Column[] => [col(time), length(id), col(id)];
 
-/** The order in which operators appeared on a pass. `first_id` is null unless two appeared at the same instant. */
-export const APPEARANCE_ORDER = [col("first_at"), length("first_id"), col("first_id")];
+export const TAP_ORDER = byTimeThenId("validated_at", "transaction_id");
+
+/** Operators appear on a pass in the order of their first taps. `first_id` is needed only where the times are equal. */
+export const APPEARANCE_ORDER = byTimeThenId("first_at", "first_id");

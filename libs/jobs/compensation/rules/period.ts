@@ -1,12 +1,24 @@
+// Taps after the period are left out. Those before it give the opening position.
 import type { Period } from "#definition";
 import { type Column, col, lit, month, year } from "#spark-connect";
 
-export function endOf(period: Period): Column {
-  return lit(period.firstDayAfter).cast("timestamp_ntz");
+const startOf = (day: string): Column => lit(day).cast("timestamp_ntz");
+
+export function isUpToEndOf(period: Period): Column {
+  return col("validated_at").lt(startOf(period.firstDayAfter));
 }
 
 export function isBefore(period: Period): Column {
-  return col("validated_at").lt(lit(period.firstDay).cast("timestamp_ntz"));
+  return col("validated_at").lt(startOf(period.firstDay));
+}
+
+/** For taps from which the later ones were already left out. */
+export function isDuring(period: Period): Column {
+  return isBefore(period).not();
+}
+
+export function isInPeriods(time: Column, periods: readonly string[]): Column {
+  return yearMonthOf(time).isin(periods.map(numberOfPeriod));
 }
 
 /** As in 202603. */
@@ -16,8 +28,4 @@ export function yearMonthOf(time: Column): Column {
 
 export function numberOfPeriod(period: string): number {
   return Number(period.replace("-", ""));
-}
-
-export function isInPeriods(time: Column, periods: readonly string[]): Column {
-  return yearMonthOf(time).isin(periods.map(numberOfPeriod));
 }

@@ -1,4 +1,4 @@
-// Rows that were delivered twice count once.
+// Equal rows count once, with a warning. Any other repeat of a transaction id in a pass is bad data.
 import { col, concat, count, type DataFrame, lit, max, min, rowNumber, Window } from "#spark-connect";
 
 export const SAME_TAP = ["pass_id", "transaction_id", "validated_at", "operator", "passengers", "fare", "is_transfer"];

@@ -1,4 +1,4 @@
-// What one tap counts for.
+// What the rules may assume of a tap.
 import { type Column, col } from "#spark-connect";
 
 export const MAX_PASSENGERS = 10_000;
