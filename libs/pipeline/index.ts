@@ -1,4 +1,5 @@
 export { planUserCheck } from "./check/user-checks.ts";
+export { absentColumns } from "./compute/absent-columns.ts";
 export { earlierJobs } from "./compute/earlier-periods.ts";
 export { Graph, stepOfInput } from "./compute/graph.ts";
 export { readKept } from "./compute/kept-input.ts";

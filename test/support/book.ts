@@ -26,6 +26,7 @@ export function openBook(
     limits,
     keys,
     connections = {},
+    loads,
     roots = "anywhere",
   } = {},
 ) {
@@ -34,7 +35,7 @@ export function openBook(
   const results = new Results(lake, async () => engine);
   const locks = new JobConsumer({ redisUrl: parts.redis, prefix: root, queueName: "unused" });
   onTestFinished(() => locks.close());
-  const intake = { definitions, lake, timeZone, connections, profile: null, rootsOf: () => roots };
+  const intake = { definitions, lake, timeZone, connections, loads, profile: null, rootsOf: () => roots };
   const pipeline = {
     ...intake,
     engine,

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { JobFailure, type ManifestTable, nameKey, Refusal, unknownName } from "#contract";
 import { isPlainPath } from "#engine";
 import { latestDeltaVersion } from "#lake";
-import { type DataFrame, lit, named, SparkQueryError, unionAll } from "#spark-connect";
+import { type DataFrame, lit, SparkQueryError, unionAll } from "#spark-connect";
 import { isInBucket } from "#storage";
 import { typedColumn } from "../formats/parquet.ts";
 import { unreadable } from "../formats/unreadable.ts";
@@ -109,10 +109,8 @@ export async function publishedResult(
     const stored = Object.hasOwn(tables, table) ? tables[table] : undefined;
     if (!stored) return [];
     // The job that reads them would store an encrypted column in the clear.
-    const columns = stored.columns.filter((column) => !stored.encryption?.columns.includes(column));
-    return lake.files
-      .readParts(spark, stored, parts)
-      .select(...columns, ...named({ period: lit(period), job_id: lit(jobId) }));
+    const clear = history.fieldsOf(table).filter(({ name }) => !stored.encryption?.columns.includes(name));
+    return lake.files.readColumns(spark, stored, clear, parts).withColumns({ period: lit(period), job_id: lit(jobId) });
   });
   if (frames.length === 0) throw missing(unknownName("table", table, Object.keys(current.at(-1)?.tables ?? {})));
   return engineTable({ name: uri, jobs: current.map(({ jobId }) => jobId) }, "result", "in place", () =>

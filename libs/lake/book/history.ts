@@ -1,4 +1,5 @@
-import type { StoredTable } from "../files/stored-rows.ts";
+import type { Field } from "#spark-connect";
+import { publishedFields, type StoredTable } from "../files/stored-rows.ts";
 import { type Approved, type Closing, closingAfter } from "./closing.ts";
 import { type Entry, entryOf, type Publication } from "./entries.ts";
 
@@ -22,6 +23,24 @@ export class History {
 
   get tableNames(): string[] {
     return [...new Set(this.publications.flatMap(({ tables }) => Object.keys(tables)))];
+  }
+
+  /** Every column that a table has been published with, in the latest order. */
+  fieldsOf(table: string): Field[] {
+    const all = this.versionsOf(table).toReversed().flatMap(publishedFields);
+    return [...new Map(all.map((field) => [field.name, field])).values()];
+  }
+
+  /** The columns that some of the table's publications lack. */
+  gainedBy(table: string): string[] {
+    const versions = this.versionsOf(table);
+    const names = this.fieldsOf(table).map(({ name }) => name);
+    return names.filter((name) => versions.some(({ columns }) => !columns.includes(name)));
+  }
+
+  /** The table as each publication had it, oldest first. */
+  versionsOf(table: string): StoredTable[] {
+    return this.publications.flatMap(({ tables }) => (Object.hasOwn(tables, table) && tables[table]) || []);
   }
 
   ofJob(jobId: string): Publication | undefined {

@@ -1,4 +1,4 @@
-import { col, type DataFrame, lit, named, type SparkSession, unionAll } from "#spark-connect";
+import { type DataFrame, type Field, lit, type SparkSession, unionAll } from "#spark-connect";
 import type { LakeFiles } from "../files/files.ts";
 import type { StoredTable } from "../files/stored-rows.ts";
 import type { Publication } from "./entries.ts";
@@ -26,6 +26,18 @@ export class PeriodRows {
     return this.latest.tables[this.name];
   }
 
+  /** With those that the table has gained in other periods, which are empty in this one. */
+  get fields(): Field[] {
+    return this.history.fieldsOf(this.name);
+  }
+
+  /** Its files have an unpublished column, such as a rule's working, under a name that the table has gained since. */
+  get hidesColumn(): boolean {
+    const { fields = [], columns = [] } = this.own ?? {};
+    const published = this.fields.map(({ name }) => name.toLowerCase());
+    return fields.some(({ name }) => !columns.includes(name) && published.includes(name.toLowerCase()));
+  }
+
   /** Those that the latest publication replaced, unless it replaced the table's whole period. */
   get parts(): Publication["parts"] {
     const { parts } = this.latest;
@@ -34,13 +46,13 @@ export class PeriodRows {
 
   /** The published columns, `period` and `job_id`: of all that is in force, or only of the latest publication. */
   read(files: LakeFiles, spark: SparkSession, { onlyLatest = false } = {}): DataFrame {
-    const { history, name, latest, shape } = this;
+    const { history, name, latest, shape, fields } = this;
     const sources = onlyLatest || !this.parts ? [latest] : history.inForce(latest.period);
     const frames = sources.map(({ tables, parts, period, jobId }) =>
       files
         // A table that an earlier job of the period wrote and this one did not must not keep the old rows.
-        .readParts(spark, tables[name] ?? { ...shape, rows: 0 }, parts)
-        .select(...shape.columns.map((column) => col(column)), ...named({ period: lit(period), job_id: lit(jobId) })),
+        .readColumns(spark, tables[name] ?? { ...shape, rows: 0 }, fields, parts)
+        .withColumns({ period: lit(period), job_id: lit(jobId) }),
     );
     return unionAll(frames);
   }

@@ -4,6 +4,7 @@ import type { DeltaVersions, PublicationLog } from "../book/log.ts";
 import { PeriodRows } from "../book/period-rows.ts";
 import type { LakeFiles } from "../files/files.ts";
 import { layout } from "../files/layout.ts";
+import { addDeltaColumns } from "./add-columns.ts";
 import { linkIntoDelta } from "./link.ts";
 import { commitNote, parseCommitNote } from "./notes.ts";
 import { deltaVersions, latestDeltaVersion, noteOfCommit, replaceDeltaSlice } from "./tables.ts";
@@ -58,6 +59,10 @@ export class DeltaCopy {
 
   private async catchUpTable(spark: SparkSession, name: string, history: History, changes: number[]): Promise<number> {
     const state = await this.stateOf(name, history, changes);
+    if (state.due.size > 0 && history.gainedBy(name).length > 0) {
+      await addDeltaColumns(this.files.at(this.folderOf(name)), history.fieldsOf(name));
+      await this.readCommits(name, history, state);
+    }
     for (let conflicts = 0; ; await this.readCommits(name, history, state)) {
       const [next] = state.due;
       // A newer publication's writer finishes this one first, so a write from here could only be late.
@@ -82,6 +87,7 @@ export class DeltaCopy {
       if (receipt) break;
       const period = history.publications.find((publication) => publication.number === number)?.period;
       if (period && PeriodRows.of(history, period, name)) due.set(period, due.has(period) ? "period" : "parts");
+      for (const other of uncoveredBy(number, name, history)) due.set(other, "period");
     }
     const state = { version: receipt?.[name] ?? NO_TABLE, due };
     await this.readCommits(name, history, state);
@@ -137,6 +143,7 @@ export class DeltaCopy {
       {
         path: this.files.enginePath(folder),
         exists,
+        mayAddColumns: history.gainedBy(name).length > 0,
         partitionBy: ["period", ...shape.partitionBy],
         retentionDays,
         note,
@@ -151,6 +158,12 @@ export class DeltaCopy {
   private folderOf(name: string): string {
     return layout.deltaTable(this.log.book, this.log.type, name);
   }
+}
+
+/** The periods whose linked files would show values in a column that this publication adds, and so are written again. */
+function uncoveredBy(number: number, name: string, history: History): string[] {
+  if (history.until(number).fieldsOf(name).length === history.until(number + 1).fieldsOf(name).length) return [];
+  return history.periods.filter((period) => PeriodRows.of(history, period, name)?.hidesColumn);
 }
 
 /** Each Delta table, with the history that fills it. */

@@ -2,7 +2,6 @@ import { randomUUID } from "node:crypto";
 import { DiskPlace, type Place } from "#storage";
 import type { PeriodRows } from "../book/period-rows.ts";
 import type { LakeFiles } from "../files/files.ts";
-import { publishedFields } from "../files/stored-rows.ts";
 import { type DeltaFile, PlainDeltaTable } from "./plain-table.ts";
 
 interface Target {
@@ -23,9 +22,9 @@ export async function linkIntoDelta(
   { table, version, retentionDays, note }: Target,
 ): Promise<"committed" | "overtaken" | "unfit"> {
   const { latest, shape, own } = rows;
-  if (!(table instanceof DiskPlace) || rows.parts || shape.partitionBy.length > 0 || (own && !own.hasJobId))
-    return "unfit";
-  const fields = [...publishedFields(shape), { name: "period", type: "string" }, { name: "job_id", type: "string" }];
+  const fitsAsItIs = !own || (own.hasJobId && !rows.hidesColumn);
+  if (!(table instanceof DiskPlace) || rows.parts || shape.partitionBy.length > 0 || !fitsAsItIs) return "unfit";
+  const fields = [...rows.fields, { name: "period", type: "string" }, { name: "job_id", type: "string" }];
   const delta = await PlainDeltaTable.at(table, version, { fields, partitionBy: "period", retentionDays });
   if (!delta) return "unfit";
 

@@ -2,7 +2,17 @@
 import { randomUUID } from "node:crypto";
 import type { Field } from "#spark-connect";
 import type { Place } from "#storage";
-import { commitFile, deltaProperties, deltaVersions } from "./tables.ts";
+import {
+  type Action,
+  type AddAction,
+  commitActions,
+  type DeltaColumn,
+  deltaColumnsOf,
+  isPlainProtocol,
+  protocolFor,
+  readActions,
+} from "./actions.ts";
+import { deltaProperties, deltaVersions } from "./tables.ts";
 
 export interface DeltaShape {
   /** With the partition column. */
@@ -18,23 +28,7 @@ export interface DeltaFile {
   rows: number;
 }
 
-interface AddAction {
-  path: string;
-  partitionValues: Record<string, string>;
-  size: number;
-}
-
-interface Action {
-  protocol?: { minWriterVersion: number; writerFeatures?: string[] };
-  metaData?: { schemaString: string; partitionColumns: string[]; configuration?: Record<string, string> };
-  add?: AddAction;
-  remove?: { path: string };
-}
-
-const DELTA_TYPES: Record<string, string> = { bigint: "long", int: "integer" };
 const PLAIN_TYPE = /^(string|boolean|date|timestamp_ntz|bigint|int|decimal\(\d+,\d+\))$/;
-/** These ask nothing of a writer until a table's settings or columns use them. */
-const HARMLESS_FEATURES = ["timestampNtz", "appendOnly", "invariants"];
 
 export class PlainDeltaTable {
   private constructor(
@@ -54,10 +48,7 @@ export class PlainDeltaTable {
     const files = new Map<string, AddAction>();
     const latest: Action = {};
     for (let number = 0; number <= version; number++) {
-      const actions: Action[] = String(await commitFile(table, number).read())
-        .split("\n")
-        .filter(Boolean)
-        .map((line) => JSON.parse(line));
+      const actions = await readActions(table, number);
       for (const { remove } of actions) if (remove) files.delete(remove.path);
       for (const { add } of actions) if (add) files.set(add.path, add);
       Object.assign(latest, ...actions.filter(({ protocol, metaData }) => protocol ?? metaData));
@@ -99,36 +90,24 @@ export class PlainDeltaTable {
         },
       })),
     ];
-    return commitFile(this.table, this.version + 1).create(
-      Buffer.from(actions.map((action) => `${JSON.stringify(action)}\n`).join("")),
-    );
+    return commitActions(this.table, this.version + 1, actions);
   }
-}
-
-function columnsOf({ fields }: DeltaShape): { name: string; type: string }[] {
-  return fields.map(({ name, type }) => ({ name, type: DELTA_TYPES[type] ?? type }));
 }
 
 function isPlain({ protocol, metaData }: Action, shape: DeltaShape): boolean {
   if (!protocol || !metaData) return false;
-  const { minWriterVersion, writerFeatures = [] } = protocol;
-  const spelt = (columns: { name: string; type: string; metadata?: object }[]): string =>
+  const spelt = (columns: DeltaColumn[]): string =>
     String(columns.map(({ name, type, metadata = {} }) => JSON.stringify([name, type, metadata])).sort());
   return (
-    (minWriterVersion <= 2 ||
-      (minWriterVersion === 7 && writerFeatures.every((feature) => HARMLESS_FEATURES.includes(feature)))) &&
+    isPlainProtocol(protocol) &&
     metaData.configuration?.["delta.appendOnly"] !== "true" &&
     String(metaData.partitionColumns) === shape.partitionBy &&
-    spelt(JSON.parse(metaData.schemaString).fields) === spelt(columnsOf(shape))
+    spelt(JSON.parse(metaData.schemaString).fields) === spelt(deltaColumnsOf(shape.fields))
   );
 }
 
 function creationOf(shape: DeltaShape, createdTime: number): object[] {
-  const hasTimes = shape.fields.some(({ type }) => type === "timestamp_ntz");
-  const protocol = hasTimes
-    ? { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: ["timestampNtz"], writerFeatures: HARMLESS_FEATURES }
-    : { minReaderVersion: 1, minWriterVersion: 2 };
-  const fields = columnsOf(shape).map((column) => ({ ...column, nullable: true, metadata: {} }));
+  const fields = deltaColumnsOf(shape.fields);
   const metaData = {
     id: randomUUID(),
     format: { provider: "parquet", options: {} },
@@ -137,5 +116,5 @@ function creationOf(shape: DeltaShape, createdTime: number): object[] {
     configuration: deltaProperties(shape.retentionDays),
     createdTime,
   };
-  return [{ protocol }, { metaData }];
+  return [{ protocol: protocolFor(fields) }, { metaData }];
 }

@@ -6,6 +6,7 @@ export const DELTA_LOG = "_delta_log";
 export interface DeltaTarget {
   path: string;
   exists: boolean;
+  mayAddColumns?: boolean;
   partitionBy: readonly string[];
   retentionDays: number;
   /** Shown in the table's history. */
@@ -21,7 +22,10 @@ export async function replaceDeltaSlice(rows: DataFrame, slice: Slice, target: D
     .format("delta")
     .partitionBy(...target.partitionBy)
     .option("userMetadata", target.note);
-  if (target.exists) return writer.mode("overwrite").option("replaceWhere", predicateOf(slice)).save(target.path);
+  if (target.exists) {
+    const options = { replaceWhere: predicateOf(slice), mergeSchema: target.mayAddColumns ?? false };
+    return writer.mode("overwrite").options(options).save(target.path);
+  }
 
   // Sail refuses replaceWhere on a table that does not exist yet.
   return writer.options(deltaProperties(target.retentionDays)).mode("error").save(target.path);

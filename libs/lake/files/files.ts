@@ -1,7 +1,7 @@
 import { readParquetFooter } from "#engine";
-import { col, type DataFrame, type ExecuteOptions, type SparkSession } from "#spark-connect";
+import { col, type DataFrame, type ExecuteOptions, type Field, lit, type SparkSession } from "#spark-connect";
 import type { Place } from "#storage";
-import type { Parts, StoredRows } from "./stored-rows.ts";
+import type { Parts, StoredRows, StoredTable } from "./stored-rows.ts";
 
 interface WriteOptions extends ExecuteOptions {
   /** It is read only by its own job, so time matters more than size. */
@@ -55,5 +55,12 @@ export class LakeFiles {
     const rows = this.read(spark, stored);
     const isInParts = parts && stored.fields.some(({ name }) => name === parts.column);
     return isInParts ? rows.filter(col(parts.column).isin(parts.values)) : rows;
+  }
+
+  /** Exactly these columns. Those that the table has gained since this job wrote it are empty. */
+  readColumns(spark: SparkSession, stored: StoredTable, wanted: readonly Field[], parts?: Parts): DataFrame {
+    return this.readParts(spark, stored, parts).select(
+      ...wanted.map(({ name, type }) => (stored.columns.includes(name) ? col(name) : lit(null).cast(type).alias(name))),
+    );
   }
 }

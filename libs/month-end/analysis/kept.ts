@@ -2,7 +2,7 @@ import { type Caller, type JsonRow, Refusal } from "#contract";
 import { type Kept, type Listing, QUARANTINE_TABLE, type Stored } from "#definition";
 import { toJsonRow } from "#engine";
 import type { JobRecord, Lake, StoredRows } from "#lake";
-import { readKept } from "#pipeline";
+import { absentColumns, readKept } from "#pipeline";
 import { allOf, col, type DataFrame, lit, type Ordering, type SparkSession } from "#spark-connect";
 
 const ROWS_SHOWN = 200;
@@ -36,7 +36,9 @@ export class KeptRows implements Kept {
     const stored = this.storedOf(node);
     if (!stored) throw new TypeError(`The job did not store ${node.name}. Ask \`kept.has\` first.`);
     const kept = node.kind === "input" && this.job.inputs?.[node.name];
-    return kept ? readKept(node, kept, this.lake.files, this.spark) : this.lake.files.read(this.spark, stored);
+    if (kept) return readKept(node, kept, this.lake.files, this.spark);
+    const rows = this.lake.files.read(this.spark, stored);
+    return node.kind === "table" ? rows.withColumns(absentColumns(node.columns, stored)) : rows;
   }
 
   async list(frame: DataFrame, limit = ROWS_SHOWN): Promise<Listing> {

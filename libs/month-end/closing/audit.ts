@@ -187,7 +187,9 @@ async function faultsOfDelta(
       if (!rows) continue;
       const digestOf = async (frame: DataFrame): Promise<string> => {
         const hash = xxhash64(
-          ...[...rows.shape.columns, "job_id"].map((column) => coalesce(col(column).cast("string"), lit("∅"))),
+          ...[...rows.fields.map((field) => field.name), "job_id"].map((column) =>
+            coalesce(col(column).cast("string"), lit("∅")),
+          ),
         );
         return JSON.stringify(
           toJsonRow((await frame.agg(...named({ rows: count(), sum: sum(hash.cast("decimal(20,0)")) })).first()) ?? {}),

@@ -78,7 +78,7 @@ async function transfersOf(context: PaymentContext, payable: PayableWithParams):
   const table = payees.transfers as Table;
   const published = history.inForce(payable.period).flatMap(({ tables, parts }) => {
     const stored = tables[table.name];
-    return stored ? files.readParts(spark, stored, parts) : [];
+    return stored ? files.readParts(spark, stored, parts).select("payer", "payee", "amount") : [];
   });
   const run = { period: periodOf(payable.period), params: payable.params, publishedPeriods: [] };
   const transfers =

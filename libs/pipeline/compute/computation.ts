@@ -74,7 +74,7 @@ export class Computation {
         return node.aspect === "files" ? source.files : outOfScope;
       }
       case "published":
-        return readPublished(node, history, lake.files, spark);
+        return readPublished(node, graph.definition, history, lake.files, spark);
       case "view":
         return buildQuery(node, this.resolve, context);
       default:

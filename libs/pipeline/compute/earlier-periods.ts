@@ -2,6 +2,7 @@ import type { ResolvedRequest } from "#contract";
 import { type JobDefinition, type Published, schemaOf } from "#definition";
 import type { History, LakeFiles } from "#lake";
 import { type DataFrame, lit, type SparkSession, unionAll } from "#spark-connect";
+import { absentColumns } from "./absent-columns.ts";
 import { graphOf } from "./graph.ts";
 
 /** The published jobs whose figures this job depends on. */
@@ -13,13 +14,23 @@ export function earlierJobs(definition: JobDefinition, request: ResolvedRequest,
 }
 
 /** A table's or step's current rows for every period of `history`, from the published jobs' own files. */
-export function readPublished(node: Published, history: History, files: LakeFiles, spark: SparkSession): DataFrame {
+export function readPublished(
+  node: Published,
+  definition: JobDefinition,
+  history: History,
+  files: LakeFiles,
+  spark: SparkSession,
+): DataFrame {
+  const declared = definition.tables.find(({ name }) => name === node.name)?.columns ?? {};
   const frames = history.current().flatMap(({ period, parts, tables, steps }) => {
     const stored = tables[node.name] ?? steps[node.name];
     if (!stored) return [];
     const sealed = stored.encryption?.columns.find((column) => column in node.columns);
     if (sealed) throw new TypeError(`${node.name}.${sealed} is encrypted, so a later period cannot read it.`);
-    return files.readParts(spark, stored, parts).select(...Object.keys(node.columns), lit(period).alias("period"));
+    return files
+      .readParts(spark, stored, parts)
+      .withColumns(absentColumns(declared, stored))
+      .select(...Object.keys(node.columns), lit(period).alias("period"));
   });
   if (frames.length > 0) return unionAll(frames);
   return spark.createDataFrame([], [...schemaOf(node.columns), { name: "period", type: "string" }]);

@@ -10,7 +10,7 @@ import { masked } from "../compute/confidential.ts";
 import { payableOfApproval, payeeRows, sourcesApproved } from "../compute/payee-rows.ts";
 import { storeTable } from "../compute/store.ts";
 import type { Resolve, Workspace } from "../compute/workspace.ts";
-import { requireSameColumns } from "./columns.ts";
+import { requireCompatibleColumns } from "./columns.ts";
 
 const EXAMPLES = 5;
 
@@ -36,7 +36,7 @@ export async function addCorrections(
       );
     }
     await requireApprovedUnits(workspace, history, await resolve(graph.quarantine));
-    requireSameColumns(tables, history);
+    requireCompatibleColumns(graph.definition, tables, history);
     const inParts = graph.definition.publishedInParts;
     const isOwn = inParts ? col(inParts.column).isin(inParts.parts(request.params)) : lit(true);
     const sources = approvals.flatMap((one) => sourcesApproved(payableOfApproval(one), payees, history));

@@ -2,7 +2,7 @@ import { type JobDefinition, QUARANTINE_TABLE } from "#definition";
 import { entryOf, type History, type LakeFiles, type Parts, type Publication } from "#lake";
 import type { SparkSession } from "#spark-connect";
 import type { Tracker } from "../compute/tracker.ts";
-import { requireSameColumns } from "./columns.ts";
+import { requireCompatibleColumns } from "./columns.ts";
 import { stalePeriods } from "./stale.ts";
 
 /** The record that makes a checked job current, after `history`. It warns of what else that changes. */
@@ -14,7 +14,7 @@ export async function nextPublication(
 ): Promise<Publication> {
   const { id, period, submittedBy, manifest } = tracker.status;
   const { request } = manifest;
-  requireSameColumns(tracker.record.tables, history);
+  requireCompatibleColumns(definition, tracker.record.tables, history);
 
   const publication: Publication = {
     number: history.nextNumber,

@@ -25,7 +25,7 @@ export async function stalePeriods(change: Change, files: LakeFiles, spark: Spar
 
   const context = { period: periodOf(period), params, publishedPeriods: history.periods };
   const resolve = async (node: Node): Promise<DataFrame> => {
-    if (node.kind === "published") return readPublished(node, history, files, spark);
+    if (node.kind === "published") return readPublished(node, change.definition, history, files, spark);
     if (node.kind === "view") return buildQuery(node, resolve, context);
     throw new TypeError("stalePeriods can only need published tables, and views of them.");
   };

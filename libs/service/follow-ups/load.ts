@@ -4,7 +4,7 @@ import { type JobStatus, type LoadStatus, Refusal, refuse } from "#contract";
 import { inTransaction, reasonOf } from "#database";
 import { decimalOf, type Engine } from "#engine";
 import { connectionOf, tableNameParts } from "#inputs";
-import { type Lake, PeriodRows, publishedFields } from "#lake";
+import { type Lake, PeriodRows } from "#lake";
 import { type Field, type Row, SparkError } from "#spark-connect";
 import { DIALECTS, type Dialect } from "./dialects.ts";
 
@@ -38,22 +38,21 @@ export async function loadPeriod(
 ): Promise<number> {
   const { connection, name } = targetOf(to, connections);
   const dialect = DIALECTS[connection.type];
-  const inForce = async (): Promise<PeriodRows | undefined> =>
-    PeriodRows.of(await lake.publications(book, type).read(), period, table);
-  const first = await inForce();
-  if (!first) return 0;
+  const log = lake.publications(book, type);
+  const history = await log.read();
+  if (!PeriodRows.of(history, period, table)) return 0;
   const overdue = AbortSignal.timeout(limits.jobMinutes * 60_000);
   const signal = AbortSignal.any([stopping, overdue]);
 
   async function replace(transaction: Knex): Promise<number> {
     for (const setting of dialect.settings) await transaction.raw(setting);
     if (dialect.lockName) await transaction.raw(dialect.lockName, [name]);
-    await prepareTable(transaction, dialect, name, publishedFields((first as PeriodRows).shape));
+    await prepareTable(transaction, dialect, name, history.fieldsOf(table), history.gainedBy(table));
     await transaction.raw(dialect.lock, [name]);
-    const rows = (await inForce()) as PeriodRows;
+    const rows = PeriodRows.of(await log.read(), period, table) as PeriodRows;
     await transaction(name).where({ book, period }).delete();
     const rowsPerInsert =
-      Math.floor(dialect.valuesPerInsert / (rows.shape.columns.length + Object.keys(OWN_COLUMNS).length)) || 1;
+      Math.floor(dialect.valuesPerInsert / (rows.fields.length + Object.keys(OWN_COLUMNS).length)) || 1;
     let count = 0;
     await engine.withSession(
       async (spark) => {
@@ -79,23 +78,34 @@ function valuesOf(row: Row, book: string): Row {
   return { book, ...Object.fromEntries(values) };
 }
 
-/** Creates the table, or refuses one that would round an amount. */
-async function prepareTable(transaction: Knex, dialect: Dialect, name: string, fields: Field[]): Promise<void> {
+/** Creates the table, or adds the columns that the result has `gained`. Refuses one that would round an amount. */
+async function prepareTable(
+  transaction: Knex,
+  dialect: Dialect,
+  name: string,
+  fields: Field[],
+  gained: string[],
+): Promise<void> {
   const existing = new Map((await dialect.columnsOf(transaction, name)).map((column) => [column.name, column.type]));
+  const types: Record<string, string> = dialect.types;
+  const define = (table: Knex.TableBuilder, columns: Field[]): void => {
+    for (const field of columns) table.specificType(field.name, types[field.type] ?? field.type);
+  };
   if (existing.size === 0) {
-    const types: Record<string, string> = dialect.types;
     return transaction.schema.createTable(name, (table) => {
       for (const [column, length] of Object.entries(OWN_COLUMNS)) table.string(column, length).notNullable();
-      for (const field of fields) table.specificType(field.name, types[field.type] ?? field.type);
+      define(table, fields);
       table.index(["book", "period"]);
     });
   }
   const missing = [...Object.keys(OWN_COLUMNS), ...fields.map((field) => field.name)].filter(
-    (column) => !existing.has(column),
+    (column) => !existing.has(column) && !gained.includes(column),
   );
   if (missing.length > 0)
     refuse(`${name} lacks the columns ${missing.join(", ")}. Add them, or load into a new table.`);
-  for (const field of fields) {
+  const added = fields.filter((field) => !existing.has(field.name));
+  if (added.length > 0) await transaction.schema.alterTable(name, (table) => define(table, added));
+  for (const field of fields.filter((own) => !added.includes(own))) {
     const scale = decimalOf(field.type)?.scale;
     const type = String(existing.get(field.name));
     const [isExact, ownScale = scale] = /^(?:numeric|decimal|number)(?:\(\d+,(-?\d+)\))?$/i.exec(type) ?? [];

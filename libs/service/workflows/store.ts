@@ -1,20 +1,30 @@
 import { validate as isUuid } from "uuid";
 import { z } from "zod";
 import { type Caller, type Page, Refusal, sees, type WorkflowRunFilter, workflowRun } from "#contract";
-import { FOLDER_NAME, IdempotencyKeys, type Lake, layout, NumberedRecords, newestFirst, RecordType } from "#lake";
-import type { Workflow } from "./plan.ts";
+import {
+  anyObject,
+  FOLDER_NAME,
+  IdempotencyKeys,
+  type Lake,
+  layout,
+  NumberedRecords,
+  newestFirst,
+  RecordType,
+} from "#lake";
+import type { PlannedJob } from "./plan.ts";
 
 /** A run keeps the workflow as it was, so that a change of configuration cannot strand it. */
 const runRecord = workflowRun.extend({
   number: z.int(),
-  plan: z.looseObject({
+  plan: z.object({
     name: z.string(),
     book: z.string(),
     period: z.string(),
     waitMinutes: z.number(),
     settleSeconds: z.number(),
-    jobs: z.array(z.looseObject({ name: z.string(), type: z.string(), after: z.array(z.string()) })),
-  }) as z.ZodType<Workflow>,
+    jobs: z.array(anyObject<PlannedJob>().and(z.object({ name: z.string(), after: z.array(z.string()) }))),
+    schedule: z.string().optional(),
+  }),
 });
 export type RunRecord = z.output<typeof runRecord>;
 const RUN = RecordType.of("workflow-run", runRecord);

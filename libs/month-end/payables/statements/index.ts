@@ -1,7 +1,9 @@
 import { join } from "node:path";
 import { type Caller, type Language, type Page, Refusal, refuse } from "#contract";
+import { amountsOf } from "#definition";
 import { toJsonRow } from "#engine";
 import { type EngineSession, findPeriod, type Using } from "#periods";
+import { payableOfApproval, sourcesApproved } from "#pipeline";
 import type { PageRequest, PeriodName } from "#results";
 import { allOf, col, type DataFrame } from "#spark-connect";
 import { fileNameOf, findApproved } from "../files.ts";
@@ -95,7 +97,11 @@ async function prepare(
   const chosen = Object.entries({ _payer: payer, _payee: payee }).flatMap(([column, party]) =>
     party === undefined ? [] : col(column).eq(party),
   );
-  const heading: Heading = { ...name, payees, approved, language };
+  const sources = sourcesApproved(payableOfApproval(approved), payees, history);
+  const approvedAmounts = amountsOf(payees.table).filter((column) =>
+    sources.every(({ stored }) => stored?.columns.includes(column) ?? true),
+  );
+  const heading: Heading = { ...name, payees, approvedAmounts, approved, language };
   async function rowsIn({ spark, scratch }: EngineSession): Promise<DataFrame> {
     const { files } = services.lake;
     const rows = (await statementRows({ payees, history, files, spark }, approved, params)).filter(allOf(chosen));

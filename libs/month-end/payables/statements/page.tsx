@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { renderToString } from "preact-render-to-string";
 import type { JsonRow, Language, ReportColumn } from "#contract";
-import { amountsOf, type Payees } from "#definition";
+import type { Payees } from "#definition";
 import type { Approved } from "#lake";
 import { DataTable, ReaderContext, useReader } from "#views";
 import { cellTypeOf, readerOf } from "#wording";
@@ -11,6 +11,8 @@ export interface Heading {
   book: string;
   type: string;
   payees: Payees;
+  /** The money columns that the payees' table had then. */
+  approvedAmounts: string[];
   approved: Approved;
   language: Language;
 }
@@ -49,6 +51,7 @@ function Statement({
   book,
   type,
   payees,
+  approvedAmounts,
   approved: { proposal, approval },
 }: Heading & { row: JsonRow }): JSX.Element {
   const { say, label, format } = useReader();
@@ -59,7 +62,7 @@ function Statement({
     _carried: say("Carried forward, to be recovered", "Saldo pendiente de recuperar"),
   };
   const amounts = [
-    ...amountsOf(payees.table).map((name) => [name, label(name)]),
+    ...approvedAmounts.map((name) => [name, label(name)]),
     ...Object.entries(forwarded).filter(([name]) => /[1-9]/.test(String(row[name] ?? ""))),
   ];
   const details = detailColumns(payees).map((name) => ({

@@ -1,5 +1,5 @@
 // What each payee's statement says, gathered in the engine into one row.
-import { amountsOf, type Payees } from "#definition";
+import { amountsOf, type Payees, schemaOf } from "#definition";
 import type { Approved } from "#lake";
 import { payableOfApproval } from "#pipeline";
 import {
@@ -59,7 +59,9 @@ export async function statementRows(context: PaymentContext, approved: Approved,
   }
   const lines = history.inForce(period).flatMap(({ tables, parts }) => {
     const stored = details && correction === 0 ? tables[details.name] : undefined;
-    return stored && !stored.encryption ? files.readParts(spark, stored, parts) : [];
+    return details && stored && !stored.encryption
+      ? files.readColumns(spark, stored, schemaOf(details.columns), parts)
+      : [];
   });
   if (lines.length > 0) {
     const listed = listOf(Object.fromEntries(detailColumns(payees).map((name) => [name, col(name)])));
