@@ -1,15 +1,60 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
-  // Subpath imports such as #lake resolve to the TypeScript, not to dist/.
-  ssr: { resolve: { conditions: ["source", "node"] } },
+const files = ["apps", "libs", "test"]
+  .flatMap((top) => readdirSync(top, { recursive: true, encoding: "utf8" }).map((path) => join(top, path)))
+  .filter((path) => path.endsWith(".test.ts"));
+const named = (pattern: RegExp): string[] => files.filter((path) => pattern.test(path));
+const importing = (pattern: RegExp): string[] => files.filter((path) => pattern.test(readFileSync(path, "utf8")));
+const without = (some: string[], ...others: string[][]): string[] =>
+  some.filter((path) => !others.flat().includes(path));
+
+const jobsOnSpark = named(/^test\/jobs-on-spark/);
+const commands = named(/^test\/commands\//);
+const browser = named(/^apps\/console\//);
+const failures = named(/^test\/failures\//);
+const install = named(/^test\/(package|deployment\/)/);
+const others = without(files, jobsOnSpark, commands, browser, failures, install);
+const unit = without(others, importing(/"#test\/(?!files"|cents"|log")/));
+const withSpark = without(importing(/\b(engines|spark)\b[^;]*"#test\/parts"/), jobsOnSpark);
+
+/** docs/testing.md describes them. Every file is in one, and its tests on Spark are in the tier `spark`. */
+const TIERS = [
+  { name: "unit", include: unit },
+  { name: "sail", include: without(others, unit) },
+  { name: "jobs-on-spark", include: jobsOnSpark, provide: { spark: "spark" } },
+  { name: "spark", include: withSpark, testNamePattern: /Spark/, provide: { spark: "spark-with-s3" } },
+  { name: "commands", include: commands },
+  { name: "browser", include: browser },
+  { name: "failures", include: failures },
+  { name: "install", include: install },
+];
+
+// Subpath imports such as #lake resolve to the TypeScript, not to dist/.
+const resolve = { conditions: ["source", "node"] };
+const shared = {
+  ssr: { resolve },
+  environments: { __vitest__: { resolve } },
   oxc: { jsx: { runtime: "automatic", importSource: "preact" } },
+} as const;
+
+export default defineConfig({
+  ...shared,
   test: {
-    include: ["{apps,libs,test}/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
     maxWorkers: 2,
-    testTimeout: 240_000,
-    hookTimeout: 240_000,
-    expect: { requireAssertions: true, poll: { timeout: 60_000 } },
+    projects: TIERS.map((tier) => ({
+      ...shared,
+      test: {
+        // Loading the product again for each file would take longer than many files' tests.
+        isolate: false,
+        maxWorkers: 2,
+        testTimeout: 240_000,
+        hookTimeout: 240_000,
+        expect: { requireAssertions: true, poll: { timeout: 60_000 } },
+        ...tier,
+      },
+    })),
   },
 });

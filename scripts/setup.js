@@ -19,8 +19,9 @@ function buildIsStale() {
   const sources = SOURCE_FOLDERS.flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((entry) => join(folder, entry)),
   );
+  const isBuilt = (path) => !/\.test\.ts$|\/testing\//.test(path);
   const builtAt = modifiedAt(BUILD_STAMP);
-  return [...sources, "package.json", "tsconfig.json"].some((path) => modifiedAt(path) > builtAt);
+  return [...sources.filter(isBuilt), "package.json", "tsconfig.json"].some((path) => modifiedAt(path) > builtAt);
 }
 
 const installIsStale = modifiedAt("package-lock.json") > modifiedAt("node_modules/.package-lock.json");

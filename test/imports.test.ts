@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { CHECKOUT } from "#test/parts";
+import { CHECKOUT } from "#test/files";
 
 /** Each may import only from the rows below its own. */
 const LAYERS = [

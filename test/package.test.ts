@@ -4,7 +4,7 @@ import { cpSync, existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { CHECKOUT, folderWith, isLong } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
 
 // Without this, the inner npm would take the settings of the `npm test` that runs it.
 const env = Object.fromEntries(
@@ -62,7 +62,7 @@ test("from npm pack, it runs the example job type, its tests and its types", asy
   await run(project, join(CHECKOUT, "node_modules/.bin/tsc"), ...strictly);
 });
 
-test.runIf(isLong && existsSync(join(CHECKOUT, ".git")))("from a git URL, it runs the demo", async () => {
+test.runIf(existsSync(join(CHECKOUT, ".git")))("from a git URL, it runs the demo", async () => {
   const { stdout } = await run(await projectWith(`git+file://${CHECKOUT}`), "npx", "--no", "cuadre", "demo");
   expect(stdout.match(/^\w+(?= .*succeeded)/gm)).toEqual([
     "compensation",

@@ -6,7 +6,9 @@ import { describe, expect, test } from "vitest";
 import { Engine } from "#engine";
 import { jobTypes } from "#jobs";
 import { openBook } from "#test/book";
-import { folderWith, isLong, python, sail, spark } from "#test/parts";
+import { folderWith } from "#test/files";
+import { sail, spark } from "#test/parts";
+import { python } from "#test/python";
 
 const MONTHS = "ene feb mar abr may jun jul ago sep oct nov dic".split(" ");
 const grouped = (text, thousands, mark) =>
@@ -121,7 +123,5 @@ describe.each(jobTypes.filter(({ needsMllib }) => !needsMllib))("$type", async (
     expect(await resultsOf(definition, tables, way, engine)).toEqual(clean);
   };
   test.each(Object.keys(WAYS))("from %s", (name) => expectSame(WAYS[name]));
-  test.runIf(spark && (isLong || definition.type === "compensation"))("from Spanish Excel, on Spark", () =>
-    expectSame(WAYS["Spanish Excel"], spark),
-  );
+  test.runIf(spark)("from Spanish Excel, on Spark", () => expectSame(WAYS["Spanish Excel"], spark));
 });

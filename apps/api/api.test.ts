@@ -3,7 +3,9 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { expect, test } from "vitest";
 import { expectProblem, openApi, taps } from "#test/api";
-import { folderWith, parts, python } from "#test/parts";
+import { folderWith } from "#test/files";
+import { parts } from "#test/parts";
+import { python } from "#test/python";
 import { tcpRelay } from "#test/relays";
 
 test("an uploaded file becomes a published job, whose progress and tables can be read", async () => {

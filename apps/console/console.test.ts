@@ -6,7 +6,7 @@ import { hashOfSecret } from "#config";
 import { openApi } from "#test/api";
 import { cellsOf, downloaded, expectSound, hasChromium, openPage, pressByKeyboard, settled } from "#test/browser";
 import { csvFile, ibanOf } from "#test/closing";
-import { folderWith, toCsv } from "#test/parts";
+import { folderWith, toCsv } from "#test/files";
 
 const ATTACK = "<img src=x onerror=alert(1)>";
 const apiKeys = Object.entries({ olga: "operator", abel: "approver", ada: "admin" }).map(([name, role]) => ({

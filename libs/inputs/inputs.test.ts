@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { cells, parquetFolder, reader } from "#test/copier";
-import { engines, folderWith, sail } from "#test/parts";
+import { folderWith } from "#test/files";
+import { engines, sail } from "#test/parts";
 import { inputsIn } from "./index.ts";
 
 describe.each(engines)("on $name", (engine) => {

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Engine } from "#engine";
-import { engines, folderWith } from "#test/parts";
+import { folderWith } from "#test/files";
+import { engines } from "#test/parts";
 import {
   array,
   broadcast,

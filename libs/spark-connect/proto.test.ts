@@ -5,7 +5,9 @@ import { join } from "node:path";
 import { createFileRegistry, fromBinary } from "@bufbuild/protobuf";
 import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { expect, test } from "vitest";
-import { CHECKOUT, folderWith, parts } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
+import { PYTHON } from "#test/python";
+import { started } from "#test/started";
 
 const UNZIP = `
 import sys, zipfile
@@ -47,11 +49,11 @@ function elementsOf(folder) {
     );
 }
 
-test.skipIf(!parts.sparkHome)("every field, enum value and call is as in the pinned Spark", () => {
-  const jars = join(parts.sparkHome, "jars");
+test("every field, enum value and call is as in the pinned Spark", async () => {
+  const jars = join(await started("spark-home"), "jars");
   const jar = readdirSync(jars).find((name) => name.startsWith("spark-connect_"));
   const folder = folderWith();
-  execFileSync(parts.python, ["-c", UNZIP, join(jars, jar), folder]);
+  execFileSync(PYTHON, ["-c", UNZIP, join(jars, jar), folder]);
 
   const theirs = new Set(elementsOf(folder));
   const ours = elementsOf(join(import.meta.dirname, "proto"));

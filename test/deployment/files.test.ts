@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { loadConfig } from "#config";
-import { CHECKOUT, folderWith } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
 import { dashboards } from "../../infra/grafana/dashboards.ts";
 import { DELTA_JAR, SPARK } from "../../libs/platform/embedded/packages.ts";
 import { asStarted, hasKustomize, hasPrometheus, newSecrets, overlay, text, tool } from "./files.ts";

@@ -7,7 +7,7 @@ import { expect } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 import { loadConfig } from "#config";
 import { freePort, installed } from "#embedded";
-import { CHECKOUT, folderWith } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
 import { dashboards } from "../../infra/grafana/dashboards.ts";
 
 const TOOLS = {

@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { cpSync, mkdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { promisify } from "node:util";
-import { CHECKOUT, folderWith } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
 import { text } from "./files.ts";
 
 // Without this, the inner npm would take the settings of the one that runs the tests.

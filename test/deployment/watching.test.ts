@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { resolvePeriod } from "#contract";
 import { cuadre, EXAMPLE, json, serve } from "#test/cli";
-import { folderWith, parts, sail, toCsv } from "#test/parts";
+import { folderWith, toCsv } from "#test/files";
+import { parts, sail } from "#test/parts";
 import { tcpRelay } from "#test/relays";
 import { asStarted, emptyQueries, hasKustomize, hasPrometheus, newSecrets, overlay, startPrometheus } from "./files.ts";
 

@@ -10,7 +10,8 @@ import { loadConfig } from "#config";
 import { hasEnded } from "#contract";
 import { freePort, startRedis, startSail, startSpark } from "#embedded";
 import { PLAIN_ENV } from "#test/cli";
-import { CHECKOUT, folderWith, parts } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
+import { parts } from "#test/parts";
 import { openRelay } from "#test/relays";
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 150_000, interval: 25 });

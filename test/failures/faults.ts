@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Lake } from "#lake";
-import { readDelta } from "#test/parts";
+import { readDelta } from "#test/python";
 import { deploy, rowsInDelta, until } from "./deployment.ts";
 
 export const MOMENTS = [

@@ -7,7 +7,7 @@ import { text } from "node:stream/consumers";
 import { Webhook } from "standardwebhooks";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { cuadre, EXAMPLE, json } from "#test/cli";
-import { folderWith } from "#test/parts";
+import { folderWith } from "#test/files";
 import { postgresFolder, startPostgres } from "#test/postgres";
 import { deploy, until } from "./deployment.ts";
 

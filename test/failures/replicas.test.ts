@@ -6,7 +6,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { Engine } from "#engine";
 import { callFunction, lit } from "#spark-connect";
 import { taps } from "#test/api";
-import { readDelta, spark } from "#test/parts";
+import { spark } from "#test/parts";
+import { readDelta } from "#test/python";
 import { deploy, until } from "./deployment.ts";
 
 async function deployed(roles, options) {

@@ -16,7 +16,8 @@ import { Recovery, Submissions } from "#submissions";
 import { startWorker } from "#worker";
 import { planWorkflows, Workflows } from "#workflows";
 import { TAPS } from "./cli.ts";
-import { folderWith, parts, sail } from "./parts.ts";
+import { folderWith } from "./files.ts";
+import { parts, sail } from "./parts.ts";
 
 export const taps = readFileSync(TAPS, "utf8");
 const defaults = await loadConfig({}, {});

@@ -12,7 +12,8 @@ import { Results } from "#results";
 import { lit } from "#spark-connect";
 import { Storage } from "#storage";
 import { draftJob } from "#submissions";
-import { folderWith, parts, toCsv } from "./parts.ts";
+import { folderWith, toCsv } from "./files.ts";
+import { parts } from "./parts.ts";
 
 const defaults = await loadConfig({}, {});
 

@@ -2,7 +2,7 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
-import { CHECKOUT } from "./parts.ts";
+import { CHECKOUT } from "./files.ts";
 
 export const TAPS = join(CHECKOUT, "examples/taps.csv");
 export const EXAMPLE = ["compensation", "--period", "2026-03", "--input", `validations=${TAPS}`];

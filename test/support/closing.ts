@@ -3,7 +3,7 @@ import { composeIBAN } from "ibantools";
 import * as closing from "#closing";
 import { LOCAL_USER, proposalRequest } from "#contract";
 import * as payables from "#payables";
-import { folderWith, toCsv } from "./parts.ts";
+import { folderWith, toCsv } from "./files.ts";
 
 export const ibanOf = (number) => composeIBAN({ countryCode: "DE", bban: String(number).padStart(18, "0") });
 export const csvFile = (rows) => join(folderWith({ "rows.csv": toCsv(rows) }), "rows.csv");

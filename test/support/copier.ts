@@ -1,7 +1,8 @@
 // A job type that only copies its input shows exactly what was read.
 import { defineJob, field, input, quarantine, table } from "#definition";
 import { openBook } from "./book.ts";
-import { folderWith, writtenByPython } from "./parts.ts";
+import { folderWith } from "./files.ts";
+import { writtenByPython } from "./python.ts";
 
 const columns = {
   id: field.text({ aliases: ["Número de serie"] }),

@@ -1,11 +1,12 @@
+import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadConfig } from "#config";
-import { installed, SAIL, SPARK, sparkHome, startRedis, startSail, startSpark } from "#embedded";
-import { startS3 } from "./s3.ts";
+import { installed, LOOPBACK, sparkHome, startRedis, startSail, startSpark } from "#embedded";
+import { s3Settings, startMoto } from "./moto.ts";
 
-/** Other tools' readers and writers, which our files are tried against. */
 const PYTHON_TOOLS = {
   title: "deltalake, PyArrow and two workbook libraries",
   name: "deltalake",
@@ -22,38 +23,44 @@ const SMALL_SPARK = {
   },
 };
 
-/** One Redis, one S3 server, one Sail and one Spark for all tests. TEST_ENGINES=sail leaves Spark out, for a quick run. */
+/** Starts each part when a test file first imports it, so that a run pays only for what its files use. */
 export default async function setup(project) {
   const scratch = mkdtempSync(join(tmpdir(), "cuadre-test-"));
   const { cache } = await loadConfig({});
-  const tools = { cache, logs: scratch, notify: console.error };
-  const withSpark = process.env.TEST_ENGINES !== "sail";
+  const host = { cache, logs: scratch, notify: console.error, s3: await s3Settings() };
   // Many images set this, and every Python that a test starts would then compile its libraries again.
   delete process.env.PYTHONDONTWRITEBYTECODE;
-  const [s3, pythonTools] = await Promise.all([
-    startS3(tools),
-    ...[PYTHON_TOOLS, SAIL, ...(withSpark ? [SPARK] : [])].map((wanted) => installed(wanted, tools)),
-  ]);
-  const host = { ...tools, s3: s3.settings };
-  const servers = await Promise.all([
-    startRedis(host),
-    startSail(host),
-    ...(withSpark ? [startSpark(host, SMALL_SPARK)] : []),
-  ]);
-  const [redis, sail, spark] = servers.map(({ url }) => url);
-  const python = join(pythonTools, "bin", "python");
-  project.provide("parts", {
-    scratch,
-    s3: s3.settings,
-    python,
-    redis,
-    sail,
-    spark,
-    sparkHome: spark && (await sparkHome(host)),
-  });
+  const servers = [];
+  const urlOf = (server) => servers.push(server) && server.url;
+  const parts = {
+    redis: () => startRedis(host).then(urlOf),
+    sail: () => startSail(host).then(urlOf),
+    s3: () => startMoto(host).then(urlOf),
+    // Amazon's libraries are most of what Spark would fetch and load.
+    spark: () => startSpark({ ...host, s3: undefined }, SMALL_SPARK).then(urlOf),
+    "spark-with-s3": () => startSpark(host, SMALL_SPARK).then(urlOf),
+    "spark-home": () => sparkHome(host),
+    python: async () => join(await installed(PYTHON_TOOLS, host), "bin", "python"),
+  };
+
+  const starting = {};
+  const starter = createServer(({ url }, response) => {
+    const name = url.slice(1);
+    starting[name] ??= parts[name]();
+    starting[name].then(
+      (found) => response.end(JSON.stringify(found)),
+      (error) => response.writeHead(500).end(error.message),
+    );
+  }).listen(0, LOOPBACK);
+  await once(starter, "listening");
+  project.provide("starter", `http://${LOOPBACK}:${starter.address().port}`);
+  project.provide("scratch", scratch);
+  project.provide("s3", host.s3);
 
   return async () => {
-    await Promise.all([s3, ...servers].map((server) => server.stop()));
+    starter.close();
+    await Promise.allSettled(Object.values(starting));
+    await Promise.all(servers.map((server) => server.stop()));
     rmSync(scratch, { recursive: true, force: true });
   };
 }

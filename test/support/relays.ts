@@ -6,7 +6,7 @@ import http2 from "node:http2";
 import net from "node:net";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { folderWith } from "./parts.ts";
+import { folderWith } from "./files.ts";
 
 /** Passes bytes on, until told to cut its connections or to refuse new ones. */
 export async function tcpRelay(url) {

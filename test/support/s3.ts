@@ -1,41 +1,10 @@
-import { join } from "node:path";
-import { freePort, installed, LOOPBACK, startServer, temporaryFolder } from "#embedded";
+import { randomUUID } from "node:crypto";
+import { inject } from "vitest";
+import { BUCKET } from "./moto.ts";
+import { started } from "./started.ts";
 
-const MOTO = {
-  title: "moto, an S3 server",
-  name: "moto",
-  version: "5.2.7",
-  companions: ["moto[s3]", "flask", "flask-cors"],
-};
+await started("s3");
 
-/** S3 tests `If-None-Match` and writes in one step. moto takes two, so that without the lock two writers may both win. */
-const SERVER = `
-import threading
-from moto.s3.responses import S3Response
-from moto.server import main
-
-lock, put_object = threading.Lock(), S3Response.put_object
-def put_atomically(response):
-    with lock:
-        return put_object(response)
-S3Response.put_object = put_atomically
-main()
-`;
-
-export const BUCKET = "cuadre-test";
-
-export async function startS3(host) {
-  const python = join(await installed(MOTO, host), "bin", "python");
-  const port = await freePort();
-  const url = `http://${LOOPBACK}:${port}`;
-  const command = [python, "-c", SERVER, "-H", LOOPBACK, "-p", String(port)];
-  const server = await startServer({ name: "moto", url, port }, command, {
-    folder: temporaryFolder(),
-    logFile: join(host.logs, "moto.log"),
-  });
-  await fetch(`${url}/${BUCKET}`, { method: "PUT" });
-  return {
-    ...server,
-    settings: { endpoint: url, region: "us-east-1", accessKeyId: "test", secretAccessKey: "s3-secret" },
-  };
-}
+export const s3 = inject("s3");
+/** A new prefix in the tests' bucket. */
+export const bucketFolder = () => `s3://${BUCKET}/${randomUUID()}`;

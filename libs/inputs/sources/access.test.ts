@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Lake } from "#lake";
-import { folderWith } from "#test/parts";
+import { folderWith } from "#test/files";
 import { allowedPath, requireAllowedUri } from "./access.ts";
 
 const ROOTS = [

@@ -5,7 +5,9 @@ import { Storage } from "#storage";
 import { openBook } from "#test/book";
 import { TAPS } from "#test/cli";
 import { cells, parquetFolder, reader } from "#test/copier";
-import { bucketFolder, engines, isSailOrLong, parts, sail, writtenByPython } from "#test/parts";
+import { engines, parts, sail } from "#test/parts";
+import { writtenByPython } from "#test/python";
+import { bucketFolder } from "#test/s3";
 
 async function bucketWith(files) {
   const folder = new Storage(parts.s3).at(bucketFolder());
@@ -14,7 +16,7 @@ async function bucketWith(files) {
 }
 const parquet = (id) => readFileSync(join(parquetFolder(`{"a": {"id": ["${id}"]}}`), "a"));
 
-describe.each(engines.filter(isSailOrLong))("on $name", (engine) => {
+describe.each(engines)("on $name", (engine) => {
   test("objects of any format and name are read, into a lake on S3", async () => {
     const workbook = writtenByPython(
       `import openpyxl; b = openpyxl.Workbook(); b.active.append(["id"]); b.active.append(["E"]); b.save("e")`,

@@ -5,7 +5,9 @@ import { engineVersion } from "#engine";
 import { jobTypes } from "#jobs";
 import { openBook } from "#test/book";
 import { cells, copier, parquetFolder, reader } from "#test/copier";
-import { engines, folderWith, sail, writtenByPython } from "#test/parts";
+import { folderWith } from "#test/files";
+import { engines, sail } from "#test/parts";
+import { writtenByPython } from "#test/python";
 import { fileLayouts } from "../formats/files.ts";
 import { throughEngine } from "./through-engine.ts";
 

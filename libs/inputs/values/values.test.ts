@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { cells, parquetFolder, reader } from "#test/copier";
-import { engines, isSailOrLong, sail, sharedData, toCsv } from "#test/parts";
+import { sharedData, toCsv } from "#test/files";
+import { engines, sail } from "#test/parts";
 
 const PLAIN = {
   amount: {
@@ -166,9 +167,7 @@ describe.each(engines)("on $name", (engine) => {
   test("plain values are read exactly, and times with an offset move to the configured zone", () =>
     expectRead(inMadrid(), PLAIN));
 
-  test.runIf(isSailOrLong(engine))("each file of a folder is read in its own conventions", () =>
-    expectRead(inMadrid(), ENGLISH, SPANISH),
-  );
+  test("each file of a folder is read in its own conventions", () => expectRead(inMadrid(), ENGLISH, SPANISH));
 
   test("a value that does not fit is a bad row, never a null or a rounding", async () => {
     const { cases, csv } = oneCellPerRow(MISFITTING)("");

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { openBook } from "#test/book";
-import { engines, isSailOrLong, sail } from "#test/parts";
+import { engines, sail } from "#test/parts";
 import { rides } from "./testing/taps.ts";
 
 const good = rides("GOOD", ["A", "B"]);
@@ -54,7 +54,7 @@ test("a bad row with no pass cannot be quarantined", async () => {
   expect(job.error.message).toMatch(/pass_id is empty[\s\S]*their pass cannot be told/);
 });
 
-describe.each(engines.filter(isSailOrLong))("on $name", (engine) => {
+describe.each(engines)("on $name", (engine) => {
   test("quarantine keeps the rows as read, and reports the money held back", async () => {
     const twoPrices = rides("TWO", ["A", { operator: "B", price: "12.00" }]);
     const wallet = rides(

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { openBook } from "#test/book";
 import { sumOf, toCents, toMoney } from "#test/cents";
-import { engines, isLong, isSailOrLong, sail } from "#test/parts";
+import { engines, isLong, sail } from "#test/parts";
 import { plainCompensation } from "./testing/plain.ts";
 
 const MONTHS = ["2026-01", "2026-02", "2026-03", "2026-04"];
@@ -70,27 +70,24 @@ describe.each(engines)("on $name", (engine) => {
     await fc.assert(agrees, isLong ? runs(20, 4) : runs(12, 1));
   });
 
-  test.runIf(isSailOrLong(engine))(
-    "months published one after another, with no ledger, pay each cent once",
-    async () => {
-      const paysOnce = fc.asyncProperty(network, counting, async (rows, params) => {
-        const book = openBook(engine);
-        const shared = [];
-        for (const period of MONTHS.slice(0, 3)) {
-          shared.push((await expectPlainResults(book, rows, period, { ...params, ledger: false })).summary.shared);
-        }
-        const lastClosings = new Map();
-        for (const period of MONTHS.slice(0, 3)) {
-          for (const row of plainCompensation(rows, period, params).by_pass)
-            lastClosings.set(`${row.pass_id} ${row.operator}`, row.closing);
-        }
-        expect(sumOf(shared.map(toCents))).toBe(sumOf([...lastClosings.values()].map(toCents)));
-      });
-      await fc.assert(paysOnce, runs(5, 1));
-    },
-  );
+  test("months published one after another, with no ledger, pay each cent once", async () => {
+    const paysOnce = fc.asyncProperty(network, counting, async (rows, params) => {
+      const book = openBook(engine);
+      const shared = [];
+      for (const period of MONTHS.slice(0, 3)) {
+        shared.push((await expectPlainResults(book, rows, period, { ...params, ledger: false })).summary.shared);
+      }
+      const lastClosings = new Map();
+      for (const period of MONTHS.slice(0, 3)) {
+        for (const row of plainCompensation(rows, period, params).by_pass)
+          lastClosings.set(`${row.pass_id} ${row.operator}`, row.closing);
+      }
+      expect(sumOf(shared.map(toCents))).toBe(sumOf([...lastClosings.values()].map(toCents)));
+    });
+    await fc.assert(paysOnce, runs(5, 1));
+  });
 
-  test.runIf(isSailOrLong(engine))("40 operators on one pass, beside passes with few", async () => {
+  test("40 operators on one pass, beside passes with few", async () => {
     const forty = Array.from({ length: 40 }, (_, index) => `OP${index}`);
     const [crowded] = fc.sample(pass(forty, 120, 120), { seed: 40, numRuns: 1 });
     const taps = crowded.taps.map((item, index) => ({ ...item, operator: forty[index % 40] }));

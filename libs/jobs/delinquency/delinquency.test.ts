@@ -6,8 +6,9 @@ import { Engine } from "#engine";
 import { col } from "#spark-connect";
 import { openBook } from "#test/book";
 import { cuadre, json } from "#test/cli";
+import { folderWith, sharedData, toCsv } from "#test/files";
 import { openMllibBook } from "#test/mllib";
-import { folderWith, isLong, sail, sharedData, spark, toCsv } from "#test/parts";
+import { sail, spark } from "#test/parts";
 import { reportLines } from "#test/report";
 import { partOf, TEST } from "./rules/evaluation.ts";
 
@@ -91,63 +92,60 @@ describe.runIf(spark)("on Spark", { timeout: LONG }, () => {
     expect(report.Totals[0].split(" ")[0]).toBe(String(may.summary.predictedLate));
   });
 
-  test.runIf(isLong)(
-    "a model repeats whatever the test part does, and scores a later month in a new process",
-    async () => {
-      const { book, movements, may, tested } = await trainOnMay();
+  test("a model repeats whatever the test part does, and scores a later month in a new process", async () => {
+    const { book, movements, may, tested } = await trainOnMay();
 
-      // The rows in another order, and the test part does the opposite in May.
-      const names = Array.from({ length: 400 }, (_, at) => ({ customer: `c${at}` }));
-      const inTest = await new Engine(spark.url).withSession((session) =>
-        session
-          .createDataFrame(names, [{ name: "customer", type: "string" }])
-          .filter(partOf(col("customer")).eq(TEST))
-          .collect(),
-      );
-      const isFlipped = ({ customer, invoiced_on }) =>
-        invoiced_on === "2024-05-05" && inTest.some((row) => row.customer === customer);
-      const wasPaid = ({ invoice }) => movements.some((other) => other.kind === "RECA" && other.invoice === invoice);
-      const flipped = movements.flatMap((row) =>
-        !isFlipped(row) ? row : row.kind === "RECA" ? [] : wasPaid(row) ? row : [row, payment(row.customer, 5, 9000)],
-      );
-      const again = await book.run({ period: "2024-05", dryRun: true, inputs: { movements: flipped.toReversed() } });
-      expect(await metricsOf(again, "test")).toMatchObject({
-        threshold: tested.threshold,
-        auc: expect.closeTo(1 - tested.auc, 5),
-      });
-      expect(await metricsOf(again, "cv")).toEqual(await metricsOf(may, "cv"));
-      expect(await again.rows("importances")).toEqual(await may.rows("importances"));
+    // The rows in another order, and the test part does the opposite in May.
+    const names = Array.from({ length: 400 }, (_, at) => ({ customer: `c${at}` }));
+    const inTest = await new Engine(spark.url).withSession((session) =>
+      session
+        .createDataFrame(names, [{ name: "customer", type: "string" }])
+        .filter(partOf(col("customer")).eq(TEST))
+        .collect(),
+    );
+    const isFlipped = ({ customer, invoiced_on }) =>
+      invoiced_on === "2024-05-05" && inTest.some((row) => row.customer === customer);
+    const wasPaid = ({ invoice }) => movements.some((other) => other.kind === "RECA" && other.invoice === invoice);
+    const flipped = movements.flatMap((row) =>
+      !isFlipped(row) ? row : row.kind === "RECA" ? [] : wasPaid(row) ? row : [row, payment(row.customer, 5, 9000)],
+    );
+    const again = await book.run({ period: "2024-05", dryRun: true, inputs: { movements: flipped.toReversed() } });
+    expect(await metricsOf(again, "test")).toMatchObject({
+      threshold: tested.threshold,
+      auc: expect.closeTo(1 - tested.auc, 5),
+    });
+    expect(await metricsOf(again, "cv")).toEqual(await metricsOf(may, "cv"));
+    expect(await again.rows("importances")).toEqual(await may.rows("importances"));
 
-      const cwd = folderWith({ "in/movements.csv": toCsv(movements) });
-      const flags = [
-        "--period",
-        "2024-06",
-        "--input",
-        "in",
-        "--param",
-        `model=${may.id}`,
-        "--engine",
-        spark.url,
-        "--dry-run",
-      ];
-      const { id, error } = await json(cwd, ["run", "delinquency", ...flags], { CUADRE_LAKE: book.root });
-      expect(error).toBeNull();
-      const june = await book.deliver(id);
-      expect(await june.rows("scores")).toHaveLength(400);
-      expect(await june.rows("importances")).toEqual(await may.rows("importances"));
-      const caught = (await may.rows("scores")).filter(
-        ({ customer, predicted_up_to_date }) => !predicted_up_to_date && !wasPaid({ invoice: `${customer}-6` }),
-      );
-      expect(await metricsOf(june, "actual")).toMatchObject({
-        true_negatives: caught.length,
-        auc: expect.closeTo(0.85, 0.5),
-      });
-      expect(await metricsOf(june, "test")).toEqual({});
+    const cwd = folderWith({ "in/movements.csv": toCsv(movements) });
+    const flags = [
+      "--period",
+      "2024-06",
+      "--input",
+      "in",
+      "--param",
+      `model=${may.id}`,
+      "--engine",
+      spark.url,
+      "--dry-run",
+    ];
+    const { id, error } = await json(cwd, ["run", "delinquency", ...flags], { CUADRE_LAKE: book.root });
+    expect(error).toBeNull();
+    const june = await book.deliver(id);
+    expect(await june.rows("scores")).toHaveLength(400);
+    expect(await june.rows("importances")).toEqual(await may.rows("importances"));
+    const caught = (await may.rows("scores")).filter(
+      ({ customer, predicted_up_to_date }) => !predicted_up_to_date && !wasPaid({ invoice: `${customer}-6` }),
+    );
+    expect(await metricsOf(june, "actual")).toMatchObject({
+      true_negatives: caught.length,
+      auc: expect.closeTo(0.85, 0.5),
+    });
+    expect(await metricsOf(june, "test")).toEqual({});
 
-      const april = await book.run({ period: "2024-04", inputs: { movements }, params: { model: id } });
-      expect(april.error.message).toContain("learnt from 2024-05");
-    },
-  );
+    const april = await book.run({ period: "2024-04", inputs: { movements }, params: { model: id } });
+    expect(april.error.message).toContain("learnt from 2024-05");
+  });
 
   test.each([
     [
@@ -187,11 +185,11 @@ describe.runIf(spark)("on Spark", { timeout: LONG }, () => {
     return (await metricsOf(job, "test")).auc;
   }
 
-  test.runIf(isLong)("the test AUC on UCI's card holders is at least 0.72", async (context) => {
+  test("the test AUC on UCI's card holders is at least 0.72", async (context) => {
     expect(await aucOnCardHolders(context, (holders, at) => holders[at])).toBeGreaterThanOrEqual(0.72);
   });
 
-  test.runIf(isLong)("with their labels shuffled it is about 0.5", async (context) => {
+  test("with their labels shuffled it is about 0.5", async (context) => {
     const auc = await aucOnCardHolders(context, (holders, at) => holders[(at * 7919 + 1) % holders.length], 6000);
     expect(Math.abs(auc - 0.5)).toBeLessThan(0.05);
   });

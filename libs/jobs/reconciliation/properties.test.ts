@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { openBook } from "#test/book";
 import { toMoney } from "#test/cents";
-import { engines, inAnyOrder, sail } from "#test/parts";
+import { inAnyOrder } from "#test/files";
+import { engines, sail } from "#test/parts";
 import { plainReconciliation } from "./testing/plain.ts";
 
 const DAYS = [

@@ -3,7 +3,8 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Engine } from "#engine";
 import { col, decimal, lit } from "#spark-connect";
 import { openBook } from "#test/book";
-import { engines, isSailOrLong, readDelta, sail } from "#test/parts";
+import { engines, sail } from "#test/parts";
+import { readDelta } from "#test/python";
 import { byAgent, byConcept, byContract, rates } from "./tables.ts";
 import { accrual, BANK, bankInputs, key, natural, plus, RATES, rate, settle } from "./testing/bank.ts";
 
@@ -72,7 +73,7 @@ test.each([...BAD_DATA, ...BAD_ROWS])(
   },
 );
 
-describe.each(engines.filter(isSailOrLong))("on $name", (engine) => {
+describe.each(engines)("on $name", (engine) => {
   test("neither a failure nor a quarantine touches earlier figures", async () => {
     const book = openBook(sail);
     const first = await settle(book, sound);

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { openBook } from "#test/book";
-import { engines, isSailOrLong, sail, sharedData } from "#test/parts";
+import { sharedData } from "#test/files";
+import { engines, sail } from "#test/parts";
 import { accrual, BANK, key, natural, plus, RATES, rate, settle } from "./testing/bank.ts";
 
 const run = (tables, request) => settle(openBook(sail), tables, { dryRun: true, ...request });
@@ -100,38 +101,35 @@ describe.each(engines)("on $name", (engine) => {
     expect(job.tables.map(({ name }) => name)).toEqual(["rates"]);
   });
 
-  test.runIf(isSailOrLong(engine))(
-    "the simple invoices of the Spanish examples give their published figures",
-    async (context) => {
-      const all = parse(readFileSync(join(sharedData("spanish-tax", context), "invoices.csv")), { columns: true });
-      const invoices = all
-        .filter(({ simple }) => simple === "yes")
-        .map((invoice, index) => ({ ...invoice, id: String(100 + index) }));
-      const job = await settle(openBook(engine), {
-        contracts: invoices.map(({ id, tax_pct, withholding_pct }) =>
-          contract(id, { taxable: tax_pct !== "", withholding_code: withholding_pct && id }, id),
-        ),
-        contract_parties: invoices.map(({ id }) => ({ ...key(id, id), ...natural(id) })),
-        persons: invoices.map(({ id }) => ({ ...natural(id), country: "ES" })),
-        offices: invoices.map(({ id }) => ({ company: "BANK", office: id, province: id })),
-        provinces: invoices.map(({ id }) => ({ province: id, tax_type: `VAT${id}` })),
-        tax_rates: invoices
-          .flatMap(({ id, tax_pct, withholding_pct }) => [
-            rate(`VAT${id}`, "GENERAL", tax_pct),
-            rate("IRPF", id, withholding_pct),
-          ])
-          .filter(({ percent }) => percent),
-        accruals: invoices.map(({ id, base }) => accrual(id, base, { office: id })),
-      });
-      expect(invoices).toHaveLength(24);
-      expect(await payslips(job)).toEqual(
-        invoices.map(
-          ({ id, base, tax, withheld, invoice_payable }) =>
-            `${id} ${base} + ${tax} - ${withheld || "0.00"} = ${invoice_payable}`,
-        ),
-      );
-    },
-  );
+  test("the simple invoices of the Spanish examples give their published figures", async (context) => {
+    const all = parse(readFileSync(join(sharedData("spanish-tax", context), "invoices.csv")), { columns: true });
+    const invoices = all
+      .filter(({ simple }) => simple === "yes")
+      .map((invoice, index) => ({ ...invoice, id: String(100 + index) }));
+    const job = await settle(openBook(engine), {
+      contracts: invoices.map(({ id, tax_pct, withholding_pct }) =>
+        contract(id, { taxable: tax_pct !== "", withholding_code: withholding_pct && id }, id),
+      ),
+      contract_parties: invoices.map(({ id }) => ({ ...key(id, id), ...natural(id) })),
+      persons: invoices.map(({ id }) => ({ ...natural(id), country: "ES" })),
+      offices: invoices.map(({ id }) => ({ company: "BANK", office: id, province: id })),
+      provinces: invoices.map(({ id }) => ({ province: id, tax_type: `VAT${id}` })),
+      tax_rates: invoices
+        .flatMap(({ id, tax_pct, withholding_pct }) => [
+          rate(`VAT${id}`, "GENERAL", tax_pct),
+          rate("IRPF", id, withholding_pct),
+        ])
+        .filter(({ percent }) => percent),
+      accruals: invoices.map(({ id, base }) => accrual(id, base, { office: id })),
+    });
+    expect(invoices).toHaveLength(24);
+    expect(await payslips(job)).toEqual(
+      invoices.map(
+        ({ id, base, tax, withheld, invoice_payable }) =>
+          `${id} ${base} + ${tax} - ${withheld || "0.00"} = ${invoice_payable}`,
+      ),
+    );
+  });
 });
 
 test("each tax case", async () => {

@@ -2,7 +2,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { col } from "#spark-connect";
 import { openBook } from "#test/book";
-import { readDelta, sail, spark } from "#test/parts";
+import { engines, sail } from "#test/parts";
+import { readDelta } from "#test/python";
 import { checks } from "./checks.ts";
 import { bank, SECOND } from "./testing/bank.ts";
 
@@ -29,35 +30,32 @@ test("the export has the 23 agreed columns, and the status each step's rows", as
   });
 });
 
-test.each([sail, spark].filter(Boolean))(
-  "a rerun on $name replaces only the systems that it names, also with no rows",
-  async (engine) => {
-    const book = openBook(sail);
-    const midas = { sistema: "midas" };
-    const changes = { marcas: [{}, midas, { ...midas, contrato: "?" }], diccionario: [{}, midas] };
-    const both = await run(changes, { params: { systems: ["clan", "MIDAS"] } }, book);
-    const again = await run(
-      { ...changes, marcas: [{ ...midas, fecha_corte: "2026-02-28" }] },
-      { params: { systems: ["MIDAS"] } },
-      openBook(engine, { root: book.root }),
-    );
+test.each(engines)("a rerun on $name replaces only the systems that it names, also with no rows", async (engine) => {
+  const book = openBook(sail);
+  const midas = { sistema: "midas" };
+  const changes = { marcas: [{}, midas, { ...midas, contrato: "?" }], diccionario: [{}, midas] };
+  const both = await run(changes, { params: { systems: ["clan", "MIDAS"] } }, book);
+  const again = await run(
+    { ...changes, marcas: [{ ...midas, fecha_corte: "2026-02-28" }] },
+    { params: { systems: ["MIDAS"] } },
+    openBook(engine, { root: book.root }),
+  );
 
-    const { rows, partitions } = readDelta(join(book.root, "default/sustainability/contracts"));
-    expect(partitions).toEqual(["period", "fecha_corte", "sistema"]);
-    expect(rows.map((row) => `${row.sistema} ${row.fecha_corte} ${row.job_id}`).sort()).toEqual([
-      `CLAN 2026-03-31 ${both.id}`,
-      `MIDAS 2026-02-28 ${again.id}`,
-    ]);
-    expect([
-      (await both.rows("unmatched")).length,
-      readDelta(join(book.root, "default/sustainability/unmatched")).rows,
-    ]).toEqual([1, []]);
-    expect((await book.results.period("default", "sustainability", "2026-03")).inForce).toMatchObject([
-      { jobId: both.id, parts: ["CLAN"] },
-      { jobId: again.id, parts: ["MIDAS"] },
-    ]);
-  },
-);
+  const { rows, partitions } = readDelta(join(book.root, "default/sustainability/contracts"));
+  expect(partitions).toEqual(["period", "fecha_corte", "sistema"]);
+  expect(rows.map((row) => `${row.sistema} ${row.fecha_corte} ${row.job_id}`).sort()).toEqual([
+    `CLAN 2026-03-31 ${both.id}`,
+    `MIDAS 2026-02-28 ${again.id}`,
+  ]);
+  expect([
+    (await both.rows("unmatched")).length,
+    readDelta(join(book.root, "default/sustainability/unmatched")).rows,
+  ]).toEqual([1, []]);
+  expect((await book.results.period("default", "sustainability", "2026-03")).inForce).toMatchObject([
+    { jobId: both.id, parts: ["CLAN"] },
+    { jobId: again.id, parts: ["MIDAS"] },
+  ]);
+});
 
 test.each([
   ["two balances for one day", { balance: [{}, { imp_dispo: "2" }] }, /different rows for one day/],

@@ -4,7 +4,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Keyring } from "#lake";
 import { openBook } from "#test/book";
-import { engines, inAnyOrder, sail } from "#test/parts";
+import { inAnyOrder } from "#test/files";
+import { engines, sail } from "#test/parts";
 import { fromMillionths, plainSustainability } from "./testing/plain.ts";
 
 const oneOf = fc.constantFrom;

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { Storage } from "#storage";
-import { bucketFolder, folderWith, parts } from "#test/parts";
+import { folderWith } from "#test/files";
+import { bucketFolder, s3 } from "#test/s3";
 import { canonicalJson, hasHash, hashOfRecord } from "./hashes.ts";
 import { NumberedRecords } from "./numbered.ts";
 import { LATEST_FORMAT, RecordType } from "./records.ts";
@@ -12,7 +13,7 @@ describe.each([
   ["a disk", folderWith],
   ["S3", bucketFolder],
 ])("on %s", (_, newFolder) => {
-  const place = () => new Storage(parts.s3).at(newFolder());
+  const place = () => new Storage(s3).at(newFolder());
 
   test("of many writers of one record, exactly one succeeds", async () => {
     const folder = place();

@@ -9,7 +9,8 @@ import { col, decimal, when } from "#spark-connect";
 import { openBook } from "#test/book";
 import { csvFile, textOf } from "#test/closing";
 import { copier } from "#test/copier";
-import { engines, folderWith, sail } from "#test/parts";
+import { folderWith } from "#test/files";
+import { engines, sail } from "#test/parts";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { settle } from "../../jobs/settlement/testing/bank.ts";
 

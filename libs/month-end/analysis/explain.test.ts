@@ -8,7 +8,7 @@ import { Keyring } from "#lake";
 import { openBook } from "#test/book";
 import { csvFile } from "#test/closing";
 import { parquetFolder } from "#test/copier";
-import { engines, isSailOrLong, sail } from "#test/parts";
+import { engines, sail } from "#test/parts";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { accrual, bankInputs, key, natural } from "../../jobs/settlement/testing/bank.ts";
 import { bank } from "../../jobs/sustainability/testing/bank.ts";
@@ -105,42 +105,39 @@ const TAPS = [
 ];
 
 describe.each(engines)("on $name", (engine) => {
-  test.runIf(isSailOrLong(engine))(
-    "every withholding case is told in sums that hold and end in the net, after the files are gone",
-    async () => {
-      const book = openBook(engine);
-      const inputs = bankInputs(EVERY_CASE);
-      const job = await book.run({ type: "settlement", inputs, dryRun: true });
-      rmSync(dirname(inputs.accruals), { recursive: true });
-      const reasons = {
-        ana: [
-          "lives in ES, and the contract's code is 01. The rate IRPF/01 applies: 15%",
-          "province 38, whose tax is IGIC: 7%",
-          "1.00 × 2 / 3 = 0.66666…\nyes\n0.67",
-          "IVA: 103.50 × 21% = 21.735, rounded to 21.74",
-        ],
-        lapsed: [
-          "the latest, from 2025-01-01 to 2026-02-28, had expired by 2026-03-31",
-          "-33.33 × 24% = -7.9992, rounded to -8.00",
-        ],
-        firm: ["J/firm is a legal entity"],
-        blank: ["the contract has no withholding code"],
-        exempt: ["code, 00, is all zeros", "is not taxable"],
-        papers: [
-          "has all three documents in force. The rate IRNR/REDUCED applies: 19%",
-          "from 2025-06-01 to 2026-12-31, was in force",
-        ],
-      };
-      const rows = await job.rows("by_agent");
-      for (const [person, phrases] of Object.entries(reasons).slice(0, engine === sail ? undefined : 2)) {
-        const { text, conclusion } = await ask(book, job, "by_agent", { person });
-        for (const phrase of phrases) expect(text).toContain(phrase);
-        expect(text).not.toContain("999.00");
-        expect(checkSums(text)).toBeGreaterThanOrEqual(3);
-        expect(conclusion.split(" = ").at(-1)).toBe(rows.find((row) => row.person === person).net);
-      }
-    },
-  );
+  test("every withholding case is told in sums that hold and end in the net, after the files are gone", async () => {
+    const book = openBook(engine);
+    const inputs = bankInputs(EVERY_CASE);
+    const job = await book.run({ type: "settlement", inputs, dryRun: true });
+    rmSync(dirname(inputs.accruals), { recursive: true });
+    const reasons = {
+      ana: [
+        "lives in ES, and the contract's code is 01. The rate IRPF/01 applies: 15%",
+        "province 38, whose tax is IGIC: 7%",
+        "1.00 × 2 / 3 = 0.66666…\nyes\n0.67",
+        "IVA: 103.50 × 21% = 21.735, rounded to 21.74",
+      ],
+      lapsed: [
+        "the latest, from 2025-01-01 to 2026-02-28, had expired by 2026-03-31",
+        "-33.33 × 24% = -7.9992, rounded to -8.00",
+      ],
+      firm: ["J/firm is a legal entity"],
+      blank: ["the contract has no withholding code"],
+      exempt: ["code, 00, is all zeros", "is not taxable"],
+      papers: [
+        "has all three documents in force. The rate IRNR/REDUCED applies: 19%",
+        "from 2025-06-01 to 2026-12-31, was in force",
+      ],
+    };
+    const rows = await job.rows("by_agent");
+    for (const [person, phrases] of Object.entries(reasons).slice(0, engine === sail ? undefined : 2)) {
+      const { text, conclusion } = await ask(book, job, "by_agent", { person });
+      for (const phrase of phrases) expect(text).toContain(phrase);
+      expect(text).not.toContain("999.00");
+      expect(checkSums(text)).toBeGreaterThanOrEqual(3);
+      expect(conclusion.split(" = ").at(-1)).toBe(rows.find((row) => row.person === person).net);
+    }
+  });
 
   test("every pass type, operator and transfer is told in sums that hold, after the files are gone", async () => {
     const book = openBook(engine);

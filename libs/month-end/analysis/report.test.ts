@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { Keyring } from "#lake";
 import { openBook } from "#test/book";
 import { copier } from "#test/copier";
-import { engines, isSailOrLong, sail } from "#test/parts";
+import { engines, sail } from "#test/parts";
 import { reportLines } from "#test/report";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { accrual, key, natural, plus, settle } from "../../jobs/settlement/testing/bank.ts";
@@ -25,7 +25,7 @@ const validations = [
   ...rides("OLD", ["TLE"], { day: "2026-02-01" }),
 ];
 
-describe.each(engines.filter(isSailOrLong))("on $name", (engine) => {
+describe.each(engines)("on $name", (engine) => {
   test("compensation: the network, and one operator over some days", async () => {
     const book = openBook(engine);
     const job = await book.run({ inputs: { validations }, onBadRows: "quarantine", dryRun: true });

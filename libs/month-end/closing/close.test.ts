@@ -8,7 +8,8 @@ import { col } from "#spark-connect";
 import { expectProblem, openApi, taps } from "#test/api";
 import { openBook } from "#test/book";
 import { ibanOf, paying, periodIn, verify } from "#test/closing";
-import { folderWith, parts, sail, toCsv } from "#test/parts";
+import { folderWith, toCsv } from "#test/files";
+import { parts, sail } from "#test/parts";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { bank } from "../../jobs/sustainability/testing/bank.ts";
 

@@ -8,7 +8,8 @@ import { pageOf, yearTotals } from "#payables";
 import { openBook } from "#test/book";
 import { sumOf, toCents, toMoney } from "#test/cents";
 import { ibanOf, paying, periodIn, verify } from "#test/closing";
-import { engines, isLong, isSailOrLong, readDelta, sail } from "#test/parts";
+import { engines, isLong, sail } from "#test/parts";
+import { readDelta } from "#test/python";
 import { plainCompensation } from "../../jobs/compensation/testing/plain.ts";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { accrual, BANK, key, natural, settle } from "../../jobs/settlement/testing/bank.ts";
@@ -149,7 +150,7 @@ test("operators' approved nets and their transfers add up to a fresh run of each
   await fc.assert(holds, RUNS);
 });
 
-describe.each(engines.filter(isSailOrLong))("on $name", (engine) => {
+describe.each(engines)("on $name", (engine) => {
   test("corrections are numbered into Delta beside the closed tables, and paid", async () => {
     const book = openBook(engine);
     const march = periodIn(book, "compensation");

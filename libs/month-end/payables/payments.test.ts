@@ -7,7 +7,8 @@ import { openBook } from "#test/book";
 import { sumOf, toCents } from "#test/cents";
 import { ibanOf, paying, periodIn, verify } from "#test/closing";
 import { copier } from "#test/copier";
-import { engines, isSailOrLong, sail, sharedData } from "#test/parts";
+import { sharedData } from "#test/files";
+import { engines, sail } from "#test/parts";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { accrual, natural, settle } from "../../jobs/settlement/testing/bank.ts";
 
@@ -137,27 +138,24 @@ test("a negative net is recovered, and an account that changed meanwhile is show
   expect(text).toMatch(/Bank Ana DE\d\d … 0666 53,00/);
 });
 
-test.each(engines.filter(isSailOrLong))(
-  "on $name, a job type of one's own is corrected and paid by naming its payees",
-  async (engine) => {
-    const [table] = copier.tables;
-    const book = openBook(engine, {
-      definitions: [defineJob({ type: "copier", tables: [table], payees: { table, amount: "amount" } })],
-    });
-    const march = periodIn(book, "copier");
-    const accounts = paying(["", "a", "b"].map((id, index) => ({ id, name: `Name ${id}`, iban: ibanOf(index + 1) })));
-    await book.run({ inputs: { things: [{ id: "a", amount: "5.00" }] } });
-    await march.close(accounts);
-    const { id } = await book.run({ inputs: { things: [{ id: "b", amount: "7.00" }] }, correction: true });
-    await march.close({ jobs: [id], ...accounts });
-    expect([...(await march.pay()), ...(await march.pay({ correction: 1 }))]).toMatchObject([
-      { total: "5.00" },
-      { total: "7.00" },
-    ]);
-    expect(await march.statements({ correction: 1, payee: "a" })).toMatch(/Carried forward.*-5.00/);
-    expect((await verify(book)).problems).toEqual([]);
-    expect(() => defineJob({ type: "copier", tables: [table], payees: { table, amount: "units" } })).toThrow(
-      "an amount that is money",
-    );
-  },
-);
+test.each(engines)("on $name, a job type of one's own is corrected and paid by naming its payees", async (engine) => {
+  const [table] = copier.tables;
+  const book = openBook(engine, {
+    definitions: [defineJob({ type: "copier", tables: [table], payees: { table, amount: "amount" } })],
+  });
+  const march = periodIn(book, "copier");
+  const accounts = paying(["", "a", "b"].map((id, index) => ({ id, name: `Name ${id}`, iban: ibanOf(index + 1) })));
+  await book.run({ inputs: { things: [{ id: "a", amount: "5.00" }] } });
+  await march.close(accounts);
+  const { id } = await book.run({ inputs: { things: [{ id: "b", amount: "7.00" }] }, correction: true });
+  await march.close({ jobs: [id], ...accounts });
+  expect([...(await march.pay()), ...(await march.pay({ correction: 1 }))]).toMatchObject([
+    { total: "5.00" },
+    { total: "7.00" },
+  ]);
+  expect(await march.statements({ correction: 1, payee: "a" })).toMatch(/Carried forward.*-5.00/);
+  expect((await verify(book)).problems).toEqual([]);
+  expect(() => defineJob({ type: "copier", tables: [table], payees: { table, amount: "units" } })).toThrow(
+    "an amount that is money",
+  );
+});

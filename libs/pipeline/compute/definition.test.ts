@@ -6,7 +6,8 @@ import { z } from "zod";
 import { defineJob, field, input, link, params, quarantine, step, table } from "#definition";
 import { col, decimal, sum } from "#spark-connect";
 import { openBook } from "#test/book";
-import { readDelta, sail } from "#test/parts";
+import { sail } from "#test/parts";
+import { readDelta } from "#test/python";
 
 const text = field.text();
 const loans = input({ name: "loans", key: ["loan"], columns: { loan: text, system: text, client: text } });

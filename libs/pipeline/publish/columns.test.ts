@@ -9,8 +9,10 @@ import { followUp, requeueLoads } from "#follow-ups";
 import { col, decimal, lit } from "#spark-connect";
 import { openBook } from "#test/book";
 import { ibanOf, paying, periodIn, verify } from "#test/closing";
-import { bucketFolder, engines, readDelta, sail } from "#test/parts";
+import { engines, sail } from "#test/parts";
 import { postgresFolder, startPostgres } from "#test/postgres";
+import { readDelta } from "#test/python";
+import { bucketFolder } from "#test/s3";
 
 const FIRST = { agent: field.text(), fee: field.money() };
 const GAINED = { bonus: field.money(), seen_at: field.timestamp(), working: field.text() };

@@ -6,7 +6,9 @@ import { Engine } from "#engine";
 import { Lake, PlainDeltaTable } from "#lake";
 import { openBook } from "#test/book";
 import { copier } from "#test/copier";
-import { engines, folderWith, isLong, isSailOrLong, readDelta, sail } from "#test/parts";
+import { folderWith } from "#test/files";
+import { engines, sail, spark } from "#test/parts";
+import { readDelta } from "#test/python";
 import { tcpRelay } from "#test/relays";
 import { Cancellation } from "../index.ts";
 
@@ -66,40 +68,37 @@ describe.each(engines)("on $name", (engine) => {
       ]);
   });
 
-  test.runIf(isSailOrLong(engine))(
-    "a rerun replaces only its period, also with no rows, and deltalake reads every version",
-    async () => {
-      const book = openBook(engine);
-      const february = await book.run(request("2026-02", "2.00"));
-      const first = await book.run(request("2026-03", "3.00"));
-      const second = await book.run(request("2026-03", "3.50", { params: { ledger: false } }));
+  test("a rerun replaces only its period, also with no rows, and deltalake reads every version", async () => {
+    const book = openBook(engine);
+    const february = await book.run(request("2026-02", "2.00"));
+    const first = await book.run(request("2026-03", "3.00"));
+    const second = await book.run(request("2026-03", "3.50", { params: { ledger: false } }));
 
-      expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`, `2026-03 3.50 ${second.id}`]);
-      expect(payments(book, first.tables.find(({ name }) => name === "transfers").version)).toContain(
-        `2026-03 3.00 ${first.id}`,
-      );
-      expect(second.warnings).toMatchObject([{ code: "emptied_tables", message: expect.stringContaining("ledger") }]);
-      expect(await first.lines("transfers")).toEqual(["CLEARING A 3.00"]);
-      expect(delta(book, "ledger")).toEqual({
-        partitions: ["period"],
-        properties: {
-          "delta.dataSkippingNumIndexedCols": "0",
-          "delta.logRetentionDuration": "interval 3653 days",
-          "delta.deletedFileRetentionDuration": "interval 3653 days",
-        },
-        rows: [{ ...(await february.rows("ledger"))[0], period: "2026-02", job_id: february.id }],
-      });
+    expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`, `2026-03 3.50 ${second.id}`]);
+    expect(payments(book, first.tables.find(({ name }) => name === "transfers").version)).toContain(
+      `2026-03 3.00 ${first.id}`,
+    );
+    expect(second.warnings).toMatchObject([{ code: "emptied_tables", message: expect.stringContaining("ledger") }]);
+    expect(await first.lines("transfers")).toEqual(["CLEARING A 3.00"]);
+    expect(delta(book, "ledger")).toEqual({
+      partitions: ["period"],
+      properties: {
+        "delta.dataSkippingNumIndexedCols": "0",
+        "delta.logRetentionDuration": "interval 3653 days",
+        "delta.deletedFileRetentionDuration": "interval 3653 days",
+      },
+      rows: [{ ...(await february.rows("ledger"))[0], period: "2026-02", job_id: february.id }],
+    });
 
-      await book.run({ ...request("2026-04", "4.00"), period: "2026-03" });
-      expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`]);
-    },
-  );
+    await book.run({ ...request("2026-04", "4.00"), period: "2026-03" });
+    expect(payments(book)).toEqual([`2026-02 2.00 ${february.id}`]);
+  });
 });
 
-test.runIf(isLong && engines.length > 1)("the engines take turns on one lake", async () => {
+test.runIf(spark)("Sail and Spark take turns on one lake", async () => {
   const book = openBook(sail);
   const onSpark = async (...args) =>
-    book.deliver(await book.draft(request(...args)), { engine: new Engine(engines[1].url) });
+    book.deliver(await book.draft(request(...args)), { engine: new Engine(spark.url) });
   await book.run(request("2026-01", "1.00"));
   const [january, february] = [await onSpark("2026-01", "1.50"), await onSpark("2026-02", "2.00")];
   const march = await book.run(request("2026-03", "3.00"));

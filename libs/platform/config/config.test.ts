@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith } from "#test/parts";
+import { folderWith } from "#test/files";
 import { loadConfig, readDocument } from "./index.ts";
 
 const file = (text) => join(folderWith({ "cuadre.yaml": text }), "cuadre.yaml");

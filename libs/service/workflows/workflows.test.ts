@@ -7,7 +7,7 @@ import { defineJob } from "#definition";
 import { jobTypes } from "#jobs";
 import { expectProblem, openApi } from "#test/api";
 import { copier } from "#test/copier";
-import { folderWith } from "#test/parts";
+import { folderWith } from "#test/files";
 import { planWorkflows, Schedules } from "./index.ts";
 
 const definitions = [

@@ -1,7 +1,8 @@
 // The workbooks are written by two other libraries: XlsxWriter, and openpyxl.
 import { describe, expect, test } from "vitest";
 import { cells, reader } from "#test/copier";
-import { engines, sail, writtenByPython } from "#test/parts";
+import { engines, sail } from "#test/parts";
+import { writtenByPython } from "#test/python";
 import { SharedStrings } from "./strings.ts";
 
 /** `sheets` is Python: names to rows. A cell may be a pair of its value and its format. */

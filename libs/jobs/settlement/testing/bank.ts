@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { folderWith, toCsv } from "#test/parts";
+import { folderWith, toCsv } from "#test/files";
 
 export const key = (contract, office = "MADRID") => ({ company: "BANK", office, product: "P", contract });
 export const natural = (person) => ({ person_type: "F", person });

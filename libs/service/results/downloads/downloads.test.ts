@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openBook } from "#test/book";
 import { cells, copier, reader } from "#test/copier";
-import { engines, folderWith, python, sail } from "#test/parts";
+import { folderWith } from "#test/files";
+import { engines, sail } from "#test/parts";
+import { python } from "#test/python";
 
 const ROWS = [
   {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { resolvePeriod } from "#contract";
 import { cuadre, json, serve } from "#test/cli";
-import { folderWith } from "#test/parts";
+import { folderWith } from "#test/files";
 
 const tapsOf = (period, price) =>
   `pass_id,price,transaction_id,validated_at,operator\n${period},${price},1,${period}-05 08:00:00,A\n`;

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expectProblem, openApi, taps } from "#test/api";
 import { cuadre, EXAMPLE, json, serve } from "#test/cli";
-import { folderWith, inAnyOrder, readDelta } from "#test/parts";
+import { folderWith, inAnyOrder } from "#test/files";
+import { readDelta } from "#test/python";
 
 test("prune removes only what no publication and no unfinished job needs", async () => {
   const home = folderWith();

@@ -9,7 +9,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { sumOf, toCents, toMoney } from "#test/cents";
 import { cuadre, EXAMPLE, json, TAPS } from "#test/cli";
-import { CHECKOUT, engines, folderWith, isLong, isSailOrLong, parts, readDelta, sharedData, spark } from "#test/parts";
+import { CHECKOUT, folderWith, sharedData } from "#test/files";
+import { engines, parts, sail, spark } from "#test/parts";
+import { readDelta } from "#test/python";
 
 const TRANSFERS = "payer,payee,amount\nCLEARING,MTSA,2.50\nCLEARING,TITSA,5.00\nCLEARING,TLE,2.50\n";
 
@@ -109,30 +111,33 @@ test("a home with spaces, accents and brackets in its path works", async () => {
   expect(existsSync(join(tables[0].uri, "_delta_log/00000000000000000000.json"))).toBe(true);
 });
 
-test("generate gives the same data in each format and on each engine, and the command that runs it", async () => {
-  const cwd = folderWith();
-  const results = new Set();
-  for (const { name, url } of engines) {
-    for (const format of ["csv", "parquet"]) {
-      const out = `${name}-${format}`;
-      const { stdout } = await cuadre(cwd, [
-        "generate",
-        "compensation",
-        "--out",
-        out,
-        "--format",
-        format,
-        "--scale",
-        "0.1",
-        "--engine",
-        url,
-      ]);
-      const { summary, tables } = await json(cwd, [...stdout.trim().split(" ").slice(1), "--dry-run"]);
-      results.add(JSON.stringify([summary, tables.map(({ rows }) => rows)]));
+test.each(engines)(
+  "on $name, generate gives Sail's data in each format, and the command that runs it",
+  async (engine) => {
+    const cwd = folderWith();
+    const results = new Set();
+    for (const { name, url } of new Set([sail, engine])) {
+      for (const format of ["csv", "parquet"]) {
+        const out = `${name}-${format}`;
+        const { stdout } = await cuadre(cwd, [
+          "generate",
+          "compensation",
+          "--out",
+          out,
+          "--format",
+          format,
+          "--scale",
+          "0.1",
+          "--engine",
+          url,
+        ]);
+        const { summary, tables } = await json(cwd, [...stdout.trim().split(" ").slice(1), "--dry-run"]);
+        results.add(JSON.stringify([summary, tables.map(({ rows }) => rows)]));
+      }
     }
-  }
-  expect([...results]).toEqual([expect.stringMatching(/"shared":"[1-9]/)]);
-});
+    expect([...results]).toEqual([expect.stringMatching(/"shared":"[1-9]/)]);
+  },
+);
 
 test("a missing Python or Java says what to install", async () => {
   const cwd = folderWith();
@@ -181,7 +186,7 @@ test("doctor finds a store that tests If-None-Match and writes in two steps", as
   });
 });
 
-test.runIf(spark && isLong)("--engine spark starts Apache Spark with Delta", async () => {
+test.runIf(spark)("--engine spark starts Apache Spark with Delta", async () => {
   const example = join(CHECKOUT, "examples/commissions");
   const request = ["commissions", "--period", "2026-03", "--input", example, "--config", join(example, "cuadre.yaml")];
   const small = { CUADRE_SPARK_MEMORY: "1g", JAVA_TOOL_OPTIONS: "-XX:TieredStopAtLevel=1" };
@@ -189,7 +194,7 @@ test.runIf(spark && isLong)("--engine spark starts Apache Spark with Delta", asy
   expect(status).toMatchObject({ published: true, manifest: { versions: { engine: "Spark 4.2.1" } } });
 });
 
-describe.each(engines.filter(isSailOrLong))("on $name", ({ url }) => {
+describe.each(engines)("on $name", ({ url }) => {
   test("real taps from Shenzhen", async (context) => {
     sharedData("shenzhen-tong", context);
     const cwd = folderWith();

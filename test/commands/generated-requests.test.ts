@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { hashOfSecret, loadConfig } from "#config";
 import { installed } from "#embedded";
 import { openApi, taps } from "#test/api";
-import { folderWith } from "#test/parts";
+import { folderWith } from "#test/files";
 
 const SCHEMATHESIS = { title: "Schemathesis", name: "schemathesis", version: "4.32.5" };
 

@@ -4,7 +4,9 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cuadre, EXAMPLE, json, serve, start, TAPS, watchChildren } from "#test/cli";
-import { folderWith, parts, readDelta, sail } from "#test/parts";
+import { folderWith } from "#test/files";
+import { parts, sail } from "#test/parts";
+import { readDelta } from "#test/python";
 
 const states = async (cwd) => (await json(cwd, ["jobs", "list"])).items.map(({ state }) => state);
 

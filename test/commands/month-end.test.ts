@@ -5,7 +5,8 @@ import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { cuadre, EXAMPLE, json, serve } from "#test/cli";
 import { csvFile, ibanOf } from "#test/closing";
-import { CHECKOUT, folderWith, sail } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
+import { sail } from "#test/parts";
 
 test("the manual's walk through a month end runs as written, and prints what it shows", async () => {
   const page = readFileSync(join(CHECKOUT, "docs/month-end.md"), "utf8");

@@ -7,11 +7,13 @@ import { Keyring } from "#lake";
 import { col } from "#spark-connect";
 import { openBook } from "#test/book";
 import { cuadre, json } from "#test/cli";
-import { folderWith, python, readDelta, sail, toCsv } from "#test/parts";
-import { sustainability } from "../libs/jobs/sustainability/index.ts";
-import { cliente } from "../libs/jobs/sustainability/inputs.ts";
-import { bank, SECOND } from "../libs/jobs/sustainability/testing/bank.ts";
-import { Executor } from "../libs/spark-connect/transport/executor.ts";
+import { folderWith, toCsv } from "#test/files";
+import { sail } from "#test/parts";
+import { python, readDelta } from "#test/python";
+import { sustainability } from "../../libs/jobs/sustainability/index.ts";
+import { cliente } from "../../libs/jobs/sustainability/inputs.ts";
+import { bank, SECOND } from "../../libs/jobs/sustainability/testing/bank.ts";
+import { Executor } from "../../libs/spark-connect/transport/executor.ts";
 
 const KEY = randomBytes(32);
 const SECRETS = ["CLIENT-4711", "GROUP-0815", KEY.toString("base64"), KEY.toString("hex"), KEY.toString("latin1")];

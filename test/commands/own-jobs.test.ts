@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { jobTypes } from "#jobs";
 import { cuadre, serve } from "#test/cli";
-import { CHECKOUT, folderWith, python } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
+import { python } from "#test/python";
 
 test("a module named in the configuration gets the API, the command line, checks and quarantine, with nothing installed beside it", async () => {
   const home = folderWith();

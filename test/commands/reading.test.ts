@@ -4,7 +4,10 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { cuadre, EXAMPLE, json, serve } from "#test/cli";
-import { bucketFolder, CHECKOUT, folderWith, parts, writtenByPython } from "#test/parts";
+import { CHECKOUT, folderWith } from "#test/files";
+import { parts } from "#test/parts";
+import { writtenByPython } from "#test/python";
+import { bucketFolder } from "#test/s3";
 
 const AS = ["--as", "compensation.validations"];
 const EXPORT = Buffer.from(
