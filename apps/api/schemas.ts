@@ -34,6 +34,15 @@ export function jsonOrFile(description: string, schema: z.ZodType, ...mediaTypes
   };
 }
 
+/** An answer that is streamed past its schema, which is there only for the OpenAPI document. */
+export function streamOf(
+  description: string,
+  mediaType: string,
+  schema: z.ZodType,
+): { description: string; content: Record<string, { schema: z.ZodType }> } {
+  return { description, content: { [mediaType]: { schema } } };
+}
+
 /** `name` must be plain ASCII. Without one, a browser shows the file. */
 export function sendFile(
   reply: FastifyReply,

@@ -9,11 +9,12 @@ import { type Results, watchJob } from "#results";
 import type { Submissions } from "#submissions";
 import { idempotencyHeaders as headers } from "../idempotency.ts";
 import { problems } from "../problems.ts";
-import { pageOf } from "../schemas.ts";
+import { pageOf, streamOf } from "../schemas.ts";
 
 const tags = ["jobs"];
 const params = z.object({ id: z.string() });
 const accepted = { 202: jobStatus, ...problems };
+const statuses = { 200: streamOf("Each event's data", "text/event-stream", jobStatus), ...problems };
 
 interface Options {
   submissions: Submissions;
@@ -83,7 +84,7 @@ export const jobRoutes: FastifyPluginAsyncZod<Options> = async (app, { submissio
 
   app.get(
     "/jobs/:id/events",
-    { schema: { tags, summary: "Server-sent events, each a status, until the job ends", params } },
+    { schema: { tags, summary: "Server-sent events, each a status, until the job ends", params, response: statuses } },
     async (request, reply) => {
       const { id } = await results.for(request.caller).status(request.params.id);
       const left = new AbortController();
