@@ -1,7 +1,9 @@
 import { createReadStream } from "node:fs";
-import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { EventSourceParserStream } from "eventsource-parser/stream";
+import createClient, { type Client } from "openapi-fetch";
+import type { Answer, AnyParts, AnyPaths, Checked, Parts, Route, StreamEvent } from "#api-types";
 import {
   type DownloadOptions,
   hasEnded,
@@ -19,73 +21,77 @@ import {
 import type { PageRequest } from "#results";
 import type { JobReader } from "./reader.ts";
 
-export type Query = Record<string, string | number | boolean | string[] | undefined>;
-
 export interface ServiceFlags {
   url: string;
   apiKey?: string;
 }
 
-export type Transport = (url: URL, init: RequestInit) => Promise<Response>;
+export type Transport = (request: Request, init: { signal: AbortSignal }) => Promise<Response>;
 
 const RECONNECTS = 60;
 const RECONNECT_MS = 1_000;
+const AS_FILE = {
+  headers: { "content-type": "application/octet-stream" },
+  bodySerializer: (file: unknown): unknown => file,
+  duplex: "half",
+} as const;
 
 export class HttpClient implements JobReader {
-  private readonly base: URL;
+  private readonly origin: string;
 
-  private readonly key?: string;
+  private readonly api: Client<AnyPaths>;
 
   constructor(
     { url, apiKey = process.env.CUADRE_API_KEY }: ServiceFlags,
     private readonly signal: AbortSignal,
-    private readonly transport: Transport = fetch,
+    transport: Transport = fetch,
   ) {
     if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
       throw new Refusal("invalid_request", "Give --url as http://host:port.");
     }
-    this.base = new URL(url.replace(/\/*$/, "/v1/"));
-    this.key = apiKey?.trim() || undefined;
+    const key = apiKey?.trim() || undefined;
     // Left to fetch, the error would quote it.
-    if (this.key && !/^[!-~]+$/.test(this.key)) refuse("The API key has spaces or odd characters. Copy it again.");
+    if (key && !/^[!-~]+$/.test(key)) refuse("The API key has spaces or odd characters. Copy it again.");
+    const base = new URL(".", url.replace(/\/*$/, "/"));
+    this.origin = base.origin;
+    this.api = createClient({
+      baseUrl: base.href,
+      headers: { authorization: key && `Bearer ${key}` },
+      querySerializer: searchOf,
+      // To follow a redirect, fetch would keep a whole upload in memory.
+      redirect: "error",
+      fetch: (request) => transport(request, { signal }),
+    });
   }
 
   /** A service of an earlier version names no zone. */
   jobTypes(): Promise<{ items: JobTypeDescription[]; timeZone?: string }> {
-    return this.json(["job-types"]);
+    return this.json("GET /v1/job-types", {});
   }
 
   async upload(book: string, name: string, path: string): Promise<string> {
-    // Node's fetch takes a stream of its own, which the web's types do not know.
-    const body = createReadStream(path) as unknown as BodyInit;
-    const init = {
-      method: "POST",
-      body,
-      duplex: "half",
-      headers: { "content-type": "application/octet-stream" },
-    } as const;
-    return (await this.json<{ uri: string }>(["uploads"], { book, name }, init)).uri;
+    return (await this.json("POST /v1/uploads", { query: { book, name }, body: createReadStream(path) })).uri;
   }
 
   submit(request: JobRequest, idempotencyKey?: string): Promise<JobStatus> {
-    return this.post(["jobs"], request, idempotencyKey);
+    return this.json("POST /v1/jobs", { header: { "idempotency-key": idempotencyKey }, body: request });
   }
 
   status(jobId: string): Promise<JobStatus> {
-    return this.json(["jobs", jobId]);
+    return this.json("GET /v1/jobs/{id}", { path: { id: jobId } });
   }
 
   /** The status once each of the job's loads has had a try. */
   afterLoads(status: JobStatus): Promise<JobStatus> {
     const isSettled = ({ loads = [] }: JobStatus): boolean => loads.every(({ state }) => state !== "pending");
-    return isSettled(status) ? Promise.resolve(status) : this.poll(["jobs", status.id], isSettled);
+    return isSettled(status) ? Promise.resolve(status) : this.poll(() => this.status(status.id), isSettled);
   }
 
   /** Asks until `isDone`, also across a restart of the service. */
-  async poll<T>(path: string[], isDone: (answer: T) => boolean): Promise<T> {
+  async poll<T>(ask: () => Promise<T>, isDone: (answer: T) => boolean): Promise<T> {
     for (let failures = 0; ; await sleep(RECONNECT_MS, undefined, { signal: this.signal })) {
       try {
-        const answer = await this.json<T>(path);
+        const answer = await ask();
         if (isDone(answer)) return answer;
         failures = 0;
       } catch (error) {
@@ -94,36 +100,24 @@ export class HttpClient implements JobReader {
     }
   }
 
-  post<T>(path: string[], body: object = {}, idempotencyKey?: string): Promise<T> {
-    return this.json(path, {}, posting(body, idempotencyKey));
-  }
-
   list(filter: JobFilter): Promise<Page<JobStatus>> {
-    return this.json(["jobs"], filter);
+    return this.json("GET /v1/jobs", { query: filter });
   }
 
   page(jobId: string, table: string, request: PageRequest): Promise<Page<JsonRow>> {
-    return this.json(["jobs", jobId, "tables", table], { ...request });
+    return this.json("GET /v1/jobs/{id}/tables/{name}", { path: { id: jobId, name: table }, query: { ...request } });
   }
 
-  download(jobId: string, table: string, options: DownloadOptions): Promise<AsyncIterable<Uint8Array>> {
-    return this.stream(["jobs", jobId, "tables", table], { ...options });
-  }
-
-  async stream(path: string[], query?: Query, init?: RequestInit): Promise<AsyncIterable<Uint8Array>> {
-    return (await this.send(path, query, init)).body ?? Readable.from([]);
+  download(jobId: string, table: string, { format, raw }: DownloadOptions): Promise<AsyncIterable<Uint8Array>> {
+    const query = { format, raw: String(raw) };
+    return this.stream("GET /v1/jobs/{id}/tables/{name}", { path: { id: jobId, name: table }, query });
   }
 
   /** Follows a job to its end, also across a restart of the service. */
   async *watch(jobId: string): AsyncGenerator<JobStatus> {
     for (let failures = 0; failures < RECONNECTS; failures++) {
       try {
-        const { body } = await this.send(["jobs", jobId, "events"]);
-        // An abort may still reach the stream after its last event was read.
-        const lines = createInterface({ input: Readable.from(body ?? []) }).on("error", () => {});
-        for await (const line of lines) {
-          if (!line.startsWith("data: ")) continue;
-          const status: JobStatus = JSON.parse(line.slice("data: ".length));
+        for await (const status of this.events("GET /v1/jobs/{id}/events", { path: { id: jobId } })) {
           failures = 0;
           yield status;
           if (hasEnded(status)) return;
@@ -134,41 +128,52 @@ export class HttpClient implements JobReader {
       this.signal.throwIfAborted();
       await sleep(RECONNECT_MS);
     }
-    throw new Error(`Lost the service at ${this.base.origin}. Job ${jobId} may still run: see \`cuadre jobs show\`.`);
+    throw new Error(`Lost the service at ${this.origin}. Job ${jobId} may still run: see \`cuadre jobs show\`.`);
   }
 
-  async json<T>(path: string[], query?: Query, init?: RequestInit): Promise<T> {
-    return (await (await this.send(path, query, init)).json()) as T;
+  async json<R extends Route, Given extends Parts<R>>(route: R, parts: Checked<R, Given>): Promise<Answer<R>> {
+    return (await (await this.send(route, parts)).json()) as Answer<R>;
   }
 
-  private async send(path: string[], query: Query = {}, init: RequestInit = {}): Promise<Response> {
-    const url = new URL(path.map(encodeURIComponent).join("/"), this.base);
-    for (const [name, value] of Object.entries(query))
-      for (const one of [value ?? []].flat()) url.searchParams.append(name, String(one));
-    const headers = {
-      ...(init.headers as Record<string, string>),
-      ...(this.key && { authorization: `Bearer ${this.key}` }),
-    };
-    // To follow a redirect, fetch would keep a whole upload in memory.
-    const response = await this.transport(url, { ...init, headers, redirect: "error", signal: this.signal }).catch(
-      (error: Error) => {
-        this.signal.throwIfAborted();
-        const reason = messageOf(error.cause ?? error);
-        throw new Refusal("unavailable", `No answer from ${url.origin} (${reason}). Is \`cuadre up\` running there?`);
-      },
-    );
+  async stream<R extends Route, Given extends Parts<R>>(
+    route: R,
+    parts: Checked<R, Given>,
+  ): Promise<AsyncIterable<Uint8Array>> {
+    return (await this.send(route, parts)).body ?? Readable.from([]);
+  }
+
+  private async *events<R extends Route, Given extends Parts<R>>(
+    route: R,
+    parts: Checked<R, Given>,
+  ): AsyncGenerator<StreamEvent<R>> {
+    const { body } = await this.send(route, parts);
+    // Node's fetch stops hearing its signal once the request has been collected as garbage.
+    const text = body?.pipeThrough(new TextDecoderStream(), { signal: this.signal });
+    for await (const { data } of text?.pipeThrough(new EventSourceParserStream()) ?? []) yield JSON.parse(data);
+  }
+
+  private async send(route: Route, { body = {}, ...params }: AnyParts): Promise<Response> {
+    const path = route.slice(route.indexOf("/"));
+    const options = { params, parseAs: "stream" } as const;
+    const sending = route.startsWith("GET")
+      ? this.api.GET(path, options)
+      : this.api.POST(path, { ...options, body, ...(body instanceof Readable && AS_FILE) });
+    const { response, error: problem } = await sending.catch((error: Error) => {
+      this.signal.throwIfAborted();
+      const reason = messageOf(error.cause ?? error);
+      throw new Refusal("unavailable", `No answer from ${this.origin} (${reason}). Is \`cuadre up\` running there?`);
+    });
     if (response.ok) return response;
-    const problem = (await response.json().catch(() => ({}))) as { code?: RefusalCode; detail?: string };
-    throw new Refusal(problem.code ?? "unavailable", problem.detail ?? `${url.origin} answered ${response.status}.`);
+    const code = (problem?.code ?? "unavailable") as RefusalCode;
+    throw new Refusal(code, problem?.detail ?? `${this.origin} answered ${response.status}.`);
   }
 }
 
-export function posting(body: object, idempotencyKey?: string): RequestInit {
-  const headers = {
-    "content-type": "application/json",
-    ...(idempotencyKey !== undefined && { "idempotency-key": idempotencyKey }),
-  };
-  return { method: "POST", headers, body: JSON.stringify(body) };
+function searchOf(query: Record<string, unknown>): string {
+  const search = new URLSearchParams();
+  for (const [name, value] of Object.entries(query))
+    for (const one of [value ?? []].flat()) search.append(name, String(one));
+  return String(search);
 }
 
 function isTransient(error: unknown): boolean {

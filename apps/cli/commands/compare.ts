@@ -3,12 +3,12 @@ import {
   type Comparison,
   counted,
   type DifferingRow,
-  type JobStatus,
+  type InputSpec,
   type JsonRow,
   refuse,
   type TableComparison,
 } from "#contract";
-import { posting } from "../client/http.ts";
+import type { HttpClient } from "../client/http.ts";
 import { makeOutputFolder, saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { type ClientFlags, openClient } from "../local/client.ts";
@@ -16,6 +16,11 @@ import { note, print, printJson } from "../terminal/output.ts";
 import { formatTable } from "../terminal/table.ts";
 
 type CompareFlags = ClientFlags & { table?: string; with?: string; read?: string[]; limit: string; out?: string };
+
+interface Differences {
+  first(limit: string): Promise<Comparison>;
+  asCsv(table: string): Promise<AsyncIterable<Uint8Array>>;
+}
 
 export async function compare(
   lifetime: Lifetime,
@@ -28,19 +33,37 @@ export async function compare(
   if (flags.with && !table) refuse("Say with --table which table the file stands for.");
   if (out) await makeOutputFolder(out);
   const { client, sourceOf } = await openClient(lifetime, flags, "read");
-  const book = flags.url ? (await client.json<JobStatus>(["jobs", jobId])).book : "";
-  const request = flags.with ? posting({ with: await sourceOf(flags.with, book, flags.read) }) : undefined;
-  const path = otherId ? ["jobs", jobId, "compare", otherId] : ["jobs", jobId, "tables", String(table), "compare"];
+  const book = flags.url ? (await client.status(jobId)).book : "";
+  const differences = flags.with
+    ? fromFile(client, jobId, String(table), await sourceOf(flags.with, book, flags.read))
+    : fromJob(client, jobId, String(otherId), table);
 
-  const comparison = await client.json<Comparison>(path, { limit, ...(otherId && { table }) }, request);
+  const comparison = await differences.first(limit);
   if (flags.json) printJson(comparison);
   else printComparison(comparison, otherId ? "the second job" : "the file");
   for (const { name } of out ? comparison.tables.filter(({ equal }) => !equal) : []) {
     const file = join(String(out), `${name}.differences.csv`);
-    await saveAs(file, await client.stream(path, { format: "csv", ...(otherId && { table: name }) }, request));
+    await saveAs(file, await differences.asCsv(name));
     note(`Wrote ${file}`);
   }
   return comparison.equal ? 0 : 1;
+}
+
+function fromJob(client: HttpClient, id: string, other: string, only?: string): Differences {
+  const route = "GET /v1/jobs/{id}/compare/{other}";
+  return {
+    first: (limit) => client.json(route, { path: { id, other }, query: { limit, table: only } }),
+    asCsv: (table) => client.stream(route, { path: { id, other }, query: { format: "csv", table } }),
+  };
+}
+
+function fromFile(client: HttpClient, id: string, name: string, file: InputSpec): Differences {
+  const route = "POST /v1/jobs/{id}/tables/{name}/compare";
+  const parts = { path: { id, name }, body: { with: file } };
+  return {
+    first: (limit) => client.json(route, { ...parts, query: { limit } }),
+    asCsv: () => client.stream(route, { ...parts, query: { format: "csv" } }),
+  };
 }
 
 function printComparison({ equal, causes, tables }: Comparison, second: string): void {

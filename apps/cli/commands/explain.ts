@@ -1,4 +1,4 @@
-import type { Explanation } from "#contract";
+import type { Explanation, Language } from "#contract";
 import type { Lifetime } from "../lifetime.ts";
 import { type ClientFlags, openClient } from "../local/client.ts";
 import { print, printable, printJson } from "../terminal/output.ts";
@@ -8,12 +8,12 @@ export async function explain(
   lifetime: Lifetime,
   jobId: string,
   table: string,
-  flags: ClientFlags & { key?: string[]; lang?: string },
+  flags: ClientFlags & { key?: string[]; lang?: Language },
 ): Promise<number> {
   const { client } = await openClient(lifetime, flags, "read");
-  const explanation = await client.json<Explanation>(["jobs", jobId, "tables", table, "explain"], {
-    key: flags.key,
-    lang: flags.lang,
+  const explanation = await client.json("GET /v1/jobs/{id}/tables/{name}/explain", {
+    path: { id: jobId, name: table },
+    query: { key: flags.key, lang: flags.lang },
   });
   if (flags.json) printJson(explanation);
   else print(asText(explanation));

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type ConfigFlags, loadConfig } from "#config";
-import { findNamed, type Inspection, parseOrRefuse, refuse, resolvePeriod, unknownName } from "#contract";
+import { findNamed, parseOrRefuse, refuse, resolvePeriod, unknownName } from "#contract";
 import { describeJob } from "#definition";
 import { findJobType } from "#submissions";
 import type { Lifetime } from "../lifetime.ts";
@@ -29,16 +29,11 @@ export async function inspect(lifetime: Lifetime, path: string, flags: InspectFl
   const { request } = await buildRequest(type, { ...flags, input: [`${input.name}=${path}`] }, [jobType], {
     period: "previous",
   });
-  const source = (request.inputs as Record<string, unknown>)[input.name] ?? path;
+  const source = (typeof request.inputs === "string" ? undefined : request.inputs[input.name]) ?? path;
   const period = resolvePeriod(request.period, new Date(), config.timeZone);
   const { client } = await openClient(lifetime, flags, "read");
-  const inspection = await client.post<Inspection>(["inspections"], {
-    type,
-    input: input.name,
-    source,
-    book: request.book,
-    period,
-    rows,
+  const inspection = await client.json("POST /v1/inspections", {
+    body: { type, input: input.name, source, book: request.book, period, rows },
   });
   if (flags.json) printJson(inspection);
   else printInspection(inspection);

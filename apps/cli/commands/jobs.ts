@@ -72,7 +72,7 @@ export async function cancel(lifetime: Lifetime, jobId: string, flags: ReadFlags
     return lake.jobs.statusOf(await cancelOrRefuse(jobId, LOCAL_USER, lake));
   };
   const status = await (url
-    ? new HttpClient({ ...flags, url }, lifetime.signal).post<JobStatus>(["jobs", jobId, "cancel"])
+    ? new HttpClient({ ...flags, url }, lifetime.signal).json("POST /v1/jobs/{id}/cancel", { path: { id: jobId } })
     : inLake());
   if (flags.json) printJson(status);
   else print(`Job ${status.id} is cancelled.`);
@@ -84,7 +84,7 @@ export async function retry(
   jobId: string,
   flags: ServiceFlags & { json?: boolean },
 ): Promise<number> {
-  const status = await new HttpClient(flags, lifetime.signal).post<JobStatus>(["jobs", jobId, "retry"]);
+  const status = await new HttpClient(flags, lifetime.signal).json("POST /v1/jobs/{id}/retry", { path: { id: jobId } });
   if (flags.json) printJson(status);
   else printOutcome(status);
   return 0;
@@ -93,7 +93,7 @@ export async function retry(
 export async function load(lifetime: Lifetime, jobId: string, flags: ReadFlags): Promise<number> {
   async function byService(url: string): Promise<JobStatus> {
     const client = new HttpClient({ ...flags, url }, lifetime.signal);
-    return client.afterLoads(await client.post(["jobs", jobId, "load"]));
+    return client.afterLoads(await client.json("POST /v1/jobs/{id}/load", { path: { id: jobId } }));
   }
   async function here(): Promise<JobStatus> {
     const config = await loadConfig(flags);

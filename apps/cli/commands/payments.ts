@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { counted, type Page, type PaymentFile, refuse } from "#contract";
+import { counted, type Language, type Page, type PaymentFormat, refuse } from "#contract";
 import type { Statement } from "#payables";
 import { makeOutputFolder, saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
@@ -20,13 +20,19 @@ export async function pay(
 ): Promise<number> {
   const { client } = await openClient(lifetime, flags, "sign");
   await makeOutputFolder(flags.out);
-  const format = flags.format.replace(/^\.?(0[39])$/, "pain.001.001.$1");
-  const issued = await client.post<{ items: PaymentFile[] }>(pathOf(type, flags, "payment-files"), {
-    correction: Number(flags.correction),
-    format,
+  // The service refuses any other.
+  const format = flags.format.replace(/^\.?(0[39])$/, "pain.001.001.$1") as PaymentFormat;
+  const path = pathOf(type, flags);
+  const issued = await client.json("POST /v1/books/{book}/periods/{type}/{period}/payment-files", {
+    path,
+    body: { correction: Number(flags.correction), format },
   });
-  for (const { name } of issued.items)
-    await saveAs(join(flags.out, basename(name)), await client.stream(pathOf(type, flags, "payment-files", name)));
+  for (const { name } of issued.items) {
+    const content = await client.stream("GET /v1/books/{book}/periods/{type}/{period}/payment-files/{file}", {
+      path: { ...path, file: name },
+    });
+    await saveAs(join(flags.out, basename(name)), content);
+  }
   if (flags.json) printJson(issued);
   else if (issued.items.length === 0) print("Nobody is owed anything, so there is no payment file.");
   else
@@ -50,26 +56,29 @@ export async function frozen(
   flags: ApprovalFlags,
 ): Promise<number> {
   const { client } = await openClient(lifetime, flags, "read");
-  await pipeline(
-    await client.stream(pathOf(type, flags, table), { correction: flags.correction, format: "csv" }),
-    process.stdout,
-    { end: false },
-  );
+  const rows = await client.stream(`GET /v1/books/{book}/periods/{type}/{period}/${table}`, {
+    path: pathOf(type, flags),
+    query: { correction: flags.correction, format: "csv" },
+  });
+  await pipeline(rows, process.stdout, { end: false });
   return 0;
 }
 
 export async function statements(
   lifetime: Lifetime,
   type: string,
-  flags: ApprovalFlags & { out: string; payee?: string; lang?: string },
+  flags: ApprovalFlags & { out: string; payee?: string; lang?: Language },
 ): Promise<number> {
   const { correction, payee, lang, out } = flags;
   const { client } = await openClient(lifetime, flags, "read");
   await makeOutputFolder(out);
   let written = 0;
   for (let cursor: string | null = "0"; cursor !== null; ) {
-    const query = { correction, payee, lang, cursor, format: "json", limit: STATEMENTS_AT_ONCE };
-    const page: Page<Statement> = await client.json(pathOf(type, flags, "statements"), query);
+    const query = { correction, payee, lang, cursor, format: "json", limit: STATEMENTS_AT_ONCE } as const;
+    const page: Page<Statement> = await client.json("GET /v1/books/{book}/periods/{type}/{period}/statements", {
+      path: pathOf(type, flags),
+      query,
+    });
     for (const { file, html } of page.items) await saveAs(join(out, basename(file)), [html]);
     written += page.items.length;
     cursor = page.next;
@@ -82,8 +91,10 @@ export async function statements(
 
 export async function year(lifetime: Lifetime, type: string, which: string, flags: BookFlags): Promise<number> {
   const { client } = await openClient(lifetime, flags, "read");
-  await pipeline(await client.stream(["books", flags.book, "years", type, which], { format: "csv" }), process.stdout, {
-    end: false,
+  const totals = await client.stream("GET /v1/books/{book}/years/{type}/{year}", {
+    path: { book: flags.book, type, year: which },
+    query: { format: "csv" },
   });
+  await pipeline(totals, process.stdout, { end: false });
   return 0;
 }

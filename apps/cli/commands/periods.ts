@@ -1,4 +1,4 @@
-import { type AuditEntry, counted, type Page, type PeriodStatus, refuse, type Verification } from "#contract";
+import { counted, type PeriodStatus, refuse } from "#contract";
 import type { Lifetime } from "../lifetime.ts";
 import { type ClientFlags, openClient } from "../local/client.ts";
 import { note, print, printJson } from "../terminal/output.ts";
@@ -11,8 +11,8 @@ type ProposalFlags = PeriodFlags & { job?: string[]; read?: string[]; paidElsewh
     Record<"reason" | "accounts" | "currency" | "executionDate", string>
   >;
 
-export function pathOf(type: string, { book, period }: PeriodFlags, ...rest: string[]): string[] {
-  return ["books", book, "periods", type, period, ...rest];
+export function pathOf(type: string, { book, period }: PeriodFlags): Pick<PeriodStatus, "book" | "type" | "period"> {
+  return { book, type, period };
 }
 
 function shown(status: PeriodStatus, { json }: ClientFlags): number {
@@ -21,11 +21,8 @@ function shown(status: PeriodStatus, { json }: ClientFlags): number {
 }
 
 export async function list(lifetime: Lifetime, flags: BookFlags): Promise<number> {
-  const page = await (await openClient(lifetime, flags, "read")).client.json<{ items: PeriodStatus[] }>([
-    "books",
-    flags.book,
-    "periods",
-  ]);
+  const { client } = await openClient(lifetime, flags, "read");
+  const page = await client.json("GET /v1/books/{book}/periods", { path: { book: flags.book } });
   const rows = page.items.map(({ period, type, state, stale, proposal, approvals, inForce }) => ({
     period,
     type,
@@ -41,7 +38,8 @@ export async function list(lifetime: Lifetime, flags: BookFlags): Promise<number
 }
 
 export async function show(lifetime: Lifetime, type: string, flags: PeriodFlags): Promise<number> {
-  return shown(await (await openClient(lifetime, flags, "read")).client.json(pathOf(type, flags)), flags);
+  const { client } = await openClient(lifetime, flags, "read");
+  return shown(await client.json("GET /v1/books/{book}/periods/{type}/{period}", { path: pathOf(type, flags) }), flags);
 }
 
 export async function propose(lifetime: Lifetime, type: string, flags: ProposalFlags): Promise<number> {
@@ -49,10 +47,12 @@ export async function propose(lifetime: Lifetime, type: string, flags: ProposalF
   if (new Set([accounts, currency, executionDate].map(Boolean)).size > 1)
     refuse("A payment needs all of --accounts, --currency and --execution-date.");
   const { client, sourceOf } = await openClient(lifetime, flags, "sign");
-  const payment = accounts
-    ? { accounts: await sourceOf(accounts, flags.book, flags.read), currency, executionDate }
-    : undefined;
-  return shown(await client.post(pathOf(type, flags, "propose"), { jobs, reason, payment, paidElsewhere }), flags);
+  const payment =
+    accounts && currency && executionDate
+      ? { accounts: await sourceOf(accounts, flags.book, flags.read), currency, executionDate }
+      : undefined;
+  const parts = { path: pathOf(type, flags), body: { jobs, reason, payment, paidElsewhere } };
+  return shown(await client.json("POST /v1/books/{book}/periods/{type}/{period}/propose", parts), flags);
 }
 
 export async function decide(
@@ -63,7 +63,15 @@ export async function decide(
 ): Promise<number> {
   const { client } = await openClient(lifetime, flags, "sign");
   const proposal = flags.proposal === undefined ? undefined : Number(flags.proposal);
-  return shown(await client.post(pathOf(type, flags, action), { reason: flags.reason, proposal }), flags);
+  const { reason } = flags;
+  const path = pathOf(type, flags);
+  const status = await (action === "approve"
+    ? client.json("POST /v1/books/{book}/periods/{type}/{period}/approve", { path, body: { reason, proposal } })
+    : client.json(`POST /v1/books/{book}/periods/{type}/{period}/${action}`, {
+        path,
+        body: { reason: reason ?? "", proposal },
+      }));
+  return shown(status, flags);
 }
 
 export async function audit(
@@ -71,14 +79,8 @@ export async function audit(
   flags: BookFlags & Partial<Record<"type" | "period" | "cursor", string>>,
 ): Promise<number> {
   const { book, type, period, cursor } = flags;
-  const page = await (await openClient(lifetime, flags, "read")).client.json<Page<AuditEntry>>(
-    ["books", book, "audit"],
-    {
-      type,
-      period,
-      cursor,
-    },
-  );
+  const { client } = await openClient(lifetime, flags, "read");
+  const page = await client.json("GET /v1/books/{book}/audit", { path: { book }, query: { type, period, cursor } });
   const rows = page.items.map(({ number, at, by, action, type, period, correction, reason, hash }) => ({
     number,
     at: at.replace(/\.\d+/, ""),
@@ -96,7 +98,10 @@ export async function audit(
 
 export async function verify(lifetime: Lifetime, flags: BookFlags & { head?: string }): Promise<number> {
   const { client } = await openClient(lifetime, flags, "read");
-  const found = await client.json<Verification>(["books", flags.book, "audit", "verify"], { head: flags.head });
+  const found = await client.json("GET /v1/books/{book}/audit/verify", {
+    path: { book: flags.book },
+    query: { head: flags.head },
+  });
   const checked = `${counted(found.entries, "entry", "entries")} and ${counted(found.results, "closed result")}`;
   if (flags.json) printJson(found);
   else if (!found.sound)

@@ -1,12 +1,5 @@
 import { type ConfigFlags, loadConfig } from "#config";
-import {
-  LOCAL_USER,
-  type Page,
-  parseOrRefuse,
-  type WorkflowDescription,
-  type WorkflowRun,
-  workflowRunFilter,
-} from "#contract";
+import { LOCAL_USER, parseOrRefuse, type WorkflowDescription, type WorkflowRun, workflowRunFilter } from "#contract";
 import { cancelOrRefuse } from "#submissions";
 import { describeWorkflows, planWorkflows, WorkflowRuns } from "#workflows";
 import { HttpClient } from "../client/http.ts";
@@ -24,9 +17,7 @@ export async function list(lifetime: Lifetime, flags: Flags): Promise<number> {
     const config = await loadConfig(flags);
     return { items: describeWorkflows(planWorkflows(config, await loadJobTypes(config)), LOCAL_USER, config.timeZone) };
   };
-  const page = await (flags.url
-    ? (await serviceClient(lifetime, flags)).json<Page<WorkflowDescription>>(["workflows"])
-    : configured());
+  const page = await (flags.url ? (await serviceClient(lifetime, flags)).json("GET /v1/workflows", {}) : configured());
   const rows = page.items.map(({ name, book, schedule, nextRunAt, jobs }) => ({
     name,
     book,
@@ -67,17 +58,17 @@ export async function run(
   flags: Flags & { period?: string; idempotencyKey?: string },
 ): Promise<number> {
   const client = await serviceClient(lifetime, flags);
-  const started = await client.post<WorkflowRun>(
-    ["workflows", name, "runs"],
-    { period: flags.period },
-    flags.idempotencyKey,
-  );
+  const started = await client.json("POST /v1/workflows/{name}/runs", {
+    path: { name },
+    header: { "idempotency-key": flags.idempotencyKey },
+    body: { period: flags.period },
+  });
   return conclude(started, client, flags);
 }
 
 export async function retry(lifetime: Lifetime, id: string, flags: Flags): Promise<number> {
   const client = await serviceClient(lifetime, flags);
-  return conclude(await client.post(["workflow-runs", id, "retry"]), client, flags);
+  return conclude(await client.json("POST /v1/workflow-runs/{id}/retry", { path: { id } }), client, flags);
 }
 
 export async function show(lifetime: Lifetime, id: string, flags: Flags): Promise<number> {
@@ -98,9 +89,9 @@ async function openRuns(lifetime: Lifetime, flags: Flags): Promise<Pick<Workflow
   }
   const client = await serviceClient(lifetime, flags);
   return {
-    list: (filter) => client.json(["workflow-runs"], filter),
-    get: (id) => client.json(["workflow-runs", id]),
-    cancel: (id) => client.post(["workflow-runs", id, "cancel"]),
+    list: (filter) => client.json("GET /v1/workflow-runs", { query: filter }),
+    get: (id) => client.json("GET /v1/workflow-runs/{id}", { path: { id } }),
+    cancel: (id) => client.json("POST /v1/workflow-runs/{id}/cancel", { path: { id } }),
   };
 }
 
@@ -116,7 +107,8 @@ async function conclude(started: WorkflowRun, client: HttpClient, flags: Flags):
   }
   note(`Run ${started.id}. If this command is stopped, a service takes it on; \`cuadre workflows cancel\` ends it.`);
   const told = new Set<string>();
-  const ended = await client.poll<WorkflowRun>(["workflow-runs", started.id], ({ state, jobs }) => {
+  const latest = (): Promise<WorkflowRun> => client.json("GET /v1/workflow-runs/{id}", { path: { id: started.id } });
+  const ended = await client.poll(latest, ({ state, jobs }) => {
     for (const job of jobs.filter((other) => other.state !== "pending")) {
       const line = `  ${job.period} ${job.name}: ${job.state}${job.state === "waiting" ? `. ${job.message}` : ""}`;
       if (!told.has(line)) note(line);

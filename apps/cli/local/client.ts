@@ -64,8 +64,13 @@ async function withinProcess(config: Config, lifetime: Lifetime): Promise<Transp
     apiKeys: config.apiKeys,
     log: createLog("error"),
   });
-  return async ({ pathname, search }, { method = "GET", headers, body }) => {
-    const request = { method: method as "GET", headers: headers as Record<string, string>, payload: body as string };
+  return async (sent) => {
+    const { pathname, search } = new URL(sent.url);
+    const request = {
+      method: sent.method as "GET",
+      headers: Object.fromEntries(sent.headers),
+      payload: await sent.text(),
+    };
     const answer = await lifetime.unlessStopped(
       app.inject({ ...request, url: pathname + search, payloadAsStream: true }),
     );
