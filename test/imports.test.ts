@@ -36,7 +36,8 @@ const WITHIN = [
 
 /** Stricter than their place in the layers. The first two run in the browser, and take only types from the contract. */
 const MAY_ONLY_IMPORT = {
-  "apps/console": /^((type )?preact|vite$|(type )?#(views|wording)$|type #contract$)/,
+  "apps/console":
+    /^((type )?preact|vite$|(type )?#(views|wording)$|type #(contract|api-types)$|openapi-fetch$|eventsource-parser\/)/,
   "libs/views": /^((type )?preact|d3-array$|#wording$|type #contract$)/,
   "libs/wording": /^$/,
   "libs/jobs": /^(type )?(#(definition|money|spark-connect|contract|wording)|zod)$/,

@@ -1,10 +1,14 @@
 // The public API, as any other client calls it.
+import { EventSourceParserStream } from "eventsource-parser/stream";
+import createClient from "openapi-fetch";
+import type { Answer, AnyParts, AnyPaths, Checked, Parts, Route, StreamEvent } from "#api-types";
 import type { JobStatus } from "#contract";
-
-export type Query = Record<string, string | number | boolean | string[] | undefined | null>;
 
 const KEY = "cuadre.key";
 const RECONNECT_MS = 2_000;
+
+// Relative, so that the console also works behind a proxy that adds a prefix.
+const api = createClient<AnyPaths>({ baseUrl: ".", querySerializer: searchOf });
 
 export class Problem extends Error {
   constructor(
@@ -22,53 +26,67 @@ export function setKey(key: string | undefined): void {
   else sessionStorage.removeItem(KEY);
 }
 
-export function withQuery(path: readonly string[], query: Query = {}): string {
+export function searchOf(query: Record<string, unknown>): string {
   const given = Object.entries(query).flatMap(([name, value]) =>
     [value ?? []]
       .flat()
       .filter((one) => one !== "")
       .map((one) => [name, String(one)]),
   );
-  return path.map(encodeURIComponent).join("/") + (given.length > 0 ? `?${new URLSearchParams(given)}` : "");
+  return String(new URLSearchParams(given));
 }
 
-export interface Call {
-  query?: Query;
-  /** With one, the call is a POST. */
-  body?: object;
-  signal?: AbortSignal;
-}
-
-async function send(path: readonly string[], { query, body, signal }: Call): Promise<Response> {
+async function send(route: Route, { body = {}, ...params }: AnyParts, signal?: AbortSignal): Promise<Response> {
   const key = sessionStorage.getItem(KEY);
-  const isFile = body instanceof Blob;
-  const headers = {
-    ...(key && { authorization: `Bearer ${key}` }),
-    ...(body && { "content-type": isFile ? "application/octet-stream" : "application/json" }),
+  const path = route.slice(route.indexOf("/"));
+  const headers = { authorization: key && `Bearer ${key}` };
+  const options = { params, headers, signal, parseAs: "stream" } as const;
+  const asFile = body instanceof Blob && {
+    headers: { ...headers, "content-type": "application/octet-stream" },
+    bodySerializer: () => body,
   };
-  const request = { method: body ? "POST" : "GET", headers, body: isFile ? body : JSON.stringify(body), signal };
-  const response = await fetch(`v1/${withQuery(path, query)}`, request).catch((error: Error) => {
+  const sending = route.startsWith("GET") ? api.GET(path, options) : api.POST(path, { ...options, body, ...asFile });
+  const { response, error: problem } = await sending.catch((error: Error) => {
     throw new Problem(0, error.message);
   });
   if (response.ok) return response;
-  const { detail = `${response.status} ${response.statusText}` } = await response.json().catch(() => ({}));
-  if (response.status === 401 && path[0] !== "me") dispatchEvent(new Event("unauthorized"));
-  throw new Problem(response.status, detail);
+  if (response.status === 401 && route !== "GET /v1/me") dispatchEvent(new Event("unauthorized"));
+  throw new Problem(response.status, problem?.detail ?? `${response.status} ${response.statusText}`);
 }
 
-export async function call<T>(path: readonly string[], options: Call = {}): Promise<T> {
-  return (await send(path, options)).json();
+export async function call<R extends Route, Given extends Parts<R>>(
+  route: R,
+  parts: Checked<R, Given>,
+  signal?: AbortSignal,
+): Promise<Answer<R>> {
+  return (await send(route, parts, signal)).json();
+}
+
+async function* events<R extends Route, Given extends Parts<R>>(
+  route: R,
+  parts: Checked<R, Given>,
+  signal: AbortSignal,
+): AsyncGenerator<StreamEvent<R>> {
+  const { body } = await send(route, parts, signal);
+  if (!body) return;
+  // Not every browser can iterate over a stream.
+  const reader = body.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream()).getReader();
+  for (let event = await reader.read(); !event.done; event = await reader.read()) yield JSON.parse(event.value.data);
 }
 
 /** A plain link could not carry the key. */
-export async function download(name: string, path: readonly string[], options: Call = {}): Promise<void> {
-  const url = URL.createObjectURL(await (await send(path, options)).blob());
+export async function download<R extends Route, Given extends Parts<R>>(
+  name: string,
+  route: R,
+  parts: Checked<R, Given>,
+): Promise<void> {
+  const url = URL.createObjectURL(await (await send(route, parts)).blob());
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
 
 export async function upload(file: File, book: string, name = file.name): Promise<string> {
-  return (await call<{ uri: string }>(["uploads"], { query: { name, book }, body: file })).uri;
+  return (await call("POST /v1/uploads", { query: { name, book }, body: file })).uri;
 }
 
 export function hasEnded({ state }: JobStatus): boolean {
@@ -79,16 +97,9 @@ export function hasEnded({ state }: JobStatus): boolean {
 export async function watch(id: string, onStatus: (status: JobStatus) => void, signal: AbortSignal): Promise<void> {
   while (!signal.aborted) {
     try {
-      const { body } = await send(["jobs", id, "events"], { signal });
-      const reader = (body as ReadableStream).pipeThrough(new TextDecoderStream()).getReader();
-      let pending = "";
-      for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
-        const events = (pending + piece.value).split("\n\n");
-        pending = events.pop() ?? "";
-        const status: JobStatus | undefined =
-          events.length > 0 ? JSON.parse(String(events.at(-1)).slice("data: ".length)) : undefined;
-        if (status) onStatus(status);
-        if (status && hasEnded(status)) return;
+      for await (const status of events("GET /v1/jobs/{id}/events", { path: { id } }, signal)) {
+        onStatus(status);
+        if (hasEnded(status)) return;
       }
     } catch {
       // The page keeps the last status until the service is back.

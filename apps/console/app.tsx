@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { CallerStatus, JobTypeDescription, Language } from "#contract";
+import type { Language } from "#contract";
 import { ReaderContext, useReader } from "#views";
 import { readerOf } from "#wording";
 import { call, Problem, setKey } from "./api.ts";
@@ -24,8 +24,8 @@ function firstLanguage(): Language {
 }
 
 async function openSession(signal: AbortSignal): Promise<Session> {
-  const caller = await call<CallerStatus>(["me"], { signal });
-  return { caller, jobTypes: (await call<{ items: JobTypeDescription[] }>(["job-types"], { signal })).items };
+  const caller = await call("GET /v1/me", {}, signal);
+  return { caller, jobTypes: (await call("GET /v1/job-types", {}, signal)).items };
 }
 
 export function App(): JSX.Element {

@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
-import { type Call, call } from "./api.ts";
+import type { Answer, Checked, Parts, Route } from "#api-types";
+import { call } from "./api.ts";
 
 export interface Loading<T> {
   /** The last that arrived, which stays while the next is on its way. */
@@ -33,8 +34,11 @@ export function useLoad<T>(key: string, load: (signal: AbortSignal) => Promise<T
   };
 }
 
-export function useCall<T>(path: readonly string[], options: Call = {}): Loading<T> {
-  return useLoad(JSON.stringify([path, options]), (signal) => call<T>(path, { ...options, signal }));
+export function useCall<R extends Route, Given extends Parts<R>>(
+  route: R,
+  parts: Checked<R, Given>,
+): Loading<Answer<R>> {
+  return useLoad(JSON.stringify([route, parts]), (signal) => call<R, Given>(route, parts, signal));
 }
 
 export interface Action {

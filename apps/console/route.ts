@@ -1,14 +1,17 @@
 // The whole state of a page is in its link, after the #, so any link can be shared.
 import { useEffect, useState } from "preact/hooks";
-import { type Query, withQuery } from "./api.ts";
+import { searchOf } from "./api.ts";
+
+type Query = Record<string, string | number | boolean | string[] | undefined | null>;
 
 export interface Route {
   path: string[];
   query: Record<string, string>;
 }
 
-export function href(path: readonly string[], query?: Query): string {
-  return `#/${withQuery(path, query)}`;
+export function href(path: readonly string[], query: Query = {}): string {
+  const search = searchOf(query);
+  return `#/${path.map(encodeURIComponent).join("/")}${search && `?${search}`}`;
 }
 
 export function go(path: readonly string[], query?: Query): void {

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { AuditEntry, Page, Verification } from "#contract";
+import type { AuditEntry, Verification } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
 import { call } from "../api.ts";
 import { useCall } from "../hooks.ts";
@@ -12,12 +12,15 @@ import { href, type Route } from "../route.ts";
 
 export function AuditPage({ book, query: { cursor } }: { book: string } & Pick<Route, "query">): JSX.Element {
   const { say } = useReader();
-  const log = useCall<Page<AuditEntry>>(["books", book, "audit"], { query: { cursor } });
+  const log = useCall("GET /v1/books/{book}/audit", { path: { book }, query: { cursor } });
   const [found, setFound] = useState<Verification>();
   return (
     <>
       <Heading title={say("Audit log", "Auditoría")} about={`${say("Book", "Libro")} ${book}`}>
-        <ActionButton isPrimary work={async () => setFound(await call(["books", book, "audit", "verify"]))}>
+        <ActionButton
+          isPrimary
+          work={async () => setFound(await call("GET /v1/books/{book}/audit/verify", { path: { book } }))}
+        >
           {say("Verify", "Verificar")}
         </ActionButton>
       </Heading>

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { JobStatus, Page } from "#contract";
+import type { JobStatus } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
 import { hasEnded } from "../api.ts";
 import { useCall, useEvery } from "../hooks.ts";
@@ -17,9 +17,10 @@ export function JobsPage({ query: { book, type, period, state, cursor } }: Pick<
   const { say, label, format, instant } = useReader();
   const { jobTypes, may } = useSession();
   const stateName = useStateName();
-  const filter = { book, type, period, state };
-  const jobs = useCall<Page<JobStatus>>(["jobs"], { query: { ...filter, cursor } });
-  const books = useCall<{ items: { name: string }[] }>(["books"]).value?.items.map(({ name }) => name) ?? [];
+  // The service refuses any other state that a link may hold.
+  const filter = { book, type, period, state: state as JobStatus["state"] | undefined };
+  const jobs = useCall("GET /v1/jobs", { query: { ...filter, cursor } });
+  const books = useCall("GET /v1/books", {}).value?.items.map(({ name }) => name) ?? [];
   useEvery(jobs.value?.items.every(hasEnded) ? 15_000 : 2_000, jobs.reload);
   const set = (name: string) => (value: string) => amend({ [name]: value, cursor: undefined });
   const replaced = useReplaced(jobs.value?.items ?? []);

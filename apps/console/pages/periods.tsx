@@ -12,7 +12,7 @@ import { useJobType } from "../session.ts";
 
 export function PeriodsPage({ book: given }: { book?: string }): JSX.Element {
   const { say } = useReader();
-  const books = useCall<{ items: { name: string }[] }>(["books"]);
+  const books = useCall("GET /v1/books", {});
   const names = books.value?.items.map(({ name }) => name) ?? [];
   const book = given ?? names.find((name) => name === "default") ?? names[0];
   return (
@@ -49,7 +49,7 @@ function Nothing(): JSX.Element {
 }
 
 function Book({ book }: { book: string }): JSX.Element {
-  const periods = useCall<{ items: PeriodStatus[] }>(["books", book, "periods"]);
+  const periods = useCall("GET /v1/books/{book}/periods", { path: { book } });
   return (
     <Loaded from={periods}>
       {({ items }) => {
@@ -110,7 +110,12 @@ function Months({ book, type, periods }: { book: string; type: string; periods: 
   const totals = [...years].slice(0, 3).map((year) => (
     <ActionButton
       key={year}
-      work={() => download(`${type}-${year}.csv`, ["books", book, "years", type, year], { query: { format: "csv" } })}
+      work={() =>
+        download(`${type}-${year}.csv`, "GET /v1/books/{book}/years/{type}/{year}", {
+          path: { book, type, year },
+          query: { format: "csv" },
+        })
+      }
     >
       {say(`Totals of ${year}`, `Totales de ${year}`)}
     </ActionButton>

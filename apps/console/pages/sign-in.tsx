@@ -16,7 +16,7 @@ export function SignIn({ onSignedIn }: { onSignedIn(): void }): JSX.Element {
     const unknown = new Error(say("This service does not know that key.", "Este servicio no conoce esa clave."));
     if (!/^[!-~]+$/.test(key.trim())) throw unknown;
     setKey(key.trim());
-    await call(["me"]).then(onSignedIn, (error: unknown) => {
+    await call("GET /v1/me", {}).then(onSignedIn, (error: unknown) => {
       setKey(undefined);
       throw error instanceof Problem && error.status === 401 ? unknown : error;
     });

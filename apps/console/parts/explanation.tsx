@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import type { Explanation, JsonRow, Section } from "#contract";
+import type { JsonRow, Section } from "#contract";
 import { DataTable, type Explain, ExplainContext, type TableColumn, useReader } from "#views";
 import { useCall } from "../hooks.ts";
 import { amend } from "../route.ts";
@@ -26,7 +26,7 @@ export function ExplanationDrawer({ asked }: { asked: string }): JSX.Element {
   const { say, language } = useReader();
   const { _job: jobId = "", _table: table = "", ...key } = Object.fromEntries(new URLSearchParams(asked));
   const query = { key: Object.entries(key).map((pair) => pair.join("=")), lang: language };
-  const explanation = useCall<Explanation>(["jobs", jobId, "tables", table, "explain"], { query });
+  const explanation = useCall("GET /v1/jobs/{id}/tables/{name}/explain", { path: { id: jobId, name: table }, query });
   return (
     <Dialog
       isDrawer

@@ -1,6 +1,6 @@
 // What several pages show of a job.
 import type { JSX } from "preact";
-import type { JobStatus, JobTypeDescription, JsonRow, PeriodStatus, Warning } from "#contract";
+import type { JobStatus, JobTypeDescription, JsonRow, Warning } from "#contract";
 import { type TableColumn, Tiles, useReader } from "#views";
 import { cellTypeOf, typeOfFigure } from "#wording";
 import { call } from "../api.ts";
@@ -31,7 +31,7 @@ export function useReplaced(jobs: readonly JobStatus[]): string[] {
   const { value = [] } = useLoad(published.map(({ id }) => id).join(), (signal) =>
     Promise.all(
       [...new Set(published.map(({ book }) => book))].map((book) =>
-        call<{ items: PeriodStatus[] }>(["books", book, "periods"], { signal }),
+        call("GET /v1/books/{book}/periods", { path: { book } }, signal),
       ),
     ),
   );

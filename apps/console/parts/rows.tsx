@@ -2,8 +2,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Block, JsonRow, Page } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
-import type { Query } from "../api.ts";
-import { useCall } from "../hooks.ts";
+import { useLoad } from "../hooks.ts";
 import { Loaded } from "./states.tsx";
 
 interface PagerProps {
@@ -38,8 +37,9 @@ function Pager({ cursor, shown, size, total, hasNext, onMove }: PagerProps): JSX
 
 interface RowsProps {
   name: string;
-  path: string[];
-  query?: Query;
+  /** What `load` depends on. The page is loaded again when it changes. */
+  source: unknown[];
+  load(page: { limit: number; cursor: number }, signal: AbortSignal): Promise<Page<JsonRow>>;
   columns(first: JsonRow): TableColumn[];
   explain?: Block["explain"];
   size: number;
@@ -49,11 +49,11 @@ interface RowsProps {
 }
 
 /** A table of any length, a page at a time. */
-export function Rows({ name, path, query, columns, explain, size, total, paging }: RowsProps): JSX.Element {
+export function Rows({ name, source, load, columns, explain, size, total, paging }: RowsProps): JSX.Element {
   const { say } = useReader();
   const own = useState(0);
   const [cursor, onMove] = paging ?? own;
-  const page = useCall<Page<JsonRow>>(path, { query: { ...query, limit: size, cursor } });
+  const page = useLoad(JSON.stringify([source, size, cursor]), (signal) => load({ limit: size, cursor }, signal));
   return (
     <Loaded from={page}>
       {({ items, next }) => (

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
-import type { Comparison, DifferingRow, JobStatus, Page, TableComparison } from "#contract";
+import type { Comparison, DifferingRow, InputSpec, JobStatus, TableComparison } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
-import { type Call, download, upload } from "../../api.ts";
-import { useAction, useCall } from "../../hooks.ts";
+import { call, download, upload } from "../../api.ts";
+import { useAction, useCall, useLoad } from "../../hooks.ts";
 import { Drop } from "../../parts/drop.tsx";
 import { ActionButton, Input, Select } from "../../parts/fields.tsx";
 import { Card, Facts } from "../../parts/heading.tsx";
@@ -12,13 +12,15 @@ import { amend, type Route } from "../../route.ts";
 import { useJobType, useSession } from "../../session.ts";
 
 const ROWS_SHOWN = 25;
+const WITH_JOB = "GET /v1/jobs/{id}/compare/{other}";
+const WITH_FILE = "POST /v1/jobs/{id}/tables/{name}/compare";
 
 export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "query">): JSX.Element {
   const { say, format, instant } = useReader();
   const stateName = useStateName();
   const { may } = useSession();
   const jobType = useJobType(job.type);
-  const others = useCall<Page<JobStatus>>(["jobs"], {
+  const others = useCall("GET /v1/jobs", {
     query: { book: job.book, type: job.type, state: "succeeded", limit: 100 },
   });
   const uploading = useAction();
@@ -31,6 +33,10 @@ export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "que
   } = query;
   const names = tableOf(jobType, table)?.columns.map(({ name }) => name) ?? [];
   const theirs = (name: string): string | undefined => query[`${table}.${name}`];
+  const renamed = names.flatMap((name): [string, string][] => {
+    const own = theirs(name);
+    return own === undefined ? [] : [[name, own]];
+  });
   const describe = ({ id, period, submittedAt, published, manifest: { request } }: JobStatus): [string, string] => {
     const kind = published ? "published" : request.dryRun ? "dryRun" : request.correction ? "correction" : "succeeded";
     return [id, [format(period, "month"), stateName(kind), instant(submittedAt), shortId(id)].join(" · ")];
@@ -91,26 +97,41 @@ export function CompareTab({ job, query }: { job: JobStatus } & Pick<Route, "que
         <Differences
           key={other}
           type={job.type}
-          path={other < job.id ? ["jobs", other, "compare", job.id] : ["jobs", job.id, "compare", other]}
+          path={other < job.id ? { id: other, other: job.id } : { id: job.id, other }}
         />
       )}
       {file && (
         <Differences
           key={file}
           type={job.type}
-          path={["jobs", job.id, "tables", table, "compare"]}
-          body={{ with: { uri: file, columns: Object.fromEntries(names.map((name) => [name, theirs(name)])) } }}
+          path={{ id: job.id, name: table }}
+          body={{ with: { uri: file, columns: Object.fromEntries(renamed) } }}
         />
       )}
     </>
   );
 }
 
-type Asked = { type: string; path: string[] } & Pick<Call, "body">;
+type Asked = { type: string } & (
+  | { path: { id: string; other: string }; body?: undefined }
+  | { path: { id: string; name: string }; body: { with: InputSpec } }
+);
+
+function firstRows({ path, body }: Asked, signal: AbortSignal): Promise<Comparison> {
+  const query = { limit: ROWS_SHOWN };
+  return body ? call(WITH_FILE, { path, query, body }, signal) : call(WITH_JOB, { path, query }, signal);
+}
+
+function saveAll({ path, body }: Asked, table: string): Promise<void> {
+  const name = `${table}.differences.csv`;
+  return body
+    ? download(name, WITH_FILE, { path, query: { format: "csv" }, body })
+    : download(name, WITH_JOB, { path, query: { format: "csv", table } });
+}
 
 function Differences(asked: Asked): JSX.Element {
   const { say } = useReader();
-  const comparison = useCall<Comparison>(asked.path, { query: { limit: ROWS_SHOWN }, body: asked.body });
+  const comparison = useLoad(JSON.stringify([asked.path, asked.body]), (signal) => firstRows(asked, signal));
   return (
     <Loaded from={comparison}>
       {({ equal, causes, tables }) => (
@@ -150,14 +171,9 @@ function Differences(asked: Asked): JSX.Element {
 
 type Line = Partial<DifferingRow> & { column: string; isFirst: boolean };
 
-function Table({
-  table: { name, items, totals, next },
-  asked: { type, path, body },
-}: {
-  table: TableComparison;
-  asked: Asked;
-}): JSX.Element {
+function Table({ table: { name, items, totals, next }, asked }: { table: TableComparison; asked: Asked }): JSX.Element {
   const { say, format } = useReader();
+  const { type, body } = asked;
   const jobType = useJobType(type);
   const differing = ({ before, after }: Partial<DifferingRow>): string[] =>
     Object.keys({ ...before, ...after }).filter((column) => (before?.[column] ?? null) !== (after?.[column] ?? null));
@@ -195,8 +211,7 @@ function Table({
     side("after", body ? say("The file", "El fichero") : say("After", "Después")),
     side("difference", say("Difference", "Diferencia")),
   ];
-  const save = (): Promise<void> =>
-    download(`${name}.differences.csv`, path, { query: { format: "csv", table: body ? undefined : name }, body });
+  const save = (): Promise<void> => saveAll(asked, name);
   return (
     <Card title={name} actions={<ActionButton work={save}>{say("Download all", "Descargar todo")}</ActionButton>}>
       <DataTable name={name} columns={columns} rows={lines} />

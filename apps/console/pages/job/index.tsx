@@ -19,7 +19,7 @@ import { readableTables, TablesTab } from "./tables.tsx";
 type JobProps = Pick<Route, "query"> & { tab?: string; table?: string };
 
 export function JobPage({ id, ...props }: JobProps & { id: string }): JSX.Element {
-  const first = useCall<JobStatus>(["jobs", id]);
+  const first = useCall("GET /v1/jobs/{id}", { path: { id } });
   const [latest, setLatest] = useState<JobStatus>();
   const isLive = first.value !== undefined && !hasEnded(first.value);
   useEffect(() => {
@@ -76,8 +76,7 @@ function Actions({ job }: { job: JobStatus }): JSX.Element {
   const mayOperate = useSession().may("operate");
   const { id, book, type, period, state, published } = job;
   const { request } = job.manifest;
-  const open = async (path: string[], body: object): Promise<void> =>
-    go(["jobs", (await call<JobStatus>(path, { body })).id]);
+  const open = (started: JobStatus): void => go(["jobs", started.id]);
   const isTried = request.dryRun && state === "succeeded";
   return (
     <>
@@ -87,7 +86,9 @@ function Actions({ job }: { job: JobStatus }): JSX.Element {
         </a>
       )}
       {mayOperate && !hasEnded(job) && (
-        <ActionButton work={() => call(["jobs", id, "cancel"], { body: {} })}>{say("Cancel", "Cancelar")}</ActionButton>
+        <ActionButton work={() => call("POST /v1/jobs/{id}/cancel", { path: { id } })}>
+          {say("Cancel", "Cancelar")}
+        </ActionButton>
       )}
       {mayOperate && hasEnded(job) && (
         <a class="button" href={href(["submit"], { from: id })}>
@@ -95,10 +96,12 @@ function Actions({ job }: { job: JobStatus }): JSX.Element {
         </a>
       )}
       {mayOperate && (state === "failed" || state === "cancelled") && (
-        <ActionButton work={() => open(["jobs", id, "retry"], {})}>{say("Retry", "Repetir")}</ActionButton>
+        <ActionButton work={() => call("POST /v1/jobs/{id}/retry", { path: { id } }).then(open)}>
+          {say("Retry", "Repetir")}
+        </ActionButton>
       )}
       {mayOperate && isTried && (
-        <ActionButton isPrimary work={() => open(["jobs"], { ...request, dryRun: false })}>
+        <ActionButton isPrimary work={() => call("POST /v1/jobs", { body: { ...request, dryRun: false } }).then(open)}>
           {say("Run it for real", "Ejecutar de verdad")}
         </ActionButton>
       )}

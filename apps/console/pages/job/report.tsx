@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { JobStatus, Report, ReportFilter } from "#contract";
+import type { JobStatus, ReportFilter } from "#contract";
 import { Blocks, useReader } from "#views";
 import { download } from "../../api.ts";
 import { useCall } from "../../hooks.ts";
@@ -12,11 +12,12 @@ export function ReportTab({
   query: { explain: _, ...filters },
 }: { job: JobStatus } & Pick<Route, "query">): JSX.Element {
   const { say, language } = useReader();
-  const path = ["jobs", job.id, "report"];
+  const route = "GET /v1/jobs/{id}/report";
+  const path = { id: job.id };
   const query = { filter: Object.entries(filters).map((pair) => pair.join("=")), lang: language };
-  const report = useCall<Report>(path, { query });
+  const report = useCall(route, { path, query });
   const save = (): Promise<void> =>
-    download(`${job.type}-${job.period}.html`, path, { query: { ...query, format: "html" } });
+    download(`${job.type}-${job.period}.html`, route, { path, query: { ...query, format: "html" } });
   return (
     <>
       <div class="spread ends">
@@ -25,7 +26,7 @@ export function ReportTab({
             <Filter key={filter.name} filter={{ ...filter, value: filters[filter.name] ?? null }} period={job.period} />
           ))}
           {query.filter.length > 0 && (
-            <a class="button" href={href(path)}>
+            <a class="button" href={href(["jobs", job.id, "report"])}>
               {say("Clear filters", "Quitar filtros")}
             </a>
           )}

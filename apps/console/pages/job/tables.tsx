@@ -1,14 +1,18 @@
 import type { JSX } from "preact";
 import type { JobStatus, JsonRow } from "#contract";
 import { type TableColumn, useReader } from "#views";
-import { download, hasEnded } from "../../api.ts";
+import { call, download, hasEnded } from "../../api.ts";
 import { ActionButton, Input } from "../../parts/fields.tsx";
 import { columnsFor, tableOf } from "../../parts/job.tsx";
 import { Rows } from "../../parts/rows.tsx";
 import { amend, href, type Route } from "../../route.ts";
 import { useJobType } from "../../session.ts";
 
-const FORMATS = { csv: "CSV", xlsx: "Excel", parquet: "Parquet" };
+const FORMATS = [
+  ["csv", "CSV"],
+  ["xlsx", "Excel"],
+  ["parquet", "Parquet"],
+] as const;
 
 /** Its results if it has them, and in any case the rows that broke the request's checks. */
 export function readableTables(job: JobStatus): { name: string; rows: number }[] {
@@ -38,7 +42,9 @@ export function TablesTab({
     ...tables,
   ];
   const known = tableOf(jobType, name);
-  const path = ["jobs", job.id, "tables", name];
+  const route = "GET /v1/jobs/{id}/tables/{name}";
+  const path = { id: job.id, name };
+  const query = { search: search && asStored(search), sort };
 
   const sortable = (column: TableColumn): TableColumn => ({
     ...column,
@@ -78,8 +84,11 @@ export function TablesTab({
           />
           <div class="row">
             <span class="note">{say("Download all", "Descargar todo")}</span>
-            {Object.entries(FORMATS).map(([kind, title]) => (
-              <ActionButton key={kind} work={() => download(`${name}.${kind}`, path, { query: { format: kind } })}>
+            {FORMATS.map(([kind, title]) => (
+              <ActionButton
+                key={kind}
+                work={() => download(`${name}.${kind}`, route, { path, query: { format: kind } })}
+              >
                 {title}
               </ActionButton>
             ))}
@@ -87,8 +96,9 @@ export function TablesTab({
         </div>
         {known?.name === name && <p class="note">{known.description}</p>}
         <Rows
-          {...{ name, path, columns }}
-          query={{ search: search && asStored(search), sort }}
+          {...{ name, columns }}
+          source={[path, query]}
+          load={(page, signal) => call(route, { path, query: { ...query, ...page } }, signal)}
           size={50}
           total={search ? undefined : rows}
           explain={known && { table: name, key: known.key }}

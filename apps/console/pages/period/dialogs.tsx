@@ -42,7 +42,8 @@ export function ProposalDialog({ status, jobs, onClose }: ActionDialogProps & { 
       paying === "now" && accounts
         ? { accounts: await upload(accounts, status.book), currency: currency.toUpperCase(), executionDate }
         : undefined;
-    await call(pathOf(status, "propose"), {
+    await call("POST /v1/books/{book}/periods/{type}/{period}/propose", {
+      path: pathOf(status),
       body: { jobs, payment, paidElsewhere: paying === "elsewhere", reason: reason || undefined },
     });
   }
@@ -119,16 +120,21 @@ export function DecisionDialog({ status, action, onClose }: ActionDialogProps & 
     ],
   }[action] as [string, string];
   // The number ties the decision to the proposal that is on the page.
-  const body = {
-    reason: reason || undefined,
-    proposal: (action === "reopen" ? status.approvals.at(-1) : proposal)?.number,
-  };
+  const number = (action === "reopen" ? status.approvals.at(-1) : proposal)?.number;
+  const path = pathOf(status);
+  const decide = (): Promise<PeriodStatus> =>
+    action === "approve"
+      ? call("POST /v1/books/{book}/periods/{type}/{period}/approve", {
+          path,
+          body: { reason: reason || undefined, proposal: number },
+        })
+      : call(`POST /v1/books/{book}/periods/{type}/{period}/${action}`, { path, body: { reason, proposal: number } });
   const payment = action === "approve" ? proposal?.payment : undefined;
   return (
     <FormDialog
       title={`${verb}: ${label(status.type)}, ${format(status.period, "month")}`}
       verb={verb}
-      onSubmit={() => call(pathOf(status, action), { body })}
+      onSubmit={decide}
       onClose={onClose}
     >
       {payment && <PaymentFacts payment={payment} />}

@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { JobStatus } from "#contract";
 import { useReader } from "#views";
+import { call } from "../../api.ts";
 import { useCall } from "../../hooks.ts";
 import { Explainable } from "../../parts/explanation.tsx";
 import { Card } from "../../parts/heading.tsx";
@@ -28,7 +29,7 @@ export function Figures({
 
 /** What whoever signs should see of a job: its totals, its warnings, and what each payee is owed. */
 export function JobFigures({ jobId }: { jobId: string }): JSX.Element {
-  return <Loaded from={useCall<JobStatus>(["jobs", jobId])}>{(job) => <Body job={job} />}</Loaded>;
+  return <Loaded from={useCall("GET /v1/jobs/{id}", { path: { id: jobId } })}>{(job) => <Body job={job} />}</Loaded>;
 }
 
 function Body({ job }: { job: JobStatus }): JSX.Element {
@@ -50,7 +51,10 @@ function Body({ job }: { job: JobStatus }): JSX.Element {
       {table && (
         <Rows
           name={`${table.name} ${job.id}`}
-          path={["jobs", job.id, "tables", table.name]}
+          source={[job.id, table.name]}
+          load={(query, signal) =>
+            call("GET /v1/jobs/{id}/tables/{name}", { path: { id: job.id, name: table.name }, query }, signal)
+          }
           columns={(first) =>
             columnsFor(
               jobType,

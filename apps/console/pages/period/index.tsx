@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { AuditEntry, JobStatus, Page, PeriodStatus } from "#contract";
+import type { AuditEntry, JobStatus, PeriodStatus } from "#contract";
 import { useReader } from "#views";
 import { call } from "../../api.ts";
 import { useLoad } from "../../hooks.ts";
@@ -13,16 +13,16 @@ import { useJobType, useSession } from "../../session.ts";
 import { AuditTable } from "../audit.tsx";
 import { DecisionDialog, type PeriodAction, ProposalDialog } from "./dialogs.tsx";
 import { Figures } from "./figures.tsx";
-import { type PeriodName, pathOf } from "./name.ts";
+import type { PeriodName } from "./name.ts";
 import { Signing } from "./signing.tsx";
 
 export function PeriodPage({ name, query }: { name: PeriodName } & Pick<Route, "query">): JSX.Element {
   const { book, type, period } = name;
   const all = useLoad("", (signal) =>
     Promise.all([
-      call<PeriodStatus>(pathOf(name), { signal }),
-      call<Page<JobStatus>>(["jobs"], { query: { ...name, state: "succeeded" }, signal }),
-      call<Page<AuditEntry>>(["books", book, "audit"], { query: { type, period }, signal }),
+      call("GET /v1/books/{book}/periods/{type}/{period}", { path: name }, signal),
+      call("GET /v1/jobs", { query: { ...name, state: "succeeded" } }, signal),
+      call("GET /v1/books/{book}/audit", { path: { book }, query: { type, period } }, signal),
     ]),
   );
   return (

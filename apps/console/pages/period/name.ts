@@ -2,6 +2,6 @@ import type { PeriodStatus } from "#contract";
 
 export type PeriodName = Pick<PeriodStatus, "book" | "type" | "period">;
 
-export function pathOf({ book, type, period }: PeriodName, ...rest: string[]): string[] {
-  return ["books", book, "periods", type, period, ...rest];
+export function pathOf({ book, type, period }: PeriodName): PeriodName {
+  return { book, type, period };
 }

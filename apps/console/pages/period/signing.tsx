@@ -1,7 +1,7 @@
 // A proposal, from when it is made until it is paid.
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { PaymentFile, PaymentSummary, PeriodStatus, ProposalStatus, Signature } from "#contract";
+import type { PaymentFile, PaymentFormat, PaymentSummary, PeriodStatus, ProposalStatus, Signature } from "#contract";
 import { DataTable, type TableColumn, useReader } from "#views";
 import { call, download } from "../../api.ts";
 import { ActionButton, Input, Select } from "../../parts/fields.tsx";
@@ -13,6 +13,8 @@ import type { PeriodAction } from "./dialogs.tsx";
 import { JobFigures } from "./figures.tsx";
 import { pathOf } from "./name.ts";
 import { PaymentFacts } from "./payment-facts.tsx";
+
+const FORMATS: PaymentFormat[] = ["pain.001.001.09", "pain.001.001.03"];
 
 interface SigningProps {
   status: PeriodStatus;
@@ -102,8 +104,12 @@ function Payments({
     say("Payments", "Pagos"),
     say("Accounts that changed since their last payment", "Cuentas que cambiaron desde su último pago"),
   ];
-  const save = (table: string) => () =>
-    download(`${table}.csv`, pathOf(status, table), { query: { ...which, format: "csv" } });
+  const path = pathOf(status);
+  const save = (table: "payments" | "accounts") => () =>
+    download(`${table}.csv`, `GET /v1/books/{book}/periods/{type}/{period}/${table}`, {
+      path,
+      query: { ...which, format: "csv" },
+    });
   return (
     <div class="part ruled">
       <div class="spread">
@@ -130,8 +136,10 @@ function Payments({
       )}
       <Rows
         name={`${title} ${which.proposal}`}
-        path={pathOf(status, "payments")}
-        query={which}
+        source={[path, which]}
+        load={(page, signal) =>
+          call("GET /v1/books/{book}/periods/{type}/{period}/payments", { path, query: { ...which, ...page } }, signal)
+        }
         columns={() => [
           ...texts({
             payee: say("To", "A"),
@@ -151,11 +159,18 @@ function Payments({
 function Files({ status, signing: { number, correction, payment, files = [] }, onChange }: SigningProps): JSX.Element {
   const { say, language } = useReader();
   const { may } = useSession();
-  const [format, setFormat] = useState("pain.001.001.09");
+  const [format, setFormat] = useState<PaymentFormat>("pain.001.001.09");
   const [payee, setPayee] = useState("");
   const mayIssue = may("pay") && Boolean(payment?.payments);
+  const path = pathOf(status);
   const save = ({ name }: PaymentFile): JSX.Element => (
-    <ActionButton work={() => download(name, pathOf(status, "payment-files", name))}>
+    <ActionButton
+      work={() =>
+        download(name, "GET /v1/books/{book}/periods/{type}/{period}/payment-files/{file}", {
+          path: { ...path, file: name },
+        })
+      }
+    >
       <span class="prose">{name}</span>
     </ActionButton>
   );
@@ -173,17 +188,18 @@ function Files({ status, signing: { number, correction, payment, files = [] }, o
           <div class="filters">
             <Select
               label={say("Format", "Formato")}
-              options={["pain.001.001.09", "pain.001.001.03"]}
+              options={FORMATS}
               value={format}
-              onChange={setFormat}
+              onChange={(chosen) => setFormat(FORMATS.find((one) => one === chosen) ?? format)}
             />
             {!files.some((file) => file.format === format) && (
               <ActionButton
                 isPrimary={files.length === 0}
                 work={() =>
-                  call(pathOf(status, "payment-files"), { body: { correction, format, proposal: number } }).then(
-                    onChange,
-                  )
+                  call("POST /v1/books/{book}/periods/{type}/{period}/payment-files", {
+                    path,
+                    body: { correction, format, proposal: number },
+                  }).then(onChange)
                 }
               >
                 {say("Issue payment files", "Emitir ficheros de pago")}
@@ -200,7 +216,8 @@ function Files({ status, signing: { number, correction, payment, files = [] }, o
           />
           <ActionButton
             work={() =>
-              download(`statements-${status.period}.html`, pathOf(status, "statements"), {
+              download(`statements-${status.period}.html`, "GET /v1/books/{book}/periods/{type}/{period}/statements", {
+                path,
                 query: { correction, payee, lang: language },
               })
             }

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { JobStatus, JobTypeDescription } from "#contract";
+import type { JobTypeDescription } from "#contract";
 import { useReader } from "#views";
 import { call } from "../../api.ts";
 import { useAction, useCall, useLoad } from "../../hooks.ts";
@@ -23,7 +23,7 @@ export function SubmitPage({ query }: Pick<Route, "query">): JSX.Element {
   const start = useLoad("", async (signal): Promise<Draft> => {
     const book = query.book ?? caller.books.find((own) => own !== "*") ?? "default";
     const draft = query.from
-      ? draftOf(await call<JobStatus>(["jobs", query.from], { signal }))
+      ? draftOf(await call("GET /v1/jobs/{id}", { path: { id: query.from } }, signal))
       : newDraft(String(jobTypes[0]?.type), book);
     return { ...draft, correction: draft.correction || Boolean(query.correction) };
   });
@@ -49,12 +49,12 @@ function Form({ start, place }: { start: Draft; place: string }): JSX.Element {
   if (isSent) unsent.delete(place);
   else unsent.set(place, draft);
   const jobType = useJobType(draft.type);
-  const books = useCall<{ items: { name: string }[] }>(["books"]).value?.items.map(({ name }) => name);
+  const books = useCall("GET /v1/books", {}).value?.items.map(({ name }) => name);
   const action = useAction();
   const change = (changes: Partial<Draft>): void => setDraft((last) => ({ ...last, ...changes }));
   const run = (dryRun: boolean) => () =>
     action.run(async () => {
-      const { id } = await call<JobStatus>(["jobs"], { body: await requestOf(draft, dryRun) });
+      const { id } = await call("POST /v1/jobs", { body: await requestOf(draft, dryRun) });
       setSent(true);
       go(["jobs", id]);
     });

@@ -26,10 +26,11 @@ export function InputPanel({ input, draft, onChange }: InputProps): JSX.Element 
   const month = sources.some((source) => "uri" in source) ? period : undefined;
   const inspection = useLoad(JSON.stringify([identity, options, book, month]), async (signal) =>
     sources.length > 0
-      ? call<Inspection>(["inspections"], {
-          body: { type, input: input.name, book, period: month, source: await specOf(own, book), rows: 5 },
+      ? call(
+          "POST /v1/inspections",
+          { body: { type, input: input.name, book, period: month, source: await specOf(own, book), rows: 5 } },
           signal,
-        })
+        )
       : undefined,
   );
   const found = sources.length > 0 ? inspection.value : undefined;
