@@ -7,7 +7,7 @@ const good = rides("GOOD", ["A", "B"]);
 const withSecondTap = (change, terms) => rides("BAD", ["A", { operator: "B", ...change }], terms);
 const [original] = rides("BAD", ["A"]);
 
-test.each([
+const CASES = [
   ["two prices", withSecondTap({ price: "12.00" }), "10.00 and 12.00"],
   ["two prices", [original, { ...original, price: "9.00" }], "9.00 and 10.00"],
   ["two types", withSecondTap({ pass_type: "wallet", fare: "1.00" }), "period and wallet"],
@@ -25,20 +25,36 @@ test.each([
   ["trips_included must be above 0", rides("BAD", ["A"], { pass_type: "trips", trips_included: 0 }), "0"],
   ["fare is missing", rides("BAD", ["A"], { pass_type: "wallet" }), ""],
   ["pass_type is not one of", withSecondTap({ pass_type: "annual" }), "annual"],
-])("%s fails the job, or is quarantined with its whole pass", async (reason, bad, value) => {
+].map(([reason, rows, value], at) => ({
+  reason,
+  value,
+  pass_id: `BAD${at}`,
+  rows: rows.map((row) => ({ ...row, pass_id: `BAD${at}` })),
+}));
+
+test("each kind of bad pass fails the job, or is quarantined whole", async () => {
   const book = openBook(sail);
-  const inputs = { validations: [...good, ...bad] };
+  const inputs = { validations: [...good, ...CASES.flatMap(({ rows }) => rows)] };
 
   const failed = await book.run({ inputs });
   expect(failed).toMatchObject({ state: "failed", published: false, tables: [] });
-  expect(failed.error.examples).toMatchObject([
-    { reason: expect.stringContaining(reason), value, key: { pass_id: "BAD" } },
-  ]);
-
   const quarantined = await book.run({ inputs, onBadRows: "quarantine" });
   expect(await quarantined.lines("transfers")).toEqual(["CLEARING A 5.00", "CLEARING B 5.00"]);
   expect(await quarantined.rows("usage")).toHaveLength(good.length);
-  expect(await quarantined.rows("quarantine")).toHaveLength(bad.length);
+
+  const setAside = (await quarantined.rows("quarantine")).map(({ key }) => JSON.parse(key).pass_id);
+  expect(setAside).toEqual(expect.not.arrayContaining(["GOOD"]));
+  for (const { reason, value, pass_id, rows } of CASES) {
+    const examples = failed.error.examples.filter(({ key }) => key.pass_id === pass_id);
+    expect.soft(examples, reason).toMatchObject([{ reason: expect.stringContaining(reason), value }]);
+    expect
+      .soft(
+        setAside.filter((id) => id === pass_id),
+        reason,
+      )
+      .toHaveLength(rows.length);
+  }
+  expect(failed.error.examples).toHaveLength(CASES.length);
 });
 
 test("a bad row after the period is not checked", async () => {

@@ -30,38 +30,50 @@ test("a period with no taps gives empty tables, with a warning", async () => {
   expect(job.tables.map(({ rows }) => rows)).toEqual([0, 0, 0, 0, 0]);
 });
 
-test("a leftover cent goes to the operator that appeared first", async () => {
-  expect(await closings(await run(rides("P1", ["C", "B", "A"])))).toEqual(["A 3.33", "B 3.33", "C 3.34"]);
+const TRIPS_PASS = { pass_type: "viajes", price: "0.25", trips_included: 10 };
+const WITH_TRANSFER = ["A", { operator: "B", is_transfer: true }];
+/** Each pass is named after what it shows: its taps, its terms, and its closings. */
+const PASSES = {
+  "a leftover cent goes to the operator that appeared first": [["C", "B", "A"], {}, ["A 3.33", "B 3.33", "C 3.34"]],
+  "at the same instant, transaction 9 comes before 10": [
+    [
+      { operator: "A", transaction_id: "10" },
+      { operator: "B", transaction_id: "9" },
+    ],
+    { price: "0.01", validated_at: "2026-03-01 08:00:00" },
+    ["A 0.00", "B 0.01"],
+  ],
+  "a trips pass shares what was used, rounded half up": [["A"], TRIPS_PASS, ["A 0.03"]],
+  "a trips pass never shares more than its price": [[{ operator: "A", passengers: 11 }], TRIPS_PASS, ["A 0.25"]],
+  "a wallet pays each fare to its operator, transfers and refunds included": [
+    [
+      { operator: "A", fare: "1.35" },
+      { operator: "B", fare: "0.40", is_transfer: "sí" },
+      { operator: "A", fare: "1.00", passengers: -1 },
+    ],
+    { pass_type: "0", price: "" },
+    ["A 0.35", "B 0.40"],
+  ],
+  "a transfer weighs nothing": [WITH_TRANSFER, {}, ["A 10.00", "B 0.00"]],
+};
+
+test("each pass closes as its rule says", async () => {
+  const passes = Object.entries(PASSES);
+  const rows = await (await run(passes.flatMap(([name, [taps, terms]]) => rides(name, taps, terms)))).rows("by_pass");
+  for (const [name, [, , expected]] of passes) {
+    const own = rows.filter(({ pass_id }) => pass_id === name);
+    expect
+      .soft(
+        own.map(({ operator, closing }) => `${operator} ${closing}`),
+        name,
+      )
+      .toEqual(expected);
+  }
 });
 
-test("at the same instant, transaction 9 comes before 10", async () => {
-  const taps = [
-    { operator: "A", transaction_id: "10" },
-    { operator: "B", transaction_id: "9" },
-  ];
-  const job = await run(rides("P1", taps, { price: "0.01", validated_at: "2026-03-01 08:00:00" }));
-  expect(await closings(job)).toEqual(["A 0.00", "B 0.01"]);
-});
-
-test("a trips pass shares what was used, rounded half up, and never more than its price", async () => {
-  const terms = { pass_type: "viajes", price: "0.25", trips_included: 10 };
-  expect(await closings(await run(rides("P1", ["A"], terms)))).toEqual(["A 0.03"]);
-  expect(await closings(await run(rides("P1", [{ operator: "A", passengers: 11 }], terms)))).toEqual(["A 0.25"]);
-});
-
-test("a wallet pays each fare to its operator, transfers and refunds included", async () => {
-  const taps = [
-    { operator: "A", fare: "1.35" },
-    { operator: "B", fare: "0.40", is_transfer: "sí" },
-    { operator: "A", fare: "1.00", passengers: -1 },
-  ];
-  expect(await closings(await run(rides("P1", taps, { pass_type: "0", price: "" })))).toEqual(["A 0.35", "B 0.40"]);
-});
-
-test("a transfer weighs nothing unless it is counted", async () => {
-  const taps = rides("P1", ["A", { operator: "B", is_transfer: true }]);
-  expect(await closings(await run(taps))).toEqual(["A 10.00", "B 0.00"]);
-  expect(await closings(await run(taps, { params: { countTransfers: true } }))).toEqual(["A 5.00", "B 5.00"]);
+test("a transfer weighs as a ride where transfers are counted", async () => {
+  const job = await run(rides("P1", WITH_TRANSFER), { params: { countTransfers: true } });
+  expect(await closings(job)).toEqual(["A 5.00", "B 5.00"]);
 });
 
 test("more cancellations than rides count as no trips, with a warning", async () => {

@@ -21,53 +21,59 @@ const NAMES = [
 const bank = { company: "BANK", name: "Bank", iban: ibanOf(1) };
 const ana = { ...natural("ana"), name: "Ana", iban: ibanOf(2) };
 
-test.for(["pain.001.001.09", "pain.001.001.03"])(
-  "%s is valid, adds up, and is the same each time",
-  async (format, context) => {
-    const schema = readFileSync(join(sharedData("iso20022", context), `${format}.xsd`), "utf8");
-    const book = openBook(sail);
-    await book.run({
-      inputs: {
-        validations: [
-          ...rides("P", ["<A>", "B", "B"], { seller: "S/1" }),
-          ...rides("Q", ["B"], { seller: "T", price: "1234.56" }),
-        ],
-      },
-    });
-    const march = periodIn(book, "compensation");
-    const details = [
-      { iban: "es91 2100 0418 4502 0005 1332", bic: "caixesbbxxx" },
-      { iban: ibanOf(2) },
-      { iban: ibanOf(3) },
-      { iban: "TR330006100519786457841326", bic: "TGBATRIS" },
-    ];
-    await march.close(
-      paying(["S/1", "B", "<A>", "T"].map((operator, index) => ({ operator, name: NAMES[index], ...details[index] }))),
-    );
-    const files = await march.pay({ format });
+const FORMATS = ["pain.001.001.09", "pain.001.001.03"];
 
-    expect(files.map(({ payer, total }) => [payer, total])).toEqual([
-      ["S/1", "10.00"],
-      ["T", "1234.56"],
-    ]);
-    for (const { xml, total } of files) {
-      expect((await validateXML({ xml, schema })).errors).toEqual([]);
-      const texts = (name) => [...xml.matchAll(new RegExp(`<${name}[^>]*>([^<]*)`, "g"))].map(([, text]) => text);
-      expect(texts("CtrlSum")).toEqual([total, total]);
-      expect(sumOf(texts("InstdAmt").map(toCents))).toBe(toCents(total));
-      for (const text of texts("Nm")) expect(text).toMatch(/^[A-Za-z0-9/?:().,'+ -]{1,70}$/);
-    }
-    expect(files[0].xml).toContain(
-      "<Dbtr><Nm>Munoz + Hijos (S.L.)</Nm></Dbtr><DbtrAcct><Id><IBAN>ES9121000418450200051332",
-    );
-    expect(files.map(({ xml }) => xml.includes("<Cd>SEPA"))).toEqual([true, false]);
-    expect((await validateXML({ xml: files[0].xml.replace("<PmtMtd>TRF", "<PmtMtd>X"), schema })).valid).toBe(false);
-    expect(await march.pay({ format })).toEqual(files);
-    const statements = await march.statements();
-    expect(statements).toContain("Muñoz &amp; Hijos &lt;S.L.>");
-    expect(statements).not.toMatch(/<img|<A>/);
-  },
-);
+async function paidWithOddNames(format) {
+  const book = openBook(sail);
+  await book.run({
+    inputs: {
+      validations: [
+        ...rides("P", ["<A>", "B", "B"], { seller: "S/1" }),
+        ...rides("Q", ["B"], { seller: "T", price: "1234.56" }),
+      ],
+    },
+  });
+  const march = periodIn(book, "compensation");
+  const details = [
+    { iban: "es91 2100 0418 4502 0005 1332", bic: "caixesbbxxx" },
+    { iban: ibanOf(2) },
+    { iban: ibanOf(3) },
+    { iban: "TR330006100519786457841326", bic: "TGBATRIS" },
+  ];
+  await march.close(
+    paying(["S/1", "B", "<A>", "T"].map((operator, index) => ({ operator, name: NAMES[index], ...details[index] }))),
+  );
+  return { march, files: await march.pay({ format }) };
+}
+
+test.for(FORMATS)("%s is valid against its schema", async (format, context) => {
+  const schema = readFileSync(join(sharedData("iso20022", context), `${format}.xsd`), "utf8");
+  const { files } = await paidWithOddNames(format);
+  for (const { xml } of files) expect((await validateXML({ xml, schema })).errors).toEqual([]);
+  expect((await validateXML({ xml: files[0].xml.replace("<PmtMtd>TRF", "<PmtMtd>X"), schema })).valid).toBe(false);
+});
+
+test.for(FORMATS)("%s adds up, and is the same each time", async (format) => {
+  const { march, files } = await paidWithOddNames(format);
+  expect(files.map(({ payer, total }) => [payer, total])).toEqual([
+    ["S/1", "10.00"],
+    ["T", "1234.56"],
+  ]);
+  for (const { xml, total } of files) {
+    const texts = (name) => [...xml.matchAll(new RegExp(`<${name}[^>]*>([^<]*)`, "g"))].map(([, text]) => text);
+    expect(texts("CtrlSum")).toEqual([total, total]);
+    expect(sumOf(texts("InstdAmt").map(toCents))).toBe(toCents(total));
+    for (const text of texts("Nm")) expect(text).toMatch(/^[A-Za-z0-9/?:().,'+ -]{1,70}$/);
+  }
+  expect(files[0].xml).toContain(
+    "<Dbtr><Nm>Munoz + Hijos (S.L.)</Nm></Dbtr><DbtrAcct><Id><IBAN>ES9121000418450200051332",
+  );
+  expect(files.map(({ xml }) => xml.includes("<Cd>SEPA"))).toEqual([true, false]);
+  expect(await march.pay({ format })).toEqual(files);
+  const statements = await march.statements();
+  expect(statements).toContain("Muñoz &amp; Hijos &lt;S.L.>");
+  expect(statements).not.toMatch(/<img|<A>/);
+});
 
 test("wrong, repeated and missing accounts refuse the proposal by name", async () => {
   const book = openBook(sail);
