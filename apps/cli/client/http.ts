@@ -139,17 +139,23 @@ export class HttpClient implements JobReader {
     route: R,
     parts: Checked<R, Given>,
   ): Promise<AsyncIterable<Uint8Array>> {
-    return (await this.send(route, parts)).body ?? Readable.from([]);
+    return this.bodyOf(await this.send(route, parts), new TransformStream()) ?? Readable.from([]);
   }
 
   private async *events<R extends Route, Given extends Parts<R>>(
     route: R,
     parts: Checked<R, Given>,
   ): AsyncGenerator<StreamEvent<R>> {
-    const { body } = await this.send(route, parts);
-    // Node's fetch stops hearing its signal once the request has been collected as garbage.
-    const text = body?.pipeThrough(new TextDecoderStream(), { signal: this.signal });
+    const text = this.bodyOf(await this.send(route, parts), new TextDecoderStream());
     for await (const { data } of text?.pipeThrough(new EventSourceParserStream()) ?? []) yield JSON.parse(data);
+  }
+
+  /** Node's fetch stops hearing its signal once the request has been collected as garbage, so the pipe listens too. */
+  private bodyOf<Piece>(
+    { body }: Response,
+    through: ReadableWritablePair<Piece, Uint8Array<ArrayBuffer>>,
+  ): ReadableStream<Piece> | undefined {
+    return body?.pipeThrough(through, { signal: this.signal });
   }
 
   private async send(route: Route, { body = {}, ...params }: AnyParts): Promise<Response> {
