@@ -16,7 +16,7 @@ const browser = named(/^apps\/console\//);
 const failures = named(/^test\/failures\//);
 const install = named(/^test\/(package|deployment\/)/);
 const others = without(files, jobsOnSpark, commands, browser, failures, install);
-const unit = without(others, importing(/"#test\/(?!files"|cents"|log")/));
+const unit = without(others, importing(/"#test\/(?!files"|cents")/));
 const withSpark = without(importing(/\b(engines|spark)\b[^;]*"#test\/parts"/), jobsOnSpark);
 
 /** docs/testing.md describes them. Every file is in one, and its tests on Spark are in the tier `spark`. */

@@ -1,0 +1,99 @@
+// What users stored with a release opens whole today: it gives that release's own answers, and takes its next month.
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { deltaTablesOf, latestDeltaVersion } from "#lake";
+import { openBook } from "#test/book";
+import { verify } from "#test/closing";
+import { CHECKOUT, folderWith } from "#test/files";
+import { sail, spark } from "#test/parts";
+import { jobsOf, nextMonth, nextMonthOfModels, periodsOf, recordsOf } from "./answers.js";
+import { fileOf, RELEASES } from "./releases.js";
+import { startService } from "./service.js";
+
+describe.each(RELEASES)("a lake of release %s", (release) => {
+  function unpacked() {
+    const home = folderWith();
+    execFileSync("tar", ["-xzf", fileOf(release, "home.tar.gz")], { cwd: home });
+    return home;
+  }
+  const released = JSON.parse(readFileSync(join(unpacked(), "released.json"), "utf8"));
+  const serve = (engine) => startService(CHECKOUT, unpacked(), { SPARK_REMOTE: engine.url });
+
+  describe("as it was left", () => {
+    let service = null;
+    beforeAll(async () => {
+      service = await serve(sail);
+    });
+    afterAll(() => service.stop());
+
+    test("has its jobs, and downloads and explains their tables", async () => {
+      const types = new Set(Object.values(released.jobs).map(({ status }) => status.type));
+      expect(types.size).toBeGreaterThanOrEqual(7);
+      expect(await jobsOf(service)).toMatchObject(released.jobs);
+    });
+
+    test("has its periods, with the same payment bytes", async () => {
+      expect(await periodsOf(service)).toMatchObject(released.periods);
+    });
+
+    test("has its audit log and workflow runs, and verifies", async () => {
+      const records = await recordsOf(service);
+      expect(records).toMatchObject(released.records);
+      expect(records.verification.problems).toEqual([]);
+    });
+
+    test("answers each idempotency key with its job or run", async () => {
+      for (const { path, body, key, id } of released.keyed)
+        expect((await service.send(path, { as: "olga", body, key })).id).toBe(id);
+    });
+
+    test("finishes the job that was under way", async () => {
+      expect(await service.untilEnded(`jobs/${released.unfinished}`)).toMatchObject({
+        published: true,
+        summary: { shared: "10.00" },
+      });
+    });
+  });
+
+  test("takes its next month as the release would have, and still verifies", async () => {
+    const service = await serve(sail);
+    onTestFinished(() => service.stop());
+    expect(await nextMonth(service, released.inputs)).toMatchObject(released.nextMonth);
+    const { head } = released.records.verification;
+    expect(await service.send(`books/default/audit/verify?head=${head}`)).toMatchObject({ problems: [] });
+  });
+
+  test.runIf(spark)("takes its models' next month on Spark", async () => {
+    const service = await serve(spark);
+    onTestFinished(() => service.stop());
+    expect(await nextMonthOfModels(service, released.inputs)).toMatchObject(released.nextMonthOfModels);
+  });
+
+  test("tells from its Delta commits alone that no table is behind", async () => {
+    const root = join(unpacked(), "lake");
+    for (const path of readdirSync(root, { recursive: true }))
+      if (path.endsWith(".delta.json")) rmSync(join(root, path));
+    const { lake, repair } = openBook(sail, { root });
+    for (const log of await lake.publicationsOf("default")) {
+      const names = deltaTablesOf(await log.read()).map(([name]) => name);
+      const versions = () =>
+        Promise.all(names.map((name) => latestDeltaVersion(lake.files.at("default", log.type, name))));
+      const before = await versions();
+      await repair(log.type);
+      expect(await versions(), log.type).toEqual(before);
+    }
+  });
+
+  test.each([
+    ["publications/default/compensation/00000002.json", '"olga"', '"eve"', "does not match the record compensation/2"],
+    ["publications/default/compensation/00000002.json", '"seals"', '"stamps"', "00000002.json is damaged (seals"],
+    ["audit/default/00000001.json", '"olga"', '"eve"', "Entry 1 was edited"],
+  ])("shows an edit of %s from %s to %s", async (path, text, other, problem) => {
+    const root = join(unpacked(), "lake");
+    const file = join(root, "cuadre.records", path);
+    writeFileSync(file, readFileSync(file, "utf8").replace(text, other));
+    expect((await verify(openBook(sail, { root }))).problems.join("\n")).toContain(problem);
+  });
+});
