@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { loadOptional } from "#contract";
+import { loadOptional, Refusal } from "#contract";
 import type { ByteRange, FileFacts, Place } from "./place.ts";
 import { explained, type S3, statusOf } from "./s3.ts";
 
@@ -106,7 +106,15 @@ export class BucketPlace implements Place {
     const keys = [Key, ...(await this.list()).map(({ name }) => `${Key}/${name}`)];
     while (keys.length > 0) {
       const Objects = keys.splice(0, KEYS_PER_DELETE).map((key) => ({ Key: key }));
-      await this.ask(({ sdk, client }) => client.send(new sdk.DeleteObjectsCommand({ Bucket, Delete: { Objects } })));
+      const { Errors = [] } = await this.ask(({ sdk, client }) =>
+        client.send(new sdk.DeleteObjectsCommand({ Bucket, Delete: { Objects } })),
+      );
+      // S3 answers 200 whatever became of each key.
+      const [kept] = Errors.filter(({ Code }) => Code !== "NoSuchKey");
+      if (kept) {
+        const remedy = "Let Cuadre's credentials delete there, and check for a lock or a retention rule.";
+        throw new Refusal("unavailable", `Cannot delete s3://${Bucket}/${kept.Key} (${kept.Code}). ${remedy}`);
+      }
     }
   }
 
