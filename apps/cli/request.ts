@@ -29,6 +29,7 @@ export interface RequestFlags {
   onBadRows?: string;
   dryRun?: boolean;
   correction?: boolean;
+  allowRemoved?: boolean;
 }
 
 const NO_PERIOD = "Give the month with --period, as in 2026-03 or previous.";
@@ -81,7 +82,7 @@ async function requestFrom(
     refuse(`Name a job type (${jobTypes.map((known) => known.type).join(", ")}), or give --request.`);
   const jobType = findJobType(jobTypes, String(typeName));
 
-  const { book, onBadRows, dryRun, correction } = flags;
+  const { book, onBadRows, dryRun, correction, allowRemoved } = flags;
   let { period, input } = flags;
   let { inputs } = file;
   if ([input, inputs].some(hasLocalPeriodMark)) {
@@ -90,7 +91,7 @@ async function requestFrom(
     input = withPeriod(input, period);
     inputs = withPeriod(inputs, period);
   }
-  const overrides = Object.entries({ period, book, onBadRows, dryRun, correction }).filter(
+  const overrides = Object.entries({ period, book, onBadRows, dryRun, correction, allowRemoved }).filter(
     ([, value]) => value !== undefined,
   );
   const params = (flags.param ?? []).map((flag) => parseParam(flag, jobType));

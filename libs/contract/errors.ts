@@ -40,6 +40,13 @@ export class Outage extends Refusal {
   }
 }
 
+/** Something in the lake is lost, or is not what was written. The message names what to restore. */
+export class LakeDamage extends Refusal {
+  constructor(message: string) {
+    super("unavailable", message);
+  }
+}
+
 /** A job cannot give right figures from its data. Trying again would not help. */
 export class JobFailure extends Error {
   override readonly name = "JobFailure";
@@ -62,6 +69,13 @@ export function messageOf(error: unknown): string {
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && "code" in error && codes.includes(String(error.code));
 }
+
+/** An engine says so only in its message. */
+export function isDiskFull(error: unknown): boolean {
+  return hasCode(error, "ENOSPC", "EDQUOT") || /No space left on device|Disk quota exceeded/.test(messageOf(error));
+}
+
+export const DISK_FULL = "The lake's disk or the engine's is full. Make room, as with `cuadre prune`.";
 
 /** Clients of outside systems are optional dependencies, and are loaded when first used. */
 export function loadOptional<T>(name: string, load: () => Promise<T>): Promise<T> {

@@ -67,6 +67,7 @@ export const jobRequest = closedObject("field", {
   onBadRows: z.enum(["fail", "quarantine"]).default("fail"),
   dryRun: z.boolean().default(false).describe("Do everything but publish"),
   correction: z.boolean().default(false).describe("Recompute a closed period, and give each payee's difference"),
+  allowRemoved: z.boolean().optional().describe("Let a correction take back more than half of the approved units"),
   checks: z.array(userCheck).max(100).default([]).describe("Run beside the job type's own"),
 });
 export type JobRequest = z.output<typeof jobRequest>;

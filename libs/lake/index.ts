@@ -15,11 +15,12 @@ export {
 export { CORRECTIONS, History } from "./book/history.ts";
 export type { PublicationLog } from "./book/log.ts";
 export { PeriodRows } from "./book/period-rows.ts";
+export * from "./book/seals.ts";
 export { deltaTablesOf } from "./delta/copy.ts";
 export { commitNote } from "./delta/notes.ts";
 export { PlainDeltaTable } from "./delta/plain-table.ts";
 export { DELTA_LOG, latestDeltaVersion, replaceDeltaSlice } from "./delta/tables.ts";
-export type { LakeFiles } from "./files/files.ts";
+export type { FreshRows, LakeFiles } from "./files/files.ts";
 export { canonicalJson, hasHash, hashOfRecord } from "./files/hashes.ts";
 export { Keyring, ROW_NUMBER } from "./files/keyring.ts";
 export { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";

@@ -2,8 +2,10 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { Storage } from "#storage";
 import { AuditLog } from "./book/audit.ts";
+import type { History } from "./book/history.ts";
 import { PublicationLog } from "./book/log.ts";
 import { DeltaCopy } from "./delta/copy.ts";
+import { latestJobsInDelta } from "./delta/witness.ts";
 import { LakeFiles } from "./files/files.ts";
 import { Keyring } from "./files/keyring.ts";
 import { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
@@ -58,6 +60,29 @@ export class Lake {
     return log;
   }
 
+  /**
+   * For whoever is about to write. A log that has lost its last records shows no gap, so it is held against the audit
+   * log and the Delta tables. Those follow the log, so they are read first.
+   */
+  async wholeHistory(book: string, type: string): Promise<History> {
+    const [audited, inDelta] = await Promise.all([
+      this.audit(book).lastOf(type),
+      latestJobsInDelta(this.files.at(layout.deltaTable(book, type))),
+    ]);
+    const log = this.publications(book, type);
+    const history = await log.read();
+    if (audited && audited.record.number >= history.nextNumber)
+      throw log.lost(
+        history.nextNumber,
+        `entry ${audited.number} of the audit log tells of record ${audited.record.number}`,
+      );
+    for (const [table, jobId] of inDelta) {
+      if (!history.ofJob(jobId) && !history.corrections().ofJob(jobId))
+        throw log.lost(history.nextNumber, `the Delta table ${table} has the rows of job ${jobId}`);
+    }
+    return history;
+  }
+
   /** Those that have published. */
   books(): Promise<string[]> {
     return this.files.at(layout.publications()).names(FOLDER_NAME);
@@ -82,7 +107,7 @@ export class Lake {
   /** Gives `work` a new folder, and deletes it afterwards. */
   async withScratch<T>(work: (folder: string) => Promise<T>): Promise<T> {
     const folder = layout.scratch();
-    return work(folder).finally(() => this.files.at(folder).remove());
+    return work(folder).finally(() => this.files.discard(folder));
   }
 
   deltaCopy(log: PublicationLog): DeltaCopy {
@@ -92,7 +117,7 @@ export class Lake {
   /** Deletes the working copies that a job's attempts so far may have left, were they killed. */
   async removeScratch({ id, attempts }: { id: string; attempts: number }): Promise<void> {
     for (let attempt = 1; attempt <= attempts; attempt++)
-      await this.files.at(layout.attempt(id, attempt), SCRATCH).remove();
+      await this.files.discard(layout.attempt(id, attempt), SCRATCH);
   }
 
   /** Made on first use. It names the lake's keys in Redis, so that several lakes can share one. */

@@ -49,9 +49,11 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
     }
     if (!isOld) return;
     if (kept) return pruneAttempts(id, kept);
+    // A log that has lost this job's record must not cost the job its files too.
+    if (!prunedAt && (await lake.wholeHistory(book, type)).ofJob(id)) return;
     if (!prunedAt) pruned.jobs.push(id);
     if (dryRun) return;
-    // Marked first, since a table whose files are gone would read as an empty one.
+    // Marked first, so that its readers are told that it was pruned, and not that it is damaged.
     if (!prunedAt) await jobs.save({ ...job, status: { ...job.status, prunedAt: new Date().toISOString() } });
     await files.at(layout.jobFiles(id)).remove();
   }

@@ -1,7 +1,18 @@
 // APIs, workers, Redis and an engine as separate processes, any of which a test can kill.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
 import { join } from "node:path";
 import { parquetReadObjects } from "hyparquet";
 import { Redis } from "ioredis";
@@ -118,13 +129,14 @@ function smallDisk(folder) {
   }
   const ballast = join(folder, "ballast");
   return {
-    fill() {
+    fill(roomBytes = 0) {
       const [file, block] = [openSync(ballast, "a"), Buffer.alloc(2 ** 20)];
       try {
         for (;;) writeSync(file, block);
       } catch (error) {
         if (error.code !== "ENOSPC") throw error;
       } finally {
+        ftruncateSync(file, Math.max(fstatSync(file).size - roomBytes, 0));
         closeSync(file);
       }
     },

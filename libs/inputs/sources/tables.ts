@@ -110,10 +110,10 @@ export async function publishedResult(
     if (!stored) return [];
     // The job that reads them would store an encrypted column in the clear.
     const clear = history.fieldsOf(table).filter(({ name }) => !stored.encryption?.columns.includes(name));
-    return lake.files.readColumns(spark, stored, clear, parts).withColumns({ period: lit(period), job_id: lit(jobId) });
+    const rows = lake.files.openColumns(spark, stored, clear, parts);
+    return rows.then((own) => own.withColumns({ period: lit(period), job_id: lit(jobId) }));
   });
   if (frames.length === 0) throw missing(unknownName("table", table, Object.keys(current.at(-1)?.tables ?? {})));
-  return engineTable({ name: uri, jobs: current.map(({ jobId }) => jobId) }, "result", "in place", () =>
-    unionAll(frames),
-  );
+  const rows = unionAll(await Promise.all(frames));
+  return engineTable({ name: uri, jobs: current.map(({ jobId }) => jobId) }, "result", "in place", () => rows);
 }

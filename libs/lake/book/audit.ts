@@ -31,6 +31,15 @@ export class AuditLog {
     this.records = new NumberedRecords(folder, AUDIT_RECORD);
   }
 
+  /** The latest entry about a job type. */
+  async lastOf(type: string): Promise<AuditRecord | undefined> {
+    for (const number of (await this.records.numbers()).reverse()) {
+      const entry = await this.records.at(number);
+      if (entry?.type === type) return entry;
+    }
+    return undefined;
+  }
+
   /** Gives every entry, oldest first. */
   async catchUp(): Promise<AuditRecord[]> {
     const entries: AuditRecord[] = [];

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { LakeDamage } from "#contract";
 import type { Place } from "#storage";
 import { NumberedRecords } from "../files/numbered.ts";
 import { RecordType } from "../files/records.ts";
@@ -23,13 +24,26 @@ export class PublicationLog {
     this.records = new NumberedRecords(folder, ENTRY);
   }
 
-  /** Records never change, so only new ones are fetched. */
+  /** Records never change, so only new ones are fetched. Without a lost one, a paid period could look open. */
   async read(): Promise<History> {
-    for (;;) {
-      const next = await this.records.at(this.known.length + 1);
-      if (!next) return new History([...this.known]);
-      this.known[next.number - 1] = next;
+    const known = this.known.length;
+    const names = await this.folder.names(/^\d+(\.delta)?\.json$/);
+    const listed = new Set(names.filter((name) => !name.includes("delta")).map((name) => Number.parseInt(name, 10)));
+    for (let number = 1; number <= known; number++)
+      if (!listed.has(number)) throw this.lost(number, "it was there before");
+    const last = Number.parseInt(names.at(-1) ?? "0", 10);
+    for (let number = known + 1; number <= last; number++) {
+      const entry = await this.records.at(number);
+      if (!entry) throw this.lost(number, `${names.at(-1)} is there`);
+      this.known[number - 1] = entry;
     }
+    return new History([...this.known]);
+  }
+
+  lost(number: number, witness: string): LakeDamage {
+    const { location } = this.records.placeOf(number);
+    const remedy = `Restore it, and any later records, from a backup. Until then ${this.type} stands still in the book "${this.book}".`;
+    return new LakeDamage(`${location} is missing, though ${witness}. ${remedy}`);
   }
 
   /** For whoever doubts that they never changed. */

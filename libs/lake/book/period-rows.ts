@@ -45,15 +45,14 @@ export class PeriodRows {
   }
 
   /** The published columns, `period` and `job_id`: of all that is in force, or only of the latest publication. */
-  read(files: LakeFiles, spark: SparkSession, { onlyLatest = false } = {}): DataFrame {
+  async open(files: LakeFiles, spark: SparkSession, { onlyLatest = false } = {}): Promise<DataFrame> {
     const { history, name, latest, shape, fields } = this;
     const sources = onlyLatest || !this.parts ? [latest] : history.inForce(latest.period);
-    const frames = sources.map(({ tables, parts, period, jobId }) =>
-      files
-        // A table that an earlier job of the period wrote and this one did not must not keep the old rows.
-        .readColumns(spark, tables[name] ?? { ...shape, rows: 0 }, fields, parts)
-        .withColumns({ period: lit(period), job_id: lit(jobId) }),
-    );
-    return unionAll(frames);
+    const frames = sources.map(async ({ tables, parts, period, jobId }) => {
+      // A table that an earlier job of the period wrote and this one did not must not keep the old rows.
+      const rows = await files.openColumns(spark, tables[name] ?? { ...shape, rows: 0 }, fields, parts);
+      return rows.withColumns({ period: lit(period), job_id: lit(jobId) });
+    });
+    return unionAll(await Promise.all(frames));
   }
 }

@@ -1,4 +1,5 @@
 // The little of Delta's protocol that Cuadre's own commits need.
+import { LakeDamage } from "#contract";
 import type { Field } from "#spark-connect";
 import type { Place } from "#storage";
 import { commitFile } from "./tables.ts";
@@ -16,11 +17,19 @@ export interface Protocol {
   writerFeatures?: string[];
 }
 
+export interface MetaData {
+  schemaString: string;
+  partitionColumns?: string[];
+  configuration?: Record<string, string>;
+}
+
 export interface Action {
+  commitInfo?: { userMetadata?: string; numActions?: number };
   protocol?: Protocol;
-  metaData?: { schemaString: string; partitionColumns: string[]; configuration?: Record<string, string> };
+  metaData?: MetaData;
   add?: AddAction;
-  remove?: { path: string };
+  remove?: { path: string; deletionTimestamp?: number };
+  txn?: { appId: string };
 }
 
 export interface DeltaColumn {
@@ -35,15 +44,45 @@ const DELTA_TYPES: Record<string, string> = { bigint: "long", int: "integer" };
 const HARMLESS_FEATURES = ["timestampNtz", "appendOnly", "invariants"];
 
 export async function readActions(table: Place, version: number): Promise<Action[]> {
-  const lines = String(await commitFile(table, version).read()).split("\n");
-  return lines.filter(Boolean).map((line) => JSON.parse(line));
+  const file = commitFile(table, version);
+  const content = await file.read();
+  if (!content) throw damagedLog(table, file, "is missing");
+  const actions = parseLines(content);
+  const count = actions?.[0]?.commitInfo?.numActions ?? actions?.length;
+  if (!actions?.length || actions.length !== count) throw damagedLog(table, file, "is cut short");
+  return actions;
+}
+
+function parseLines(content: Buffer): Action[] | undefined {
+  try {
+    return String(content)
+      .split("\n")
+      .filter(Boolean)
+      .map((line) => JSON.parse(line));
+  } catch {
+    return undefined;
+  }
+}
+
+export function damagedLog(table: Place, { location }: Place, fault: string): LakeDamage {
+  return new LakeDamage(`${location} ${fault}. Restore it from a backup, or ${remakingOf(table)}.`);
+}
+
+export function remakingOf({ location }: Place): string {
+  return `delete the folder ${location}, and Cuadre makes the table again, without its history`;
 }
 
 /** False where the version is taken. */
-export function commitActions(table: Place, version: number, actions: readonly object[]): Promise<boolean> {
-  return commitFile(table, version).create(
-    Buffer.from(actions.map((action) => `${JSON.stringify(action)}\n`).join("")),
-  );
+export function commitActions(
+  table: Place,
+  version: number,
+  info: object,
+  actions: readonly object[],
+): Promise<boolean> {
+  // With their count, a commit that is cut between two lines cannot pass for a whole one.
+  const commitInfo = { timestamp: Date.now(), ...info, engineInfo: "Cuadre", numActions: actions.length + 1 };
+  const lines = [{ commitInfo }, ...actions].map((action) => `${JSON.stringify(action)}\n`);
+  return commitFile(table, version).create(Buffer.from(lines.join("")));
 }
 
 export function deltaColumnsOf(fields: readonly Field[]): DeltaColumn[] {
@@ -61,10 +100,27 @@ export function protocolFor(columns: readonly Field[]): Protocol {
     : { minReaderVersion: 1, minWriterVersion: 2 };
 }
 
-/** Nobody has turned on a feature that a writer must honour. */
-export function isPlainProtocol({ minWriterVersion, writerFeatures = [] }: Protocol): boolean {
+/** A numbered writer version implies its features, and these must then be named. */
+export function withTimes({ minWriterVersion, writerFeatures }: Protocol): Protocol {
+  const implied = minWriterVersion > 2 ? PLAIN_FEATURES : HARMLESS_FEATURES;
+  const features = [...new Set(["timestampNtz", ...(writerFeatures ?? implied)])];
+  return { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: ["timestampNtz"], writerFeatures: features };
+}
+
+/** The change data feed asks nothing of commits that only add and remove whole files, as Cuadre's own do. */
+const PLAIN_FEATURES = [...HARMLESS_FEATURES, "changeDataFeed", "checkConstraints", "generatedColumns"];
+
+/** Nobody has turned on anything that Cuadre's own commits would have to honour. */
+export function isPlain(
+  { minWriterVersion, writerFeatures = [] }: Protocol,
+  { configuration = {}, schemaString }: MetaData,
+): boolean {
+  const columns: DeltaColumn[] = JSON.parse(schemaString).fields;
   return (
-    minWriterVersion <= 2 ||
-    (minWriterVersion === 7 && writerFeatures.every((feature) => HARMLESS_FEATURES.includes(feature)))
+    (minWriterVersion <= 4 ||
+      (minWriterVersion === 7 && writerFeatures.every((feature) => PLAIN_FEATURES.includes(feature)))) &&
+    configuration["delta.appendOnly"] !== "true" &&
+    !Object.keys(configuration).some((name) => name.startsWith("delta.constraints.")) &&
+    columns.every(({ metadata = {} }) => Object.keys(metadata).every((name) => name === "comment"))
   );
 }

@@ -1,13 +1,17 @@
+import { isDiskFull } from "#contract";
 import { SparkQueryError, type SparkSession } from "#spark-connect";
+import { entryOf, type Publication } from "../book/entries.ts";
 import type { History } from "../book/history.ts";
 import type { DeltaVersions, PublicationLog } from "../book/log.ts";
 import { PeriodRows } from "../book/period-rows.ts";
 import type { LakeFiles } from "../files/files.ts";
 import { layout } from "../files/layout.ts";
 import { addDeltaColumns } from "./add-columns.ts";
-import { linkIntoDelta } from "./link.ts";
-import { commitNote, parseCommitNote } from "./notes.ts";
-import { deltaVersions, latestDeltaVersion, noteOfCommit, replaceDeltaSlice } from "./tables.ts";
+import { linkIntoDelta, mayLink } from "./link.ts";
+import { commitNote, noteOfCommit } from "./notes.ts";
+import { checkpointIfDue } from "./snapshot.ts";
+import { deltaVersions, latestDeltaVersion, replaceDeltaSlice } from "./tables.ts";
+import { requireWritable, unwritable } from "./writable.ts";
 
 /** How much of a period must be written: only the parts of its latest publication, or all that is in force. */
 type Extent = "parts" | "period";
@@ -57,6 +61,17 @@ export class DeltaCopy {
     return history;
   }
 
+  /** Throws where a table could not take this publication, which is better known before its figures are current. */
+  async requireWritable(publication: Publication, spark: SparkSession): Promise<void> {
+    const history = (await this.log.read()).with(entryOf(publication));
+    const checks = history.tableNames.map(async (name) => {
+      const rows = PeriodRows.of(history, publication.period, name);
+      const table = this.files.at(this.folderOf(name));
+      if (rows) await requireWritable(table, mayLink(table, rows), spark);
+    });
+    await Promise.all(checks);
+  }
+
   private async catchUpTable(spark: SparkSession, name: string, history: History, changes: number[]): Promise<number> {
     const state = await this.stateOf(name, history, changes);
     if (state.due.size > 0 && history.gainedBy(name).length > 0) {
@@ -70,11 +85,15 @@ export class DeltaCopy {
         return state.version;
       const isDone = await this.write(spark, name, history, ...next, state.version).catch(async (error: unknown) => {
         const latest = (await latestDeltaVersion(this.files.at(this.folderOf(name)))) ?? NO_TABLE;
-        if (error instanceof SparkQueryError && latest > state.version) return false;
-        throw error;
+        if (!(error instanceof SparkQueryError) || isDiskFull(error)) throw error;
+        if (latest > state.version) return false;
+        throw unwritable(this.files.at(this.folderOf(name)), error.message);
       });
-      if (isDone) state.due.delete(next[0]);
-      else if (++conflicts > MAX_CONFLICTS) throw new Error(`Something else keeps writing to ${this.folderOf(name)}.`);
+      if (isDone) {
+        state.due.delete(next[0]);
+        await checkpointIfDue(this.files.at(this.folderOf(name)));
+      } else if (++conflicts > MAX_CONFLICTS)
+        throw new Error(`Something else keeps writing to ${this.folderOf(name)}.`);
     }
   }
 
@@ -104,7 +123,7 @@ export class DeltaCopy {
     }
     for (const version of versions.filter((later) => later > state.version)) {
       state.version = version;
-      const note = parseCommitNote(await noteOfCommit(table, version));
+      const note = await noteOfCommit(table, version);
       const source = note && history.ofJob(note.jobId);
       if (!source || !PeriodRows.of(history, source.period, name)) continue;
       const { period, parts } = source;
@@ -138,7 +157,7 @@ export class DeltaCopy {
 
     const exists = version !== NO_TABLE;
     await replaceDeltaSlice(
-      rows.read(this.files, spark, { onlyLatest: onlyParts !== undefined }),
+      await rows.open(this.files, spark, { onlyLatest: onlyParts !== undefined }),
       { period: [period], ...(onlyParts && { [onlyParts.column]: onlyParts.values }) },
       {
         path: this.files.enginePath(folder),

@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import { DiskPlace, type Place } from "#storage";
 import type { PeriodRows } from "../book/period-rows.ts";
 import type { LakeFiles } from "../files/files.ts";
-import { type DeltaFile, PlainDeltaTable } from "./plain-table.ts";
+import { PlainDeltaTable } from "./plain-table.ts";
+import { commitFile } from "./tables.ts";
 
 interface Target {
   table: Place;
@@ -12,32 +13,35 @@ interface Target {
   note: string;
 }
 
-/**
- * Gives a Delta table the very files that were checked, as hard links, in no time at any size. That takes a disk, and a
- * whole period from one job in no finer partitions. Anything else is left to the engine.
- */
+/** It takes a disk, and a whole period from one job in no finer partitions. Anything else is left to the engine. */
+export function mayLink(table: Place, { own, parts, shape, hidesColumn }: PeriodRows): table is DiskPlace {
+  const fitsAsItIs = !own || (Boolean(own.hasJobId) && !hidesColumn);
+  return table instanceof DiskPlace && !parts && shape.partitionBy.length === 0 && fitsAsItIs;
+}
+
+/** Gives a Delta table the very files that were checked, as hard links, in no time at any size. */
 export async function linkIntoDelta(
   files: LakeFiles,
   rows: PeriodRows,
   { table, version, retentionDays, note }: Target,
 ): Promise<"committed" | "overtaken" | "unfit"> {
-  const { latest, shape, own } = rows;
-  const fitsAsItIs = !own || (own.hasJobId && !rows.hidesColumn);
-  if (!(table instanceof DiskPlace) || rows.parts || shape.partitionBy.length > 0 || !fitsAsItIs) return "unfit";
+  const { latest, own } = rows;
+  if (!mayLink(table, rows)) return "unfit";
   const fields = [...rows.fields, { name: "period", type: "string" }, { name: "job_id", type: "string" }];
   const delta = await PlainDeltaTable.at(table, version, { fields, partitionBy: "period", retentionDays });
   if (!delta) return "unfit";
 
-  const linked: DeltaFile[] = [];
-  for (const { file, ...facts } of own?.rows ? await files.partsOf(own.folder) : []) {
-    const path = `period=${latest.period}/part-${randomUUID()}.parquet`;
-    await table.child(path).linkTo(file);
-    linked.push({ path, ...facts });
+  const sources = own ? await files.filesOf(own) : [];
+  const linked = sources.map((source) => ({ ...source, path: `period=${latest.period}/part-${randomUUID()}.parquet` }));
+  const unlink = (): Promise<unknown> => Promise.allSettled(linked.map(({ path }) => table.child(path).remove()));
+  try {
+    for (const { path, file } of linked) await table.child(path).linkTo(file);
+    if (await delta.replace(latest.period, linked, note)) return "committed";
+  } catch (error) {
+    // A commit that exists may be this one, whatever failed after it, and then it needs its links.
+    if (!(await commitFile(table, version + 1).facts())) await unlink();
+    throw error;
   }
-  // An emptied or damaged folder must not be published as a shorter table.
-  const found = linked.reduce((total, file) => total + file.rows, 0);
-  if (found !== (own?.rows ?? 0)) throw new Error(`${own?.folder} had ${own?.rows} rows, and now has ${found}.`);
-  if (await delta.replace(latest.period, linked, note)) return "committed";
-  await Promise.all(linked.map(({ path }) => table.child(path).remove()));
+  await unlink();
   return "overtaken";
 }

@@ -1,5 +1,7 @@
 // Each Delta commit of Cuadre's says, in its `userMetadata`, whose rows it holds.
 import { z } from "zod";
+import type { Place } from "#storage";
+import { readActions } from "./actions.ts";
 
 const note = z.object({
   kind: z.literal("cuadre-publication"),
@@ -17,7 +19,8 @@ export function commitNote(content: CommitNote): string {
 }
 
 /** Undefined for a commit by anything else, such as a user's `OPTIMIZE`. */
-export function parseCommitNote(text: string): CommitNote | undefined {
+export async function noteOfCommit(table: Place, version: number): Promise<CommitNote | undefined> {
+  const text = (await readActions(table, version)).find(({ commitInfo }) => commitInfo)?.commitInfo?.userMetadata ?? "";
   const [, jobId, rest] = SENTENCE.exec(text) ?? [];
   if (jobId) return { jobId, withRestOfPeriod: rest !== undefined };
   try {

@@ -2,17 +2,9 @@
 import { randomUUID } from "node:crypto";
 import type { Field } from "#spark-connect";
 import type { Place } from "#storage";
-import {
-  type Action,
-  type AddAction,
-  commitActions,
-  type DeltaColumn,
-  deltaColumnsOf,
-  isPlainProtocol,
-  protocolFor,
-  readActions,
-} from "./actions.ts";
-import { deltaProperties, deltaVersions } from "./tables.ts";
+import { type AddAction, commitActions, type DeltaColumn, deltaColumnsOf, isPlain, protocolFor } from "./actions.ts";
+import { readSnapshot, type Snapshot } from "./snapshot.ts";
+import { deltaProperties } from "./tables.ts";
 
 export interface DeltaShape {
   /** With the partition column. */
@@ -40,22 +32,13 @@ export class PlainDeltaTable {
 
   /**
    * The table as of `version`, which is -1 for one that does not exist. Undefined where only an engine may write it:
-   * its log is no longer whole, it has another shape, or someone has turned on a feature that a writer must honour.
+   * its log cannot be replayed here, it has another shape, or someone has turned on a feature that a writer must honour.
    */
   static async at(table: Place, version: number, shape: DeltaShape): Promise<PlainDeltaTable | undefined> {
     if (!shape.fields.every(({ type }) => PLAIN_TYPE.test(type))) return undefined;
-    if (version >= 0 && (await deltaVersions(table))[version] !== version) return undefined;
-    const files = new Map<string, AddAction>();
-    const latest: Action = {};
-    for (let number = 0; number <= version; number++) {
-      const actions = await readActions(table, number);
-      for (const { remove } of actions) if (remove) files.delete(remove.path);
-      for (const { add } of actions) if (add) files.set(add.path, add);
-      Object.assign(latest, ...actions.filter(({ protocol, metaData }) => protocol ?? metaData));
-    }
-    return version < 0 || isPlain(latest, shape)
-      ? new PlainDeltaTable(table, shape, version, [...files.values()])
-      : undefined;
+    if (version < 0) return new PlainDeltaTable(table, shape, version, []);
+    const snapshot = await readSnapshot(table, version);
+    return snapshot && fits(snapshot, shape) ? new PlainDeltaTable(table, shape, version, snapshot.files) : undefined;
   }
 
   /** Makes these the files of one partition. False where someone else has committed since. */
@@ -64,15 +47,6 @@ export class PlainDeltaTable {
     const { partitionBy } = this.shape;
     const operationParameters = { mode: "Overwrite", predicate: `${partitionBy} = '${partition}'` };
     const actions = [
-      {
-        commitInfo: {
-          timestamp: now,
-          operation: "WRITE",
-          operationParameters,
-          userMetadata: note,
-          engineInfo: "Cuadre",
-        },
-      },
       ...(this.version < 0 ? creationOf(this.shape, now) : []),
       ...this.files
         .filter(({ partitionValues }) => partitionValues[partitionBy] === partition)
@@ -90,17 +64,20 @@ export class PlainDeltaTable {
         },
       })),
     ];
-    return commitActions(this.table, this.version + 1, actions);
+    return commitActions(
+      this.table,
+      this.version + 1,
+      { operation: "WRITE", operationParameters, userMetadata: note },
+      actions,
+    );
   }
 }
 
-function isPlain({ protocol, metaData }: Action, shape: DeltaShape): boolean {
-  if (!protocol || !metaData) return false;
+function fits({ protocol, metaData }: Snapshot, shape: DeltaShape): boolean {
   const spelt = (columns: DeltaColumn[]): string =>
-    String(columns.map(({ name, type, metadata = {} }) => JSON.stringify([name, type, metadata])).sort());
+    String(columns.map(({ name, type }) => JSON.stringify([name, type])).sort());
   return (
-    isPlainProtocol(protocol) &&
-    metaData.configuration?.["delta.appendOnly"] !== "true" &&
+    isPlain(protocol, metaData) &&
     String(metaData.partitionColumns) === shape.partitionBy &&
     spelt(JSON.parse(metaData.schemaString).fields) === spelt(deltaColumnsOf(shape.fields))
   );

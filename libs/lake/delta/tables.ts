@@ -55,13 +55,6 @@ export async function deltaVersions(table: Place): Promise<number[]> {
   return (await table.child(DELTA_LOG).names(/^\d{20}\.json$/)).map((name) => Number.parseInt(name, 10));
 }
 
-/** Empty where the commit has none. */
-export async function noteOfCommit(table: Place, version: number): Promise<string> {
-  const actions = String(await commitFile(table, version).read()).split("\n");
-  const info = actions.find((action) => action.startsWith('{"commitInfo"'));
-  return (info && JSON.parse(info).commitInfo.userMetadata) ?? "";
-}
-
 /** `replaceWhere` only takes SQL text, so nothing but plain words may go into it. */
 function predicateOf(slice: Slice): string {
   const word = (text: string): string => {

@@ -1,7 +1,13 @@
-import { readParquetFooter } from "#engine";
+import { counted } from "#contract";
 import { col, type DataFrame, type ExecuteOptions, type Field, lit, type SparkSession } from "#spark-connect";
 import type { Place } from "#storage";
+import { fingerprintOf, type ParquetFile, parquetFilesIn, rowsIn } from "./parquet-files.ts";
+import { damaged } from "./records.ts";
 import type { Parts, StoredRows, StoredTable } from "./stored-rows.ts";
+
+declare const FRESH: unique symbol;
+/** Only `write` gives these, so rows from a record cannot be read unchecked. */
+export type FreshRows = StoredRows & { readonly [FRESH]: true };
 
 interface WriteOptions extends ExecuteOptions {
   /** It is read only by its own job, so time matters more than size. */
@@ -15,6 +21,9 @@ const QUICK_TO_WRITE = { ...PORTABLE, dictionary_enabled: false, statistics_enab
 
 /** The lake's folder, as this process and as the engine reach it. */
 export class LakeFiles {
+  /** The names of the files that each session has opened, by folder. */
+  private readonly opened = new WeakMap<SparkSession, Map<string, string[]>>();
+
   constructor(
     private readonly root: Place,
     private readonly engineRoot: Place,
@@ -28,39 +37,73 @@ export class LakeFiles {
     return this.engineRoot.child(...parts).location;
   }
 
-  async write(frame: DataFrame, folder: string, { isWorkingCopy, ...options }: WriteOptions = {}): Promise<StoredRows> {
+  async write(frame: DataFrame, folder: string, { isWorkingCopy, ...options }: WriteOptions = {}): Promise<FreshRows> {
     const writer = frame.write.options(isWorkingCopy ? QUICK_TO_WRITE : PORTABLE);
     const [fields] = await Promise.all([frame.schema(), writer.parquet(this.enginePath(folder), options)]);
-    return { folder, rows: (await this.partsOf(folder)).reduce((total, part) => total + part.rows, 0), fields };
+    const files = await parquetFilesIn(this.at(folder));
+    return { folder, rows: rowsIn(files), fields, fingerprint: fingerprintOf(files) } as FreshRows;
   }
 
-  /** The Parquet files that an engine wrote there. */
-  async partsOf(folder: string): Promise<{ file: Place; bytes: number; rows: number }[]> {
-    const parts = [];
-    for (const name of await this.at(folder).names(/^[^._].*\.parquet$/)) {
-      const file = this.at(folder, name);
-      const bytes = (await file.facts())?.bytes ?? 0;
-      parts.push({ file, bytes, rows: (await readParquetFooter(file, bytes)).rows });
-    }
-    return parts;
+  /** For rows that the caller has just written. Those that a record names are opened instead. */
+  read(spark: SparkSession, fresh: FreshRows): DataFrame {
+    return scan(spark, fresh, [this.enginePath(fresh.folder)]);
   }
 
-  /** No rows come back as an empty plan, which lets the engine drop every join and scan that depends on them. */
-  read(spark: SparkSession, { folder, rows, fields }: StoredRows): DataFrame {
-    return rows === 0 ? spark.createDataFrame([], fields) : spark.read.schema(fields).parquet(this.enginePath(folder));
+  /** Throws unless the files are still those that were written: an engine would take a lost one for no rows. */
+  async filesOf({ folder, rows, fingerprint }: StoredRows): Promise<ParquetFile[]> {
+    if (rows === 0) return [];
+    const files = await parquetFilesIn(this.at(folder));
+    if (rowsIn(files) !== rows)
+      throw damaged(this.at(folder), `it had ${counted(rows, "row")}, and now has ${rowsIn(files)}`);
+    if (fingerprint && fingerprint !== fingerprintOf(files))
+      throw damaged(this.at(folder), "its files are not those that were written");
+    return files;
   }
 
-  /** Only the rows of these parts, where they have the column that tells. */
-  readParts(spark: SparkSession, stored: StoredRows, parts?: Parts): DataFrame {
-    const rows = this.read(spark, stored);
+  /** With `parts`, only their rows, where the rows have the column that tells. */
+  async open(spark: SparkSession, stored: StoredRows, parts?: Parts): Promise<DataFrame> {
+    const names = (await this.filesOf(stored)).map(({ name }) => name);
+    if (names.length > 0) this.opened.set(spark, (this.opened.get(spark) ?? new Map()).set(stored.folder, names));
+    // Named one by one, so that no stray file is read.
+    const rows = scan(
+      spark,
+      stored,
+      names.map((name) => this.enginePath(stored.folder, name)),
+    );
     const isInParts = parts && stored.fields.some(({ name }) => name === parts.column);
     return isInParts ? rows.filter(col(parts.column).isin(parts.values)) : rows;
   }
 
   /** Exactly these columns. Those that the table has gained since this job wrote it are empty. */
-  readColumns(spark: SparkSession, stored: StoredTable, wanted: readonly Field[], parts?: Parts): DataFrame {
-    return this.readParts(spark, stored, parts).select(
+  async openColumns(
+    spark: SparkSession,
+    stored: StoredTable,
+    wanted: readonly Field[],
+    parts?: Parts,
+  ): Promise<DataFrame> {
+    return (await this.open(spark, stored, parts)).select(
       ...wanted.map(({ name, type }) => (stored.columns.includes(name) ? col(name) : lit(null).cast(type).alias(name))),
     );
   }
+
+  /** Call it before a session's results count. Sail takes a file that goes after it was opened for an empty one. */
+  async requireNoneLost(spark: SparkSession): Promise<void> {
+    const checks = [...(this.opened.get(spark) ?? [])].map(async ([folder, names]) => {
+      const present = new Set(await this.at(folder).names(/./));
+      if (!names.every((name) => present.has(name))) throw damaged(this.at(folder), "a file went while it was read");
+    });
+    await Promise.all(checks);
+  }
+
+  /** For working copies. One that cannot be deleted must not fail the work that it served, and is left to `prune`. */
+  async discard(...parts: string[]): Promise<void> {
+    await this.at(...parts)
+      .remove()
+      .catch(() => {});
+  }
+}
+
+/** No rows are an empty plan, which lets the engine drop every join and scan that depends on them. */
+function scan(spark: SparkSession, { rows, fields }: StoredRows, paths: string[]): DataFrame {
+  return rows === 0 ? spark.createDataFrame([], fields) : spark.read.schema(fields).parquet(...paths);
 }

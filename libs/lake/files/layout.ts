@@ -31,5 +31,5 @@ export const layout = {
   scratches: join(FILES, SCRATCH),
   /** A new folder each time, for its user to delete. Its name tells `prune` its age. */
   scratch: (): string => join(FILES, SCRATCH, `${Date.now()}-${timeOrderedId()}`),
-  deltaTable: (book: string, type: string, table: string): string => join(book, type, table),
+  deltaTable: (book: string, type: string, ...table: string[]): string => join(book, type, ...table),
 };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Refusal } from "#contract";
+import { LakeDamage, Refusal } from "#contract";
 import type { Place } from "#storage";
 
 /**
@@ -77,8 +77,8 @@ export class RecordType<Content extends object> {
 
 const HEAD = z.object({ format: z.int().min(1) });
 
-export function damaged({ location }: Place, fault: string): Refusal {
-  return new Refusal("unavailable", `${location} is damaged (${fault}). Restore it from a backup.`);
+export function damaged({ location }: Place, fault: string): LakeDamage {
+  return new LakeDamage(`${location} is damaged (${fault}). Restore it from a backup.`);
 }
 
 function parseJson(bytes: Buffer): unknown {

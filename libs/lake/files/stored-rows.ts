@@ -17,6 +17,8 @@ export const storedRows = z.object({
   folder: z.string().min(1),
   rows: z.int().min(0),
   fields: z.array(z.object({ name: z.string(), type: z.string() })),
+  /** Of its files' sizes and ends, which is quick to work out at any size. The first release stored none. */
+  fingerprint: z.string().optional(),
   encryption: encryption.optional(),
 });
 export type StoredRows = z.output<typeof storedRows>;

@@ -44,8 +44,8 @@ export async function explain(
   const given = keyOf(pairs, stored.columns, name);
 
   return services.withEngineSession(async ({ spark }) => {
-    const kept = new KeptRows(job, services.lake, spark, caller);
-    const found = await kept.search(stored, services.lake.files.read(spark, stored), given, stored.orderBy, MAX_ROWS);
+    const kept = await KeptRows.open(job, services.lake, spark, caller);
+    const found = await kept.search(stored, kept.rowsOf(stored), given, stored.orderBy, MAX_ROWS);
     const [row] = found.rows;
     const say = sayIn(language);
     const setAside = kept.hasQuarantined

@@ -3,7 +3,7 @@ import { type Kept, type Listing, QUARANTINE_TABLE, type Stored } from "#definit
 import { toJsonRow } from "#engine";
 import type { JobRecord, Lake, StoredRows } from "#lake";
 import { absentColumns, readKept } from "#pipeline";
-import { allOf, col, type DataFrame, lit, type Ordering, type SparkSession } from "#spark-connect";
+import { allOf, col, DataFrame, lit, type Ordering, type SparkSession } from "#spark-connect";
 
 const ROWS_SHOWN = 200;
 
@@ -12,12 +12,27 @@ export class KeptRows implements Kept {
   /** For a caller that may not decrypt: what each ciphertext that it was shown stands for, so that it can be followed. */
   private readonly shown = new Map<unknown, string>();
 
-  constructor(
+  private constructor(
     private readonly job: JobRecord,
     private readonly lake: Lake,
-    private readonly spark: SparkSession,
+    private readonly opened: Map<StoredRows, DataFrame | Error>,
     private readonly caller: Caller,
   ) {}
+
+  /** Explainers ask for rows without waiting, so all are opened first. Damage matters only to one that asks for it. */
+  static async open(job: JobRecord, lake: Lake, spark: SparkSession, caller: Caller): Promise<KeptRows> {
+    const all = [job.inputs ?? {}, job.steps, job.tables, job.offenders ?? {}].flatMap(Object.values<StoredRows>);
+    const opened = all.map(
+      async (stored) => [stored, await lake.files.open(spark, stored).catch((error: Error) => error)] as const,
+    );
+    return new KeptRows(job, lake, new Map(await Promise.all(opened)), caller);
+  }
+
+  rowsOf(stored: StoredRows): DataFrame {
+    const rows = this.opened.get(stored);
+    if (rows instanceof DataFrame) return rows;
+    throw rows ?? new TypeError(`${stored.folder} is not of this job.`);
+  }
 
   get hasQuarantined(): boolean {
     return Boolean(this.job.tables[QUARANTINE_TABLE]?.rows);
@@ -36,8 +51,8 @@ export class KeptRows implements Kept {
     const stored = this.storedOf(node);
     if (!stored) throw new TypeError(`The job did not store ${node.name}. Ask \`kept.has\` first.`);
     const kept = node.kind === "input" && this.job.inputs?.[node.name];
-    if (kept) return readKept(node, kept, this.lake.files, this.spark);
-    const rows = this.lake.files.read(this.spark, stored);
+    const rows = this.rowsOf(stored);
+    if (kept) return readKept(node, kept, rows);
     return node.kind === "table" ? rows.withColumns(absentColumns(node.columns, stored)) : rows;
   }
 

@@ -63,7 +63,7 @@ export async function reportOf(
       ? "correction"
       : "unpublished";
   return services.withEngineSession(async ({ spark }) => {
-    const kept = new KeptRows(job, services.lake, spark, caller);
+    const kept = await KeptRows.open(job, services.lake, spark, caller);
     const show: Reporting["show"] = (rows, block) => blockOf(rows, block, kept, language);
     const reporting = {
       kept,

@@ -5,18 +5,23 @@ import {
   type Approved,
   type AuditEvent,
   type AuditRecord,
+  brokenAmong,
   deltaTablesOf,
+  describeSeal,
   eventsOf,
+  factsOf,
   History,
   hasHash,
+  isSealed,
   type Lake,
   latestDeltaVersion,
   layout,
   PeriodRows,
   recordName,
+  storedBy,
   tellsOf,
 } from "#lake";
-import { brokenAmong, describeSeal, factsOf, isSealed, storedBy, type Using } from "#periods";
+import type { Using } from "#periods";
 import type { PageRequest } from "#results";
 import {
   coalesce,
@@ -156,7 +161,7 @@ async function faultsOfFiles(lake: Lake, history: History, { proposal, issues }:
     const job = await lake.jobs.get(id);
     const records = [job, ...[history.corrected().ofJob(id) ?? []].flat()];
     const stored = records.flatMap((record) => storedBy(id, record));
-    if (!hasHash(factsOf(job), proposal.facts[id]) || !stored.every((rows) => isSealed(rows, proposal.seals)))
+    if (!hasHash(factsOf(job.status), proposal.facts[id]) || !stored.every((rows) => isSealed(rows, proposal.seals)))
       edited.push(`the record of job ${id}`);
   }
   for (const { folder, files } of issues) {
@@ -195,7 +200,7 @@ async function faultsOfDelta(
           toJsonRow((await frame.agg(...named({ rows: count(), sum: sum(hash.cast("decimal(20,0)")) })).first()) ?? {}),
         );
       };
-      const sealed = rows.read(lake.files, spark);
+      const sealed = await rows.open(lake.files, spark);
       const inDelta = exists
         ? spark.read.format("delta").load(lake.files.enginePath(folder)).filter(col("period").eq(period))
         : sealed.limit(0);

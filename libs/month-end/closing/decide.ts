@@ -1,15 +1,9 @@
 // What an approver or an admin does with a period.
 import { type Caller, conflict, LOCAL_USER, type PeriodStatus, Refusal, type Verdict } from "#contract";
 import type { Approval, JobRecord, Proposal, Reopening } from "#lake";
+import { requireUnchanged } from "#lake";
 import { requireStillDue } from "#payables";
-import {
-  type PeriodInBook,
-  requireProposalNumber,
-  requireUnchanged,
-  type Signed,
-  takeStep,
-  type Using,
-} from "#periods";
+import { type PeriodInBook, requireProposalNumber, type Signed, takeStep, type Using } from "#periods";
 import { payableOfApproval, sourcesApproved, stalePeriods } from "#pipeline";
 import type { PeriodName } from "#results";
 import { payableOfJobs, requireCurrentCorrection, requireFresh } from "./propose.ts";
@@ -110,6 +104,7 @@ async function requireAsProposed(
 ): Promise<void> {
   const { files } = services.lake;
   const { payment } = proposal;
+  for (const job of jobs) for (const table of Object.values(job.tables)) await files.filesOf(table);
   if (!payees) return;
   const payable = payableOfJobs(jobs);
   const owed = sourcesApproved(payable, payees, history).map(({ stored }) => stored);

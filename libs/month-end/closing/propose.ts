@@ -1,8 +1,18 @@
 import { type Caller, conflict, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
-import { CORRECTIONS, type FrozenPayment, hashOfRecord, type JobRecord, layout } from "#lake";
+import {
+  CORRECTIONS,
+  type FrozenPayment,
+  factsOf,
+  frozenRowsOf,
+  hashOfRecord,
+  type JobRecord,
+  layout,
+  seal,
+  storedBy,
+} from "#lake";
 import type { PayableWithParams } from "#payables";
 import { accountsInput, freezePayment } from "#payables";
-import { factsOf, frozenRowsOf, type PeriodInBook, seal, storedBy, takeStep, type Using } from "#periods";
+import { type PeriodInBook, takeStep, type Using } from "#periods";
 import { earlierJobs } from "#pipeline";
 import { type PeriodName, requireResults } from "#results";
 
@@ -34,7 +44,7 @@ export function propose(
       ...jobs.flatMap((job) => storedBy(job.status.id, job)),
       ...frozenRowsOf(payment),
     ]);
-    const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfRecord(factsOf(job))]));
+    const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfRecord(factsOf(job.status))]));
     const warnings = jobs.flatMap(({ status }) => status.warnings.map(({ message }) => message));
     const correction = state === "closed" ? Number(jobs[0]?.correction?.number) : 0;
     return {
@@ -104,7 +114,7 @@ async function freeze(
       return freezePayment({ payees, history, files, spark: session.spark }, payable, details, reading, folder);
     })
     .catch(async (error: unknown) => {
-      await files.at(folder).remove();
+      await files.discard(folder);
       throw error;
     });
 }

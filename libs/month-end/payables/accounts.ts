@@ -101,18 +101,20 @@ async function requireValid(accounts: DataFrame): Promise<void> {
 }
 
 /** Adds `is_used`, and each party's details in the last payment that used them, with `change`: new, changed or empty. */
-export function withChanges(
+export async function withChanges(
   accounts: DataFrame,
   used: DataFrame,
   { history, files, spark }: PaymentContext,
-): DataFrame {
+): Promise<DataFrame> {
   const previous = (name: string): string => `previous_${name}`;
   const asEarlier = (rows: DataFrame, number: number): DataFrame =>
     rows.select(...PARTY, lit(number).alias("number"), ...DETAILS.map((name) => col(name).alias(previous(name))));
   const earlier = history.approvals.flatMap(({ proposal: { payment }, approval }) =>
-    payment ? asEarlier(files.read(spark, payment.accounts).filter(col("is_used")), approval.number) : [],
+    payment
+      ? files.open(spark, payment.accounts).then((rows) => asEarlier(rows.filter(col("is_used")), approval.number))
+      : [],
   );
-  const latest = unionAll([asEarlier(accounts.limit(0), 0), ...earlier])
+  const latest = unionAll([asEarlier(accounts.limit(0), 0), ...(await Promise.all(earlier))])
     .withColumn("recency", rowNumber().over(Window.partitionBy(...PARTY).orderBy(col("number").desc())))
     .filter(col("recency").eq(1))
     .drop("recency", "number");

@@ -31,7 +31,7 @@ const MONEY = "decimal(18,2)";
 const ZERO = decimal("0.00").cast(MONEY);
 
 /** The payees' key and money columns. */
-export function amountsOwed({ payees, history, files, spark }: PaymentContext, payable: Payable): DataFrame {
+export function amountsOwed({ payees, history, files, spark }: PaymentContext, payable: Payable): Promise<DataFrame> {
   return payeeRows(sourcesApproved(payable, payees, history), payees, files, spark);
 }
 
@@ -44,22 +44,21 @@ export async function balancesOf(context: PaymentContext, payable: PayableWithPa
   const parties = named({ payer: partyOf(keyOfRole(payees, "payer")), payee: partyOf(keyOfRole(payees, "payee")) });
   const amount = coalesce(payees.amount, ZERO).cast(MONEY);
   const earlier = history.approvals.filter(({ proposal }) => !proposal.paidElsewhere);
-  const approved = earlier.map((one) =>
-    amountsOwed(context, payableOfApproval(one)).select(...parties, ...named({ own: ZERO, earlier: amount })),
+  const approved = earlier.map(async (one) =>
+    (await amountsOwed(context, payableOfApproval(one))).select(...parties, ...named({ own: ZERO, earlier: amount })),
   );
   const paid = earlier.flatMap(({ proposal: { payment } }) =>
     payment
       ? files
-          .read(spark, payment.payments)
-          .select("payer", "payee", ...named({ own: ZERO, earlier: col("amount").negate() }))
+          .open(spark, payment.payments)
+          .then((rows) => rows.select("payer", "payee", ...named({ own: ZERO, earlier: col("amount").negate() })))
       : [],
   );
   const due = col("own").plus(col("brought_forward"));
-  return unionAll([
-    amountsOwed(context, payable).select(...parties, ...named({ own: amount, earlier: ZERO })),
-    ...approved,
-    ...paid,
-  ])
+  const own = amountsOwed(context, payable).then((rows) =>
+    rows.select(...parties, ...named({ own: amount, earlier: ZERO })),
+  );
+  return unionAll(await Promise.all([own, ...approved, ...paid]))
     .groupBy("payer", "payee")
     .agg(...named({ own: sum("own").cast(MONEY), brought_forward: sum("earlier").cast(MONEY) }))
     .withColumn("amount", greatest(due.cast(MONEY), ZERO))
@@ -76,15 +75,17 @@ export async function balancesOf(context: PaymentContext, payable: PayableWithPa
 async function transfersOf(context: PaymentContext, payable: PayableWithParams): Promise<DataFrame> {
   const { payees, history, files, spark } = context;
   const table = payees.transfers as Table;
-  const published = history.inForce(payable.period).flatMap(({ tables, parts }) => {
-    const stored = tables[table.name];
-    return stored ? files.readParts(spark, stored, parts).select("payer", "payee", "amount") : [];
-  });
+  const published = await Promise.all(
+    history.inForce(payable.period).flatMap(({ tables, parts }) => {
+      const stored = payable.corrections ? undefined : tables[table.name];
+      return stored ? files.open(spark, stored, parts) : [];
+    }),
+  );
   const run = { period: periodOf(payable.period), params: payable.params, publishedPeriods: [] };
   const transfers =
-    payable.corrections || published.length === 0
-      ? await buildQuery(table, async () => amountsOwed(context, payable), run)
-      : unionAll(published);
+    published.length === 0
+      ? await buildQuery(table, () => amountsOwed(context, payable), run)
+      : unionAll(published.map((rows) => rows.select("payer", "payee", "amount")));
   return transfers.select(
     ...named({ payer: partyOf(["payer"]), payee: partyOf(["payee"]), amount: col("amount").cast(MONEY) }),
   );

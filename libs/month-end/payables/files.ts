@@ -12,8 +12,8 @@ import {
   unknownName,
 } from "#contract";
 import type { Lake } from "#lake";
-import { type Approved, type FrozenPayment, layout } from "#lake";
-import { findPeriod, type PeriodInBook, requireProposalNumber, requireUnchanged, takeStep, type Using } from "#periods";
+import { type Approved, type FrozenPayment, layout, requireUnchanged } from "#lake";
+import { findPeriod, type PeriodInBook, requireProposalNumber, takeStep, type Using } from "#periods";
 import type { PeriodName } from "#results";
 import { type Column, callFunction, col, count, min, named, type SparkSession, sum } from "#spark-connect";
 import { hashOfFile } from "#storage";
@@ -70,7 +70,7 @@ async function writeFiles(
   folder: string,
 ): Promise<PaymentFile[]> {
   const { payments: stored, summary } = proposal.payment as FrozenPayment;
-  const payments = lake.files.read(spark, stored);
+  const payments = await lake.files.open(spark, stored);
   const isInSepa = (iban: string): Column => callFunction("substring", col(iban), 1, 2).isin(SEPA_COUNTRIES);
   const fitsSepa = isInSepa("payer_iban").and(isInSepa("payee_iban")).and(col("amount").lt(SEPA_LIMIT));
   const payers = await payments

@@ -58,7 +58,7 @@ export async function freezePayment(
     .select("payer", "payee", "amount", ...ROLES.flatMap((role) => DETAILS.map((name) => `${role}_${name}`)));
   const frozen = {
     payments: await files.write(payments, join(folder, "payments")),
-    accounts: await files.write(withChanges(accounts, used, context), join(folder, "accounts")),
+    accounts: await files.write(await withChanges(accounts, used, context), join(folder, "accounts")),
   };
   const figures = await summarise(balances, files.read(spark, frozen.accounts));
   if (figures.payments !== frozen.payments.rows)
@@ -104,7 +104,7 @@ export async function requireStillDue(
   { payments, summary }: FrozenPayment,
 ): Promise<void> {
   const due = (await balancesOf(context, payable)).filter(col("amount").gt(0));
-  const differing = await differences(context.files.read(context.spark, payments), due, ROLES, "amount").first();
+  const differing = await differences(await context.files.open(context.spark, payments), due, ROLES, "amount").first();
   if (!differing && (currencyOf(context) ?? summary.currency) === summary.currency) return;
   conflict(
     "Another approval or a reopening has changed what is owed since this was proposed. Reject it, and have it proposed again.",

@@ -11,7 +11,7 @@ import { PARTY } from "./accounts.ts";
 import { amountsOwed } from "./balances.ts";
 
 /** Gives sorted rows. */
-export type Listed = (spark: SparkSession) => DataFrame;
+export type Listed = (spark: SparkSession) => Promise<DataFrame>;
 
 export function pageOf(
   services: Using<"withEngineSession">,
@@ -19,7 +19,7 @@ export function pageOf(
   { limit, cursor = 0 }: PageRequest,
 ): Promise<Page<JsonRow>> {
   return services.withEngineSession(async ({ spark }) => {
-    const rows = await listed(spark)
+    const rows = await (await listed(spark))
       .offset(cursor)
       .limit(limit + 1)
       .collect();
@@ -32,7 +32,7 @@ export function csvOf(
   listed: Listed,
 ): Promise<AsyncIterable<string | Uint8Array>> {
   return services.streamFromEngine(async function* ({ spark }) {
-    const rows = listed(spark);
+    const rows = await listed(spark);
     yield* csv.encode({ name: "", fields: await rows.schema(), rows: 0, raw: false }, rows.batches());
   });
 }
@@ -58,7 +58,7 @@ export async function frozenRows(
       `${correction > 0 ? `Correction ${correction} of ` : ""}${period} has no proposal or approval with payment details.`,
     );
   const order = table === "payments" ? ["payer", "payee"] : [col("change").ascNullsLast(), ...PARTY];
-  return (spark) => services.lake.files.read(spark, stored).orderBy(...order);
+  return async (spark) => (await services.lake.files.open(spark, stored)).orderBy(...order);
 }
 
 /** Each payee's sums over the year's closed periods and their corrections. */
@@ -74,8 +74,10 @@ export async function yearTotals(
   if (payables.length === 0)
     throw new Refusal("not_found", `The book "${book}" has closed no ${type} period of ${year}.`);
   const { table } = payees;
-  return (spark) =>
-    unionAll(payables.map((payable) => amountsOwed({ payees, history, files: lake.files, spark }, payable)))
+  return async (spark) =>
+    unionAll(
+      await Promise.all(payables.map((payable) => amountsOwed({ payees, history, files: lake.files, spark }, payable))),
+    )
       .groupBy(...table.key)
       .agg(...amountsOf(table).map((amount) => sum(amount).alias(amount)))
       .orderBy(...table.key);

@@ -153,7 +153,11 @@ test.each(engines)("on $name, a job type of one's own is corrected and paid by n
   const accounts = paying(["", "a", "b"].map((id, index) => ({ id, name: `Name ${id}`, iban: ibanOf(index + 1) })));
   await book.run({ inputs: { things: [{ id: "a", amount: "5.00" }] } });
   await march.close(accounts);
-  const { id } = await book.run({ inputs: { things: [{ id: "b", amount: "7.00" }] }, correction: true });
+  const { id } = await book.run({
+    inputs: { things: [{ id: "b", amount: "7.00" }] },
+    correction: true,
+    allowRemoved: true,
+  });
   await march.close({ jobs: [id], ...accounts });
   expect([...(await march.pay()), ...(await march.pay({ correction: 1 }))]).toMatchObject([
     { total: "5.00" },

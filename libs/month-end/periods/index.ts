@@ -1,5 +1,4 @@
 export * from "./find.ts";
-export * from "./seals.ts";
 export * from "./services.ts";
 export type { EngineSession } from "./sessions.ts";
 export * from "./steps.ts";

@@ -1,5 +1,5 @@
 // Month-end questions are small queries, so they get an engine session of their own and never wait in the queue.
-import { JobFailure, Refusal } from "#contract";
+import { DISK_FULL, isDiskFull, JobFailure, Refusal } from "#contract";
 import type { Engine } from "#engine";
 import { type Lake, layout } from "#lake";
 import type { SparkSession } from "#spark-connect";
@@ -22,7 +22,11 @@ export function sessionsOn(engine: () => Promise<Engine>, lake: Lake, timeLimitM
     const started = await engine();
     const signal = AbortSignal.timeout(timeLimitMs);
     return lake
-      .withScratch((scratch) => started.withSession((spark) => work({ spark, scratch }), { signal }))
+      .withScratch((scratch) =>
+        started.withSession((spark) => work({ spark, scratch }).finally(() => lake.files.requireNoneLost(spark)), {
+          signal,
+        }),
+      )
       .catch(refuseFailure);
   }
 
@@ -31,9 +35,10 @@ export function sessionsOn(engine: () => Promise<Engine>, lake: Lake, timeLimitM
       const [spark, scratch] = [await (await engine()).open(), layout.scratch()];
       try {
         yield* work({ spark, scratch });
+        await lake.files.requireNoneLost(spark);
       } finally {
         await spark.stop();
-        await lake.files.at(scratch).remove();
+        await lake.files.discard(scratch);
       }
     }
     const rest = pieces();
@@ -51,5 +56,6 @@ export function sessionsOn(engine: () => Promise<Engine>, lake: Lake, timeLimitM
 }
 
 function refuseFailure(error: unknown): never {
+  if (isDiskFull(error)) throw new Refusal("unavailable", DISK_FULL);
   throw error instanceof JobFailure ? new Refusal("invalid_request", error.message) : error;
 }

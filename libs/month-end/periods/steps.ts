@@ -1,7 +1,8 @@
 import type { Caller, PeriodStatus, Signature } from "#contract";
-import { conflict } from "#contract";
+import { conflict, requireBook } from "#contract";
 import type { ClosingStep, Proposal } from "#lake";
 import { describePeriod, type PeriodName } from "#results";
+import { findJobType } from "#submissions";
 import { findPeriod, type PeriodInBook } from "./find.ts";
 import type { Using } from "./services.ts";
 
@@ -19,6 +20,8 @@ export async function takeStep(
   decide: (found: PeriodInBook, signed: Signed) => Promise<ClosingStep | undefined>,
 ): Promise<PeriodStatus> {
   for (;;) {
+    requireBook(caller, name.book);
+    await services.lake.wholeHistory(name.book, findJobType(services.definitions, name.type).type);
     const found = await findPeriod(services, name, caller);
     const { log, history, period, book } = found;
     // A log that cannot be read must refuse the step, not fail it once it is taken.
@@ -32,7 +35,11 @@ export async function takeStep(
     });
     if (step && !(await log.appendStep(step))) continue;
     const after = step ? history.with(step) : history;
-    await services.lake.audit(book).catchUp();
+    // The step stands now, so nothing may report it as refused. Whoever next reads the audit log enters it.
+    await services.lake
+      .audit(book)
+      .catchUp()
+      .catch(() => {});
     if (after.corrections().publications.length > history.corrections().publications.length)
       await services.copyToDelta(log);
     return describePeriod(name, after);

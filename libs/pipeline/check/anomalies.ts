@@ -93,17 +93,19 @@ async function warnOfPayees(
 ): Promise<void> {
   const payees = graph.definition.payees as Payees;
   const { table, watched = payees.amount } = payees;
-  const amounts = (jobs: Pick<Publication, "tables">[]): DataFrame =>
-    payeeRows(
-      jobs.map((job) => ({ stored: job.tables[table.name] })),
-      payees,
-      lake.files,
-      spark,
+  const amounts = async (jobs: Pick<Publication, "tables">[]): Promise<DataFrame> =>
+    (
+      await payeeRows(
+        jobs.map((job) => ({ stored: job.tables[table.name] })),
+        payees,
+        lake.files,
+        spark,
+      )
     ).select(
       concatWs("/", ...table.key.map((name) => col(name).cast("string"))).alias("payee"),
       col(watched).alias("amount"),
     );
-  const far = await farPayees(amounts([{ tables }]), amounts(earlier), earlier.length, anomalies);
+  const far = await farPayees(await amounts([{ tables }]), await amounts(earlier), earlier.length, anomalies);
   const first = await far
     .withColumn("payees", count().over(Window.partitionBy(lit(1))))
     .orderBy(col("distance").desc(), "payee")

@@ -14,24 +14,24 @@ export function earlierJobs(definition: JobDefinition, request: ResolvedRequest,
 }
 
 /** A table's or step's current rows for every period of `history`, from the published jobs' own files. */
-export function readPublished(
+export async function readPublished(
   node: Published,
   definition: JobDefinition,
   history: History,
   files: LakeFiles,
   spark: SparkSession,
-): DataFrame {
+): Promise<DataFrame> {
   const declared = definition.tables.find(({ name }) => name === node.name)?.columns ?? {};
-  const frames = history.current().flatMap(({ period, parts, tables, steps }) => {
+  const sources = history.current().flatMap(({ period, parts, tables, steps }) => {
     const stored = tables[node.name] ?? steps[node.name];
-    if (!stored) return [];
+    return stored ? { period, parts, stored } : [];
+  });
+  const frames = sources.map(async ({ period, parts, stored }) => {
     const sealed = stored.encryption?.columns.find((column) => column in node.columns);
     if (sealed) throw new TypeError(`${node.name}.${sealed} is encrypted, so a later period cannot read it.`);
-    return files
-      .readParts(spark, stored, parts)
-      .withColumns(absentColumns(declared, stored))
-      .select(...Object.keys(node.columns), lit(period).alias("period"));
+    const rows = (await files.open(spark, stored, parts)).withColumns(absentColumns(declared, stored));
+    return rows.select(...Object.keys(node.columns), lit(period).alias("period"));
   });
-  if (frames.length > 0) return unionAll(frames);
+  if (frames.length > 0) return unionAll(await Promise.all(frames));
   return spark.createDataFrame([], [...schemaOf(node.columns), { name: "period", type: "string" }]);
 }

@@ -1,7 +1,7 @@
 import type { Input } from "#definition";
 import { columnsOf, META } from "#inputs";
-import type { KeptInput, LakeFiles } from "#lake";
-import { array, col, type DataFrame, elementAt, lit, type SparkSession } from "#spark-connect";
+import type { KeptInput } from "#lake";
+import { array, col, type DataFrame, elementAt, lit } from "#spark-connect";
 import type { Workspace } from "./workspace.ts";
 
 /** A column of an input's working copy. */
@@ -13,12 +13,12 @@ export function isKept({ keep }: Input, { encrypted }: Workspace): boolean {
 }
 
 /** The rows that the job's rules saw, from what it kept of an input. */
-export function readKept(input: Input, kept: KeptInput, files: LakeFiles, spark: SparkSession): DataFrame {
+export function readKept(input: Input, kept: KeptInput, stored: DataFrame): DataFrame {
   const has = (column: string): boolean => kept.fields.some(({ name }) => name === column);
   const absent = Object.entries(input.columns)
     .filter(([name]) => !has(name))
     .map(([name, { default: value = null, sqlType }]) => [name, lit(value).cast(sqlType)]);
-  const rows = files.read(spark, kept).withColumns(Object.fromEntries(absent));
+  const rows = stored.withColumns(Object.fromEntries(absent));
   const good = has(IN_SCOPE) ? rows.filter(col(IN_SCOPE).and(col(META.cause).isNull())) : rows;
   const typed = good.select(...columnsOf(input));
   return input.feed

@@ -22,30 +22,32 @@ export function sourcesApproved({ period, corrections }: Payable, { table }: Pay
 }
 
 /** The payees' key and money columns. A job that did not build their table owes nothing. */
-export function payeeRows(
+export async function payeeRows(
   sources: readonly Source[],
   { table, amount }: Payees,
   files: LakeFiles,
   spark: SparkSession,
-): DataFrame {
+): Promise<DataFrame> {
   const fields = [...table.key, ...amountsOf(table)].map((name) => ({
     name,
     type: String(table.columns[name]?.sqlType),
   }));
-  const frames = sources.flatMap(({ stored, parts }) => {
-    const sealed = stored?.encryption?.columns.find((name) => table.key.includes(name));
-    if (sealed)
-      throw new JobFailure(
-        "encrypted_payees",
-        `${table.name}.${sealed} is encrypted, so its payees cannot be told from one job to the next.`,
-      );
-    // Were these taken for empty, what was approved would be paid again or withheld.
-    const absent = stored && [...table.key, amount].find((name) => !stored.columns.includes(name));
-    if (absent) {
-      const remedy = "Give `payees` the key and the amount that it had.";
-      throw new JobFailure("columns_changed", `An earlier job's ${table.name} has no column ${absent}. ${remedy}`);
-    }
-    return stored ? files.readColumns(spark, stored, fields, parts) : [];
-  });
-  return frames.length > 0 ? unionAll(frames) : spark.createDataFrame([], fields);
+  const frames = sources
+    .flatMap(({ stored, parts }) => (stored ? { stored, parts } : []))
+    .map(async ({ stored, parts }) => {
+      const sealed = stored.encryption?.columns.find((name) => table.key.includes(name));
+      if (sealed)
+        throw new JobFailure(
+          "encrypted_payees",
+          `${table.name}.${sealed} is encrypted, so its payees cannot be told from one job to the next.`,
+        );
+      // Were these taken for empty, what was approved would be paid again or withheld.
+      const absent = [...table.key, amount].find((name) => !stored.columns.includes(name));
+      if (absent) {
+        const remedy = "Give `payees` the key and the amount that it had.";
+        throw new JobFailure("columns_changed", `An earlier job's ${table.name} has no column ${absent}. ${remedy}`);
+      }
+      return files.openColumns(spark, stored, fields, parts);
+    });
+  return frames.length > 0 ? unionAll(await Promise.all(frames)) : spark.createDataFrame([], fields);
 }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Input } from "#definition";
 import { columnsOf, META, openSource, type RowsPlan, type Source } from "#inputs";
-import { SCRATCH, type StoredRows } from "#lake";
+import { type FreshRows, SCRATCH, type StoredRows } from "#lake";
 import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import { stepOfInput } from "./graph.ts";
 import { IN_SCOPE, isKept } from "./kept-input.ts";
@@ -100,7 +100,7 @@ async function scanAsWritten(input: Input, source: Source, workspace: Workspace,
   if (first && first.counts.bad + first.counts.untidy === 0) return first;
   const thorough = await source.thoroughPlan(first && { hasUntidyRows: first.counts.untidy > 0 });
   if (!thorough) return first as Scan;
-  if (first?.copy) await workspace.lake.files.at(first.copy.folder).remove();
+  if (first?.copy) await workspace.lake.files.discard(first.copy.folder);
   return scan(thorough, `${input.name}.thorough`, input, source, workspace, step);
 }
 
@@ -113,7 +113,7 @@ async function scan(
   step: RunningStep,
 ): Promise<Scan> {
   const { spark, lake, folder } = workspace;
-  let copy: StoredRows | undefined;
+  let copy: FreshRows | undefined;
   const keep = async (rows: DataFrame): Promise<DataFrame> => {
     const varying = rows.drop(...Object.keys(plan.constants));
     const place = isKept(input, workspace) ? join(folder, name) : join(folder, SCRATCH, name);

@@ -75,6 +75,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
         if (request.correction) await addCorrections(workspace, written.tables, published, computation.resolve);
         await warnOfAnomalies(workspace, written.tables);
         await requireSameSession(spark);
+        await lake.files.requireNoneLost(spark);
         Object.assign(tracker.record, written);
       } catch (error) {
         // A failure under the wrong settings says nothing about the job.
@@ -83,7 +84,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
       } finally {
         failing.abort();
         await computation.settle();
-        await lake.files.at(folder, SCRATCH).remove();
+        await lake.files.discard(folder, SCRATCH);
       }
     },
     { signal, sessionId: lease.sessionId(attempts) },

@@ -1,5 +1,5 @@
 // What an error means for the job that met it.
-import { hasCode, type JobError, JobFailure, messageOf, Outage, Refusal } from "#contract";
+import { DISK_FULL, isDiskFull, type JobError, JobFailure, LakeDamage, messageOf, Outage, Refusal } from "#contract";
 import type { JobRecord } from "#lake";
 import { SparkConnectionError, SparkError, SparkInterruptedError } from "#spark-connect";
 import { withoutValues } from "../compute/confidential.ts";
@@ -16,10 +16,9 @@ export function failureOf(error: unknown, job: JobRecord): Failure {
     isTransient,
   });
   if (error instanceof JobFailure) return { report: error.report, isTransient: false };
+  if (error instanceof LakeDamage) return failure("lake_damaged", false);
   if (error instanceof Refusal) return failure(error.code, error instanceof Outage);
-  if (hasCode(error, "ENOSPC", "EDQUOT") || /No space left on device|Disk quota exceeded/.test(messageOf(error))) {
-    return failure("disk_full", true, "The lake's disk or the engine's is full. Make room, as with `cuadre prune`.");
-  }
+  if (isDiskFull(error)) return failure("disk_full", true, DISK_FULL);
   if (error instanceof SparkConnectionError || error instanceof SparkInterruptedError) {
     return failure("engine_unreachable", true);
   }

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { v5 as namedId } from "uuid";
+import { LakeDamage } from "#contract";
 import type { Engine } from "#engine";
 import { type Decision, hasFollowUps, type JobRecord, type Lake, type Publication, type RecordedDecision } from "#lake";
 
@@ -35,9 +36,15 @@ export class JobLease {
   /** The publication that can no longer be called off: it is recorded, or it was decided and its number is still free. */
   async begunPublication(): Promise<Publication | undefined> {
     const { id, book, type } = this.job.status;
-    const history = await this.lake.publications(book, type).read();
     const decided = this.last?.kind === "publish" ? this.last.publication : undefined;
-    return history.ofJob(id) ?? (decided?.number === history.nextNumber ? decided : undefined);
+    // A job that never decided to publish can still end while its book's log is damaged.
+    const history = await this.lake
+      .publications(book, type)
+      .read()
+      .catch((error: unknown) => {
+        if (decided || !(error instanceof LakeDamage)) throw error;
+      });
+    return history?.ofJob(id) ?? (decided?.number === history?.nextNumber ? decided : undefined);
   }
 
   /** Throws `JobLost` where another process decided first. Taking a job from another stops that one's queries. */

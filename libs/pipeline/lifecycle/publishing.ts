@@ -18,9 +18,11 @@ export async function publish(job: RunningJob, begun?: Publication): Promise<voi
   async function underLock(spark: SparkSession): Promise<void> {
     const delta = lake.deltaCopy(log);
     while (!recorded) {
+      await lake.wholeHistory(log.book, log.type);
       // The last publication's worker may have died between its record and Delta.
       const publication = await prepare(job, await delta.catchUp(spark), spark);
       if (!publication) return;
+      await delta.requireWritable(publication, spark);
       job.signal.throwIfAborted();
       recorded = await record(job, log, publication);
     }

@@ -76,7 +76,7 @@ async function run(pipeline: Pipeline, delivery: Delivery, lease: JobLease, trac
   const begun = await lease.begunPublication();
   if (begun) return publish(job, begun);
   signal.throwIfAborted();
-  await attempt(job, await pipeline.lake.publications(book, type).read());
+  await attempt(job, await pipeline.lake.wholeHistory(book, type));
   if (isToBePublished(manifest.request)) await publish(job);
 }
 

@@ -56,11 +56,12 @@ export async function loadPeriod(
     let count = 0;
     await engine.withSession(
       async (spark) => {
-        for await (const batch of rows.read(lake.files, spark).batches()) {
+        for await (const batch of (await rows.open(lake.files, spark)).batches()) {
           count += batch.length;
           while (batch.length > 0)
             await transaction(name).insert(batch.splice(0, rowsPerInsert).map((row) => valuesOf(row, book)));
         }
+        await lake.files.requireNoneLost(spark);
       },
       { signal },
     );

@@ -30,7 +30,8 @@ export function watchBooks(
         const history = await log.read();
         return { labels: { book: log.book, type: log.type }, history, recent: history.periods.slice(-PERIODS) };
       });
-    return Promise.all(shown);
+    // One damaged log must not blank every other book's figures.
+    return (await Promise.allSettled(shown)).flatMap((read) => (read.status === "fulfilled" ? read.value : []));
   });
 
   gauge(registry, "last_success_timestamp_seconds", "When a job last published", ["book", "type"], async () =>

@@ -93,15 +93,15 @@ export class Results {
     const first = sort?.replace(/^-/, "");
     if (first && !clear.includes(first)) refuse(unknownName("column to sort by", first, clear));
     const order = [...(first ? [sort === first ? first : col(first).desc()] : []), ...table.orderBy];
-    const rows = await (await this.engine()).withSession((spark) =>
-      this.lake.files
-        .read(spark, table)
+    const rows = await (await this.engine()).withSession(async (spark) =>
+      (await this.lake.files.open(spark, table))
         .filter(search ? anyOf(clear.map(holds)) : lit(true))
         .orderBy(...order)
         .offset(cursor)
         .limit(limit + 1)
         .select(...table.columns)
-        .collect({ maxRows: limit + 1 }),
+        .collect({ maxRows: limit + 1 })
+        .finally(() => this.lake.files.requireNoneLost(spark)),
     );
     return {
       items: rows.slice(0, limit).map(decrypt).map(toJsonRow),
@@ -119,18 +119,17 @@ export class Results {
     const engine = await this.engine();
     await engine.ping();
     const { check } = format;
-    if (check) await engine.withSession((spark) => check(download, this.lake.files.read(spark, table)));
+    if (check) await engine.withSession(async (spark) => check(download, await this.lake.files.open(spark, table)));
     return format.encode(download, this.batches(engine, table, decrypt));
   }
 
   private async *batches(engine: Engine, table: StoredTable, decrypt: (row: Row) => Row): AsyncGenerator<Row[]> {
     const spark = await engine.open();
     try {
-      const sorted = this.lake.files
-        .read(spark, table)
-        .orderBy(...table.orderBy)
-        .select(...table.columns);
+      const sorted = (await this.lake.files.open(spark, table)).orderBy(...table.orderBy).select(...table.columns);
       for await (const rows of sorted.batches()) yield rows.map(decrypt);
+      // Too late for a refusal, but a download that breaks off is not taken for a whole one.
+      await this.lake.files.requireNoneLost(spark);
     } finally {
       await spark.stop();
     }
@@ -146,7 +145,14 @@ export class Results {
   }
 
   private async table(jobId: string, name: string): Promise<StoredTable> {
-    return tableOf(await this.lake.jobs.get(jobId, this.caller), name);
+    const find = async (): Promise<StoredTable> => tableOf(await this.lake.jobs.get(jobId, this.caller), name);
+    const table = await find();
+    await this.lake.files.filesOf(table).catch(async (error: unknown) => {
+      // If it was pruned meanwhile, that is the answer.
+      await find();
+      throw error;
+    });
+    return table;
   }
 }
 

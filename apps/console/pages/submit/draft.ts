@@ -12,7 +12,10 @@ export interface InputDraft {
   options: Omit<InputSpec, "uri">;
 }
 
-export type Draft = Pick<JobRequest, "type" | "period" | "book" | "params" | "onBadRows" | "correction" | "checks"> & {
+export type Draft = Pick<
+  JobRequest,
+  "type" | "period" | "book" | "params" | "onBadRows" | "correction" | "allowRemoved" | "checks"
+> & {
   inputs: Record<string, InputDraft>;
 };
 
@@ -25,7 +28,8 @@ export function newDraft(type: string, book: string): Draft {
 }
 
 export function draftOf({ manifest }: JobStatus): Draft {
-  const { dryRun: _, ...request } = manifest.request;
+  // Taking money back is allowed for one job at a time.
+  const { dryRun: _, allowRemoved: _allowed, ...request } = manifest.request;
   const inputs = Object.entries(request.inputs).map(([name, { uri, ...options }]) => {
     const uris = [uri].flat();
     const files = manifest.inputs[name]?.files ?? [];

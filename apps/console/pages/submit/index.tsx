@@ -102,6 +102,13 @@ function Form({ start, place }: { start: Draft; place: string }): JSX.Element {
             onChange={(correction) => change({ correction })}
           />
         )}
+        {draft.correction && (
+          <Checkbox
+            label={say("It may take back most of what was approved", "Puede retirar la mayor parte de lo aprobado")}
+            checked={draft.allowRemoved ?? false}
+            onChange={(allowRemoved) => change({ allowRemoved })}
+          />
+        )}
       </div>
       {jobType && <Inputs key={draft.type} jobType={jobType} draft={draft} onChange={(inputs) => change({ inputs })} />}
       {jobType && <Params schema={jobType.params} values={draft.params} onChange={(params) => change({ params })} />}

@@ -101,7 +101,7 @@ export async function sidesWithFile(
 
 /** Equal values have different ciphertexts. Like a job's own, this copy lasts only as long as the work. */
 async function inTheClear(lake: Lake, { spark, scratch }: EngineSession, table: StoredTable): Promise<DataFrame> {
-  const rows = lake.files.read(spark, table);
+  const rows = await lake.files.open(spark, table);
   if (!table.encryption || table.rows === 0) return rows;
   const { columns, keyId } = table.encryption;
   const { decrypt } = lake.keys.cipher(keyId);

@@ -42,7 +42,7 @@ export async function statementRows(context: PaymentContext, approved: Approved,
   };
   const pair = Object.keys(parties);
   const payable = payableOfApproval(approved);
-  let rows = amountsOwed(context, payable).select(...named(parties), ...amountsOf(table));
+  let rows = (await amountsOwed(context, payable)).select(...named(parties), ...amountsOf(table));
 
   if (payment && !transfers) {
     const balances = (await balancesOf(context, { ...payable, params }))
@@ -60,13 +60,13 @@ export async function statementRows(context: PaymentContext, approved: Approved,
   const lines = history.inForce(period).flatMap(({ tables, parts }) => {
     const stored = details && correction === 0 ? tables[details.name] : undefined;
     return details && stored && !stored.encryption
-      ? files.readColumns(spark, stored, schemaOf(details.columns), parts)
+      ? files.openColumns(spark, stored, schemaOf(details.columns), parts)
       : [];
   });
   if (lines.length > 0) {
     const listed = listOf(Object.fromEntries(detailColumns(payees).map((name) => [name, col(name)])));
     rows = rows.join(
-      unionAll(lines)
+      unionAll(await Promise.all(lines))
         .withColumns(parties)
         .groupBy(...pair)
         .agg(listed.alias("_details")),
@@ -76,7 +76,8 @@ export async function statementRows(context: PaymentContext, approved: Approved,
   }
   if (!payment) return rows;
 
-  const payments = files.read(spark, payment.payments);
+  const payments = await files.open(spark, payment.payments);
+  const accounts = await files.open(spark, payment.accounts);
   const asSeenBy = (payer: Column, payee: string): DataFrame =>
     payments.withColumns({ _payer: payer, _payee: col(payee) });
   const seen = transfers
@@ -90,8 +91,7 @@ export async function statementRows(context: PaymentContext, approved: Approved,
   );
   const listed = listOf({ from: col("payer_name"), to: col("payee_name"), iban: shortened, amount: col("amount") });
   const namesOf = (role: "payer" | "payee"): DataFrame =>
-    files
-      .read(spark, payment.accounts)
+    accounts
       .filter(col("role").eq(roleOf(payees, role)))
       .select(col("party").alias(`_${role}`), col("name").alias(`_${role}_name`));
   return rows

@@ -1,21 +1,12 @@
 // Hashes that tie an approval to the very files that were proposed.
 
 import { createHash } from "node:crypto";
-import { conflict } from "#contract";
-import {
-  canonicalJson,
-  type FrozenPayment,
-  hasHash,
-  hashOfRecord,
-  type JobRecord,
-  type LakeFiles,
-  type Proposal,
-  type Seal,
-  type Sealed,
-  type StoredRows,
-  sealedBy,
-} from "#lake";
+import { conflict, type JobStatus } from "#contract";
 import { hashOfFile, type Place } from "#storage";
+import type { LakeFiles } from "../files/files.ts";
+import { canonicalJson, hasHash, hashOfRecord } from "../files/hashes.ts";
+import type { StoredRows } from "../files/stored-rows.ts";
+import { type FrozenPayment, type Proposal, type Seal, type Sealed, sealedBy } from "./entries.ts";
 
 /** As the engines list a folder, which is with any file or folder that they do not take for hidden. */
 const READ_BY_ENGINES = /^([^._]|_.*=)/;
@@ -36,7 +27,7 @@ interface ToSeal {
 
 export function storedBy(
   jobId: string,
-  { tables, steps, inputs }: Pick<JobRecord, "tables" | "steps" | "inputs">,
+  { tables, steps, inputs }: Partial<Record<"tables" | "steps" | "inputs", Record<string, StoredRows>>>,
 ): ToSeal[] {
   const each = (kind: "table" | "step" | "input", all: Record<string, StoredRows> = {}): ToSeal[] =>
     Object.entries(all).map(([name, stored]) => ({ of: { kind, jobId, name }, stored }));
@@ -51,6 +42,8 @@ export async function seal(files: LakeFiles, all: readonly ToSeal[]): Promise<Se
   const seals: Seal[] = [];
   for (const { of, stored } of all) {
     const { folder } = stored;
+    // A seal must not make damage look right.
+    await files.filesOf(stored);
     seals.push({ of, folder, record: hashOfRecord(stored), sha256: await hashOfFolder(files.at(folder)) });
   }
   return seals;
@@ -90,6 +83,6 @@ export async function requireUnchanged(
 }
 
 /** What an approver reads of a job beside its tables. Hashes of format 2 depend on this order. */
-export function factsOf({ status: { summary, warnings, manifest } }: JobRecord): object {
+export function factsOf({ summary, warnings, manifest }: Pick<JobStatus, "summary" | "warnings" | "manifest">): object {
   return { summary, warnings, manifest };
 }

@@ -1,0 +1,23 @@
+import { JobFailure } from "#contract";
+import { engineVersion, isSail } from "#engine";
+import type { SparkSession } from "#spark-connect";
+import type { Place } from "#storage";
+import { isPlain, remakingOf } from "./actions.ts";
+import { readSnapshot } from "./snapshot.ts";
+
+/** Throws where the table's log is damaged, or where someone has turned on what its writer is known to refuse. */
+export async function requireWritable(table: Place, mayLink: boolean, spark: SparkSession): Promise<void> {
+  const snapshot = await readSnapshot(table);
+  if (!snapshot) return;
+  const { protocol, metaData } = snapshot;
+  if (metaData.configuration?.["delta.appendOnly"] === "true")
+    throw unwritable(table, "It is append-only, and a publication replaces its period.", "Turn delta.appendOnly off");
+  const hasFeed = metaData.configuration?.["delta.enableChangeDataFeed"] === "true";
+  if (hasFeed && !(mayLink && isPlain(protocol, metaData)) && isSail(await engineVersion(spark)))
+    throw unwritable(table, "Sail cannot write a table with a change data feed.", "Run the job on Spark");
+}
+
+export function unwritable(table: Place, reason: string, remedy = "Undo what was changed in it"): JobFailure {
+  const problem = `The Delta table ${table.location} cannot be written. ${reason}`;
+  return new JobFailure("delta_unwritable", `${problem}\n${remedy}, or ${remakingOf(table)}.`);
+}
