@@ -34,7 +34,10 @@ export const inputSpec = closedObject("input option", {
   constants: z.record(z.string(), scalar).optional().describe("Values for columns that the source lacks"),
   minorUnits: z.boolean().optional().describe("Money is written in cents"),
   where: z.array(condition).max(100).optional().describe("Only the rows for which all of these hold are read"),
-  format: z.enum(["csv", "xlsx", "jsonl", "parquet", "delta"]).optional().describe(DETECTED),
+  format: z
+    .enum(["csv", "xlsx", "jsonl", "parquet", "delta", "json", "xls", "ods", "html"])
+    .optional()
+    .describe(DETECTED),
   encoding: z.string().optional().describe(`As in utf-8, windows-1252 or cp850. ${DETECTED}`),
   delimiter: z
     .string()
