@@ -41,7 +41,7 @@ export class BucketPlace implements Place {
     const head = await this.ask(({ sdk, client }) =>
       client.send(new sdk.HeadObjectCommand(this.object)).catch(ifAbsent),
     );
-    return head && factsOf(head.ContentLength, head.LastModified);
+    return head && factsOf(head.ContentLength, head.LastModified, head.ETag);
   }
 
   async *stream(range?: ByteRange): AsyncGenerator<Buffer> {
@@ -124,8 +124,8 @@ export class BucketPlace implements Place {
     return this.ask(async ({ sdk, client }) => {
       const files: BucketFile[] = [];
       for await (const page of sdk.paginateListObjectsV2({ client }, { Bucket, Prefix, Delimiter })) {
-        for (const { Key: key = "", Size, LastModified } of page.Contents ?? []) {
-          files.push({ name: key.slice(Prefix.length), ...factsOf(Size, LastModified) });
+        for (const { Key: key = "", Size, LastModified, ETag } of page.Contents ?? []) {
+          files.push({ name: key.slice(Prefix.length), ...factsOf(Size, LastModified, ETag) });
         }
         for (const { Prefix: key = "" } of page.CommonPrefixes ?? []) {
           files.push({ name: key.slice(Prefix.length), ...factsOf() });
@@ -143,8 +143,9 @@ export class BucketPlace implements Place {
 }
 
 /** A listing may give milliseconds where a HEAD gives whole seconds. */
-function factsOf(bytes = 0, modifiedAt = new Date(0)): FileFacts {
-  return { bytes, modifiedAt: modifiedAt.toISOString().replace(/\.\d+Z$/, ".000Z") };
+function factsOf(bytes = 0, modifiedAt = new Date(0), etag = ""): FileFacts {
+  const revision = etag.replace(/^W\/|"/g, "");
+  return { bytes, modifiedAt: modifiedAt.toISOString().replace(/\.\d+Z$/, ".000Z"), revision };
 }
 
 function ifAbsent(error: unknown): undefined {

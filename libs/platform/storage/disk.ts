@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream, type Stats } from "node:fs";
 import { copyFile, link, mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
@@ -17,7 +17,7 @@ export class DiskPlace implements Place {
 
   async facts(): Promise<FileFacts | undefined> {
     const stats = await stat(this.location).catch(ifMissing(undefined));
-    return stats?.isFile() ? { bytes: stats.size, modifiedAt: stats.mtime.toISOString() } : undefined;
+    return stats?.isFile() ? factsOnDisk(stats) : undefined;
   }
 
   async *stream(range?: ByteRange): AsyncGenerator<Buffer> {
@@ -76,6 +76,11 @@ export class DiskPlace implements Place {
       await rm(draft, { force: true });
     }
   }
+}
+
+/** A copy can set the time of modification back, but not that of the last change. */
+export function factsOnDisk({ size, mtime, mtimeMs, ctimeMs }: Stats): FileFacts {
+  return { bytes: size, modifiedAt: mtime.toISOString(), revision: `${mtimeMs} ${ctimeMs}` };
 }
 
 function ifMissing<T>(fallback: T): (error: unknown) => T {

@@ -1,5 +1,5 @@
 export { isInBucket } from "./bucket.ts";
-export { DiskPlace } from "./disk.ts";
+export { DiskPlace, factsOnDisk } from "./disk.ts";
 export { hashOfFile } from "./hash.ts";
 export * from "./place.ts";
 export type { S3Settings } from "./s3.ts";

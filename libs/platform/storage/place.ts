@@ -10,6 +10,8 @@ export interface ByteRange {
 export interface FileFacts {
   bytes: number;
   modifiedAt: string;
+  /** Differs after any write, also one that keeps the size and the time. */
+  revision: string;
 }
 
 export interface Bytes {
