@@ -3,6 +3,7 @@ import { isSail, type ParquetFooter, readForeignParquet, readParquetFooter } fro
 import { col, type DataFrame, type Field, lit, unionAll } from "#spark-connect";
 import type { Bytes } from "#storage";
 import { groupBy, type Layout, mapGroup, type Part, type Reading, type SourceColumn } from "../layout.ts";
+import { bytesColumn, float32Column, uuidColumn } from "./parquet-columns.ts";
 import { FileFault } from "./unreadable.ts";
 
 export interface ParquetPart extends ParquetFooter {
@@ -37,18 +38,20 @@ export function parquetLayouts(files: ParquetPart[], { spark, engineVersion, inp
     return {
       parts: mapGroup(group, ({ part }) => part),
       ...(input.feed ? numbered() : { frame: read(...group) }),
-      columns: columns.map(typedColumn),
+      columns: columns.map((column) => (column.isUuid ? uuidColumn(column.name) : typedColumn(column))),
       partitions,
       keeping: "in place",
     };
   });
 }
 
-const SIMPLE_TYPE = /^(string|boolean|(tiny|small|big)?int|float|double|decimal\(.*\)|date|timestamp(_ntz)?)$/;
+const SIMPLE_TYPE = /^(string|boolean|(tiny|small|big)?int|double|decimal\(.*\)|date|timestamp(_ntz)?)$/;
 
 /** A column of a source that declares its types. */
 export function typedColumn({ name, type }: Field): SourceColumn {
   if (type === "void") return { name, type: "string", value: lit(null).cast("string") };
+  if (type === "binary") return bytesColumn(name);
+  if (type === "float") return float32Column(name);
   if (/^(var)?char$/i.test(type)) return { name, type: "string", value: col(name).cast("string") };
   return { name, type: SIMPLE_TYPE.test(type) ? type : "unsupported", value: col(name) };
 }

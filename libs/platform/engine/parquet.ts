@@ -4,11 +4,13 @@ import { type Bytes, readRange } from "#storage";
 
 export interface ParquetColumn extends Field {
   inNanoseconds: boolean;
+  /** Its type is then `binary`. */
+  isUuid: boolean;
 }
 
 export interface ParquetFooter {
   rows: number;
-  /** `type` is `void` where the writer knew only nulls, and `unsupported` for lists, structs and raw bytes. */
+  /** `type` is `void` where the writer knew only nulls, and `unsupported` for lists and structs. */
   columns: ParquetColumn[];
   /** Equal for files that an engine can read in one scan. */
   layout: string;
@@ -30,6 +32,7 @@ export async function readParquetFooter(file: Bytes, byteLength: number): Promis
     name: element.name,
     type: sqlTypeOf(element),
     inNanoseconds: element.logical_type?.type === "TIMESTAMP" && element.logical_type.unit === "NANOS",
+    isUuid: element.logical_type?.type === "UUID",
   }));
   // Sail follows the Arrow types that some writers leave beside Parquet's own.
   const arrowTypes = footer.key_value_metadata?.find(({ key }) => key === "ARROW:schema")?.value;
@@ -62,6 +65,8 @@ const BY_ANNOTATION: Record<string, string> = {
   UTF8: "string",
   STRING: "string",
   ENUM: "string",
+  JSON: "string",
+  UUID: "binary",
   DATE: "date",
   NULL: "void",
   INT_8: "tinyint",
@@ -82,6 +87,8 @@ const BY_STORAGE: Record<string, string> = {
   INT96: "timestamp",
   FLOAT: "float",
   DOUBLE: "double",
+  BYTE_ARRAY: "binary",
+  FIXED_LEN_BYTE_ARRAY: "binary",
 };
 
 function sqlTypeOf({
