@@ -5,6 +5,7 @@ export type { RowsPlan } from "./planner.ts";
 export { columnsOf, META } from "./rows.ts";
 export { openSource, type Source } from "./source.ts";
 export { notYetArrived } from "./sources/arrival.ts";
+export { unlessChanged } from "./sources/changes.ts";
 export { connectionOf } from "./sources/connections.ts";
 export { listFiles } from "./sources/disk.ts";
 export { resolveUri } from "./sources/locate.ts";

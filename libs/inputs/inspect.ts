@@ -7,6 +7,7 @@ import type { Mapped, Reading } from "./layout.ts";
 import { mapColumns, unusedColumns } from "./mapping.ts";
 import { Planner, type RowsPlan } from "./planner.ts";
 import { causesOf, META } from "./rows.ts";
+import { requireUnchanged, unlessChanged } from "./sources/changes.ts";
 import { warningsOfNames, warningsOfSkipped } from "./warnings.ts";
 
 type ColumnMapping = Inspection["mappings"][number]["columns"][number];
@@ -25,14 +26,17 @@ export async function inspectSource(whole: Reading, rowsShown: number): Promise<
     const mapped = layouts.map((layout) => mapColumns(layout, reading));
     inspection.warnings = [...warningsOfSkipped(reading.input, found), ...warningsOfNames(reading.input, mapped)];
 
-    const plan = (await new Planner(layouts, reading).thorough()) as RowsPlan;
+    inspection.warnings.push(...found.flatMap(({ warnings = [] }) => warnings));
+
+    const check = (): Promise<void> => requireUnchanged(found);
+    const plan = (await unlessChanged(check, () => new Planner(layouts, reading).thorough())) as RowsPlan;
     inspection.files = parts.map(({ name, number, detected }) => ({
       name,
       ...detected,
       ...plan.spellings?.get(number),
     }));
     const names = found.map(({ manifest }) => manifest.name);
-    return { ...inspection, ...(await describeRows(plan, names, reading, rowsShown)) };
+    return { ...inspection, ...(await unlessChanged(check, () => describeRows(plan, names, reading, rowsShown))) };
   } catch (error) {
     if (error instanceof JobFailure) return { ...inspection, error: error.report };
     throw error;

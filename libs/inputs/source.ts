@@ -1,4 +1,4 @@
-import { JobFailure, type ManifestInput, type Warning } from "#contract";
+import type { ManifestInput, Warning } from "#contract";
 import type { Context, Input } from "#definition";
 import { allOf, type Column, coalesce, col, type DataFrame, lit } from "#spark-connect";
 import { gather } from "./gather.ts";
@@ -6,6 +6,7 @@ import type { Reading } from "./layout.ts";
 import { mapColumns } from "./mapping.ts";
 import { Planner, type RowsPlan } from "./planner.ts";
 import { causesOf, META, type RowCause } from "./rows.ts";
+import { requireUnchanged } from "./sources/changes.ts";
 import { type FileOrTable, isTable } from "./sources/kinds.ts";
 import { warningsOfNames, warningsOfNoRows, warningsOfSkipped, warningsOfTwins } from "./warnings.ts";
 
@@ -59,20 +60,13 @@ export async function openSource(reading: Reading): Promise<Source> {
     knownRows: parts.reduce((total, { detected }) => total + (detected.rows ?? 0), 0),
     manifest: manifestOf(found),
     warnings: [
+      ...found.flatMap(({ warnings = [] }) => warnings),
       ...warningsOfSkipped(input, found),
       ...warningsOfTwins(input, found, parts),
       ...warningsOfNames(input, mapped),
       ...warningsOfNoRows(input, layouts),
     ],
-    async requireUnchanged() {
-      for (const source of found) {
-        if (!("place" in source) || source.skipped || source.manifest.modifiedAt === undefined) continue;
-        const { name, bytes, modifiedAt } = source.manifest;
-        const now = await source.place.facts();
-        if (now?.bytes === bytes && now.modifiedAt === modifiedAt) continue;
-        throw new JobFailure("input_changed", `${name} changed while the job read it. Run the job again.`);
-      }
-    },
+    requireUnchanged: () => requireUnchanged(found),
   };
 }
 

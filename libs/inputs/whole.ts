@@ -3,7 +3,8 @@ import { col, type DataFrame } from "#spark-connect";
 import type { Reading } from "./layout.ts";
 import type { RowsPlan } from "./planner.ts";
 import { META } from "./rows.ts";
-import { openSource } from "./source.ts";
+import { openSource, type Source } from "./source.ts";
+import { unlessChanged } from "./sources/changes.ts";
 
 const EXAMPLES = 5;
 
@@ -12,8 +13,12 @@ const EXAMPLES = 5;
  * takes no bad row.
  */
 export async function readWhole(reading: Reading): Promise<{ rows: DataFrame; columns: string[] }> {
-  const { input, lake, spark, scratch } = reading;
   const source = await openSource(reading);
+  return unlessChanged(source.requireUnchanged, () => copyOf(source, reading));
+}
+
+async function copyOf(source: Source, reading: Reading): Promise<{ rows: DataFrame; columns: string[] }> {
+  const { input, lake, spark, scratch } = reading;
   const plan = (await source.thoroughPlan()) as RowsPlan;
   const names = Object.keys(input.columns);
   const judged = plan.rows.select(...names, META.cause, META.value, META.file, META.line);

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { DELTA_LOG } from "#lake";
 import type { Storage } from "#storage";
+import { listedFile } from "./changes.ts";
 import { isLitter, partitionsOf, type SourceFile } from "./kinds.ts";
 import { partOfDelta } from "./tables.ts";
 
@@ -21,9 +22,7 @@ export async function filesInBucket(uri: string, storage: Storage): Promise<Sour
       identity: location.replace(/^s3a:/, "s3:"),
       partitions: partitionsOf(name),
       shortName: name || posix.basename(uri),
-      manifest: { name: location, ...facts },
-      place: storage.at(location),
-      enginePath: location,
+      ...listedFile(storage.at(location), facts),
     };
   });
 }

@@ -3,17 +3,16 @@ import { readdir, realpath, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { hasCode, messageOf, Refusal } from "#contract";
 import { DELTA_LOG } from "#lake";
+import { type FileFacts, factsOnDisk } from "#storage";
 import { allowedPath, type Bounds } from "./access.ts";
 import { isLitter } from "./kinds.ts";
 import { partOfDelta } from "./tables.ts";
 
-export interface LocalFile {
+export interface LocalFile extends FileFacts {
   path: string;
   realPath: string;
   /** Its path within the folder that was given, or its own name. */
   name: string;
-  bytes: number;
-  modifiedAt: string;
 }
 
 export async function statInput(path: string): Promise<Stats> {
@@ -33,8 +32,7 @@ export async function listFiles(start: string, bounds: Bounds): Promise<LocalFil
     if (seen.has(realPath)) return;
     seen.add(realPath);
     if (stats.isFile()) {
-      const facts = { bytes: stats.size, modifiedAt: stats.mtime.toISOString() };
-      files.push({ path, realPath, name: name || basename(path), ...facts });
+      files.push({ path, realPath, name: name || basename(path), ...factsOnDisk(stats) });
       return;
     }
     if (!stats.isDirectory()) throw new Refusal("invalid_request", `${path} is a pipe or a device. Save it as a file.`);

@@ -1,5 +1,5 @@
 import { unescape as decodePercents } from "node:querystring";
-import type { ManifestFile, ManifestTable } from "#contract";
+import type { ManifestFile, ManifestTable, Warning } from "#contract";
 import type { Place } from "#storage";
 import type { Layout } from "../layout.ts";
 
@@ -12,6 +12,10 @@ interface Found {
   shortName: string;
   /** Why it is not read. */
   skipped?: string;
+  /** Whether it is no longer as it was listed. Absent where it cannot change, as once it has been copied. */
+  hasChanged?(): Promise<boolean>;
+  /** What was doubtful in reading it. */
+  warnings?: Warning[];
 }
 
 export const SKIPPED = { copyOf: "it has the same bytes as" };

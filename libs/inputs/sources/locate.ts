@@ -5,6 +5,7 @@ import { DiskPlace, isInBucket } from "#storage";
 import type { Reading, SourceAccess } from "../layout.ts";
 import { allowedPath, requireAllowedUri } from "./access.ts";
 import { filesInBucket } from "./bucket.ts";
+import { listedFile } from "./changes.ts";
 import { databaseOf, databaseTable } from "./database.ts";
 import { listFiles, statInput } from "./disk.ts";
 import { type FileOrTable, partitionsOf, type SourceFile } from "./kinds.ts";
@@ -81,9 +82,7 @@ export async function locate(given: string, reading: Reading): Promise<FileOrTab
     identity: realPath,
     partitions: partitionsOf(name),
     shortName: name,
-    manifest: { name: path, ...facts },
-    place: new DiskPlace(path),
-    enginePath: path,
+    ...listedFile(new DiskPlace(path), facts),
   }));
 }
 

@@ -1,6 +1,6 @@
 // HDFS, Azure, Google Cloud Storage and the like: stores that the engine has clients and keys for, and Node has not.
 import { posix } from "node:path";
-import { type ManifestFile, Refusal } from "#contract";
+import { JobFailure, type ManifestFile, Refusal } from "#contract";
 import { isSail } from "#engine";
 import { DELTA_LOG } from "#lake";
 import { callFunction, col, type DataFrame, SparkQueryError } from "#spark-connect";
@@ -49,7 +49,9 @@ export async function throughEngine(given: string, reading: Reading): Promise<Fi
   const inPlace = groupBy(listed.filter(isParquet), folderOf).map((files) => {
     const read = (): DataFrame => spark.read.option("mergeSchema", true).parquet(...files.map(({ name }) => name));
     const name = files.length === 1 ? files[0].name : folderOf(files[0]);
-    return { ...engineTable({ name }, "parquet", "changing", read), partitions: partitionsBelow(files[0]), files };
+    const table = engineTable({ name }, "parquet", "changing", read);
+    const hasChanged = (): Promise<boolean> => differFrom(files, name, reading);
+    return { ...table, partitions: partitionsBelow(files[0]), files, hasChanged };
   });
   const fetched = listed
     .filter((file) => !isParquet(file))
@@ -57,10 +59,19 @@ export async function throughEngine(given: string, reading: Reading): Promise<Fi
       identity: manifest.name,
       shortName: manifest.name.slice(uri.length + 1) || posix.basename(uri),
       partitions: partitionsBelow(manifest),
-      manifest,
+      manifest: { ...manifest },
+      hasChanged: () => differFrom([manifest], manifest.name, reading),
       download: () => pieces(binary(manifest.name), manifest.bytes, reading),
     }));
   return [...inPlace, ...fetched];
+}
+
+async function differFrom(listed: ManifestFile[], uri: string, reading: Reading): Promise<boolean> {
+  const files = await list(uri, reading).catch((error: unknown) =>
+    error instanceof JobFailure ? [] : Promise.reject(error),
+  );
+  const now = new Set(files.map((file) => JSON.stringify(file)));
+  return listed.some((file) => !now.has(JSON.stringify(file)));
 }
 
 async function list(uri: string, { spark, engineVersion }: Reading): Promise<ManifestFile[]> {

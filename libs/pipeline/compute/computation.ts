@@ -1,5 +1,6 @@
 import { type Input, type Models, type Node, QUARANTINE_TABLE, type Step, schemaOf, type Table } from "#definition";
 import { decimalOf } from "#engine";
+import type { Source } from "#inputs";
 import type { JobRecord, StoredRows, StoredTable } from "#lake";
 import { col, type DataFrame } from "#spark-connect";
 import { readPublished } from "./earlier-periods.ts";
@@ -21,6 +22,8 @@ type Screen = (reads: ReadInput[], workspace: Workspace, resolve: Resolve) => Pr
 export class Computation {
   private readonly frames = new Map<Node, Promise<DataFrame>>();
   private readonly reads = new Map<Input, ReadInput>();
+  /** Also those whose reading then failed. */
+  private readonly opened: Source[] = [];
   private readonly tables = new Map<string, StoredTable>();
   private readonly steps: Record<string, StoredRows> = {};
   private readonly models?: Models;
@@ -42,11 +45,14 @@ export class Computation {
   async run(): Promise<Pick<JobRecord, "tables" | "steps">> {
     const { nodes, tables } = this.workspace.graph;
     await Promise.all(nodes.map(this.resolve));
-    for (const { source } of this.reads.values()) await source.requireUnchanged();
     const order = [...tables.map(({ name }) => name), QUARANTINE_TABLE];
     const inOrder = [...this.tables].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
     return { tables: Object.fromEntries(inOrder), steps: this.steps };
   }
+
+  readonly requireUnchangedInputs = async (): Promise<void> => {
+    for (const source of this.opened) await source.requireUnchanged();
+  };
 
   /** Waits until no step is left running. */
   async settle(): Promise<void> {
@@ -57,7 +63,7 @@ export class Computation {
     const { graph, context, history, lake, spark } = this.workspace;
     switch (node.kind) {
       case "input": {
-        const read = await readInput(node, this.workspace, this.resolve);
+        const read = await readInput(node, this.workspace, this.resolve, this.opened);
         this.reads.set(node, read);
         return read.goodRows;
       }

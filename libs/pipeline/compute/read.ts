@@ -19,7 +19,12 @@ export interface ReadInput {
   outOfScope: DataFrame;
 }
 
-export async function readInput(input: Input, workspace: Workspace, resolve: Resolve): Promise<ReadInput> {
+export async function readInput(
+  input: Input,
+  workspace: Workspace,
+  resolve: Resolve,
+  opened: Source[],
+): Promise<ReadInput> {
   const { request, graph, folder, tracker, signal, lake, roots, connections, spark, context, encrypted, limits } =
     workspace;
   const spec = request.inputs[input.name];
@@ -45,6 +50,7 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
       timeZone: manifest.timeZone,
       scratch: join(folder, SCRATCH, "inputs", input.name),
     });
+    opened.push(source);
     manifest.inputs[input.name] = source.manifest;
     tracker.warn(...source.warnings);
 

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { JobFailure, periodOf, VERSION } from "#contract";
 import { isSail, requireSameSession } from "#engine";
+import { unlessChanged } from "#inputs";
 import { type History, layout, SCRATCH } from "#lake";
 import { SparkConnectionError } from "#spark-connect";
 import { warnOfAnomalies } from "../check/anomalies.ts";
@@ -70,9 +71,12 @@ export async function attempt(job: RunningJob, published: History): Promise<void
       };
       const computation = new Computation(workspace, screen);
       try {
-        const written = await computation.run();
-        await runChecks(workspace, written.tables, computation.resolve);
-        if (request.correction) await addCorrections(workspace, written.tables, published, computation.resolve);
+        const written = await unlessChanged(computation.requireUnchangedInputs, async () => {
+          const computed = await computation.run();
+          await runChecks(workspace, computed.tables, computation.resolve);
+          if (request.correction) await addCorrections(workspace, computed.tables, published, computation.resolve);
+          return computed;
+        });
         await warnOfAnomalies(workspace, written.tables);
         await requireSameSession(spark);
         await lake.files.requireNoneLost(spark);
