@@ -5,7 +5,7 @@ import { readRange } from "#storage";
 import type { Reading } from "../layout.ts";
 import { namesOf } from "../mapping.ts";
 import type { SourceFile } from "../sources/kinds.ts";
-import { FileFault, NOT_A_WORKBOOK } from "./unreadable.ts";
+import { FileFault, HAS_A_PASSWORD, NOT_A_WORKBOOK } from "./unreadable.ts";
 
 export interface RawFile {
   kind: string;
@@ -16,6 +16,9 @@ export interface RawFile {
 /** A header that lacks more than this is another table's. One that lacks less is ours with a mistake, and an error. */
 const MAX_MISSING_COLUMNS = 2;
 const PEEKED_BYTES = 16 * 1024;
+/** Parquet, a zip, xls, and a workbook that is written as HTML, XML or MIME. */
+const HIDES_ITS_HEADER =
+  /^(PAR1|PK|\xd0\xcf)|<table\b|schemas-microsoft-com:office:(excel|spreadsheet)|X-Document-Type: Work/i;
 
 export const UNRELATED = new FileFault("it is not one of the input's files");
 
@@ -52,8 +55,8 @@ export async function mayBelong(file: SourceFile, fault: FileFault, reading: Rea
   if (!("place" in file)) return true;
   const start = await readRange(file.place, { start: 0, end: Math.min(file.manifest.bytes, PEEKED_BYTES) });
   const text = unzipped(start).toString("latin1").replaceAll("\0", "");
-  // The header of a workbook or of Parquet cannot be seen at its start.
-  return (/^(PAR1|PK)/.test(text) && fault !== NOT_A_WORKBOOK) || tellsKind(text.split(/[^\w -]+/), file, reading);
+  const hidesHeader = HIDES_ITS_HEADER.test(text) && ![NOT_A_WORKBOOK, HAS_A_PASSWORD].includes(fault);
+  return hidesHeader || tellsKind(text.split(/[^\w -]+/), file, reading);
 }
 
 function unzipped(start: Buffer): Buffer {

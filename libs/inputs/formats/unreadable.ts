@@ -1,4 +1,4 @@
-import { JobFailure } from "#contract";
+import { JobFailure, messageOf, Refusal } from "#contract";
 
 export function unreadable(fileName: string, why: string): JobFailure {
   return new JobFailure("unreadable_file", `Cannot read ${fileName}: ${why}`);
@@ -21,8 +21,14 @@ export class FileFault extends Error {
 }
 
 export const NOT_A_WORKBOOK = new FileFault(
-  "it is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx.",
+  "it is a document, but not a workbook. Move it out, or export its data as CSV.",
 );
+export const HAS_A_PASSWORD = new FileFault("it has a password. Save it with none.");
+
+export function asDamage(error: unknown): never {
+  if (error instanceof FileFault || error instanceof Refusal) throw error;
+  throw new FileFault(`it is damaged or was cut short (${messageOf(error)}). Save or copy it again.`);
+}
 
 export function lineTooLong(maxBytes: number, linesAhead = 0): FileFault {
   return new FileFault(`is longer than ${maxBytes} bytes. Mend it, or raise limits.lineBytes.`, linesAhead);

@@ -8,7 +8,7 @@ import { isLitter } from "./kinds.ts";
 import { resolveUri } from "./locate.ts";
 import { SharePointPath } from "./sharepoint.ts";
 
-const EXTENSIONS = /(\.[^.]*)?(\.gz)?$/i;
+const EXTENSIONS = /(\.[^.]*)?(\.gz|\.zip)?$/i;
 /** What follows an input's name in `accruals_2.csv` or `accruals (part 2).csv`. */
 const CONTINUATION = /^\(?(parte?)?[\d.()]+$/;
 

@@ -9,6 +9,7 @@ import { folderWith } from "#test/files";
 import { engines, sail } from "#test/parts";
 import { writtenByPython } from "#test/python";
 import { fileLayouts } from "../formats/files.ts";
+import { openFiles } from "../formats/open.ts";
 import { throughEngine } from "./through-engine.ts";
 
 /** As the deltalake package writes it. Version 1 replaces the rows of version 0. */
@@ -66,7 +67,7 @@ describe.each(engines)("on $name", (engine) => {
         };
         Object.assign(reading, { engineVersion: await engineVersion(spark) });
         const rows = [];
-        for (const found of await throughEngine(`file://${folder}`, reading)) {
+        for (const found of await openFiles(await throughEngine(`file://${folder}`, reading), reading)) {
           const [layout] = "open" in found ? [await found.open(0)] : await fileLayouts([[0, found]], reading);
           const ids = await layout.frame.select(layout.columns[0].value.alias("id")).collect();
           rows.push(...ids.map(({ id }) => [id, ...Object.values(layout.partitions)].join(" ").trim()));

@@ -39,6 +39,8 @@ export const limitsSchema = closedObject("limit", {
   lineBytes: positive.default(MIB),
   workbookBytes: positive.default(1024 * MIB),
   gunzippedBytes: positive.default(10 * 1024 * MIB),
+  unzippedBytes: positive.default(10 * 1024 * MIB),
+  xlsBytes: positive.default(64 * MIB),
   jobMinutes: positive.max(20_000).default(720),
   waitingJobs: positive.default(10_000),
   requestsPerMinute: positive.optional(),

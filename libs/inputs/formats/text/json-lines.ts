@@ -12,15 +12,23 @@ import {
 import { FileFault, lineTooLong } from "../unreadable.ts";
 import { LINE_END } from "./lines.ts";
 
-type JsonRecord = { line: number; values: Record<string, unknown> };
+export type JsonRecord = { line: number; values: Record<string, unknown> };
+export type ParseObject = (text: string) => unknown;
 
 const FLOAT_DIGITS = 15;
 
+export function stageJsonLines(open: () => AsyncIterable<Buffer>, staging: Staging): Promise<Staged | undefined> {
+  return stageRecords((parseLine) => recordsOf(open(), parseLine, staging.limits.lineBytes), "jsonl", staging);
+}
+
 /** The file is read twice, since its last line may be the first to have some column. */
-export async function stageJsonLines(open: () => AsyncIterable<Buffer>, staging: Staging): Promise<Staged | undefined> {
-  const { lineBytes } = staging.limits;
+export async function stageRecords(
+  read: (parseObject: ParseObject) => AsyncIterable<JsonRecord[]>,
+  format: string,
+  staging: Staging,
+): Promise<Staged | undefined> {
   const names = new Set<string>();
-  for await (const records of recordsOf(open(), JSON.parse, lineBytes)) {
+  for await (const records of read(JSON.parse)) {
     for (const { values } of records) for (const name of Object.keys(values)) names.add(name);
     if (names.size > MAX_COLUMNS) throw tooManyColumns();
   }
@@ -29,7 +37,7 @@ export async function stageJsonLines(open: () => AsyncIterable<Buffer>, staging:
   const header = [...names];
   async function* batches(): AsyncGenerator<TypedRow[]> {
     // JSON.parse would take 12345678901234567890 for a float, and change it.
-    for await (const records of recordsOf(open(), parse, lineBytes)) {
+    for await (const records of read(parse)) {
       yield records.map(({ line, values }) => ({
         line,
         cells: header.map((name) => (Object.hasOwn(values, name) ? cellOf(values[name]) : undefined)),
@@ -37,7 +45,7 @@ export async function stageJsonLines(open: () => AsyncIterable<Buffer>, staging:
     }
   }
   const { rows, ...staged } = await stageTypedRows(header, batches(), staging);
-  return { ...staged, detected: { format: "jsonl", rows } };
+  return { ...staged, detected: { format, rows } };
 }
 
 async function* recordsOf(
@@ -62,7 +70,7 @@ async function* recordsOf(
 }
 
 function objectIn(text: string, parseLine: (text: string) => unknown): JsonRecord["values"] {
-  const remedy = "Write one whole JSON object on each line.";
+  const remedy = "Write one whole JSON object on each line, or one array of objects with nothing around it.";
   if (!text.trimStart().startsWith("{")) throw new FileFault(`is not a JSON object. ${remedy}`, 0);
   try {
     return parseLine(text) as JsonRecord["values"];

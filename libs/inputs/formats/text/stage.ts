@@ -55,7 +55,7 @@ export async function stageText(
   }
 }
 
-async function* gunzipped(content: AsyncIterable<Buffer>, { limits }: Staging): AsyncGenerator<Buffer> {
+export async function* gunzipped(content: AsyncIterable<Buffer>, { limits }: Staging): AsyncGenerator<Buffer> {
   // The pipeline hands any error to its last stream, where the loop below meets it.
   const unpacked = pipeline(Readable.from(content), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
   let bytes = 0;

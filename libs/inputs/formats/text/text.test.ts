@@ -185,8 +185,6 @@ test.each([
   ["cut gzip", gzipSync("id\nA\nB\n").subarray(0, -6), /damaged or was cut short/],
   ["cut Parquet", "PAR1 and no more", /damaged or was cut short/],
   ["cut JSON", '{"id": "A"}\n{"id": "B', /line 2 is not valid JSON/],
-  ["a JSON array", '[\n{"id": "A"}]', /line 1 is not a JSON object/],
-  ["an old workbook", Buffer.from("d0cf11e0a1b11ae1", "hex"), /Save it as xlsx/],
   ["no header", "", /is empty, without even a header/],
 ])("%s fails with the remedy", async (_, content, message) => {
   const read = reader(sail, { limits: { lineBytes: 1000, gunzippedBytes: 100_000 } });

@@ -1,11 +1,7 @@
-import { Readable } from "node:stream";
-import { promisify } from "node:util";
 import { SaxesParser } from "saxes";
-import yauzl from "yauzl";
-import { messageOf, Refusal } from "#contract";
-import type { Bytes } from "#storage";
 import type { Reading } from "../../layout.ts";
-import { FileFault } from "../unreadable.ts";
+import { asDamage, FileFault } from "../unreadable.ts";
+import type { Zip, ZipEntry } from "../zip/zip.ts";
 
 /** Names come without their namespace prefix, which differs from one writer to another. */
 export interface XmlHandlers {
@@ -14,46 +10,22 @@ export interface XmlHandlers {
   close?(name: string): void;
 }
 
-const MAX_ENTRIES = 10_000;
 const MAX_DEPTH = 100;
-
-class RangeReader extends yauzl.RandomAccessReader {
-  constructor(private readonly file: Bytes) {
-    super();
-  }
-
-  override _readStreamForRange(start: number, end: number): Readable {
-    return Readable.from(this.file.stream({ start, end }), { objectMode: false });
-  }
-}
 
 /** The XML files in a workbook, each unpacked as it is read. */
 export class Archive {
-  private constructor(
-    private readonly zip: yauzl.ZipFile,
-    private readonly entries: Map<string, yauzl.Entry>,
-    private readonly reading: Reading,
-  ) {}
+  private readonly entries: Map<string, ZipEntry>;
 
   /** Sizes are checked as declared, before anything is unpacked. An entry that outgrows its own is then an error. */
-  static async open(file: Bytes, bytes: number, reading: Reading): Promise<Archive> {
-    const entries = new Map<string, yauzl.Entry>();
-    const zip = await new Promise<yauzl.ZipFile>((resolve, reject) => {
-      yauzl.fromRandomAccessReader(new RangeReader(file), bytes, { autoClose: false }, (error, opened) => {
-        if (error) return reject(error);
-        if (opened.entryCount > MAX_ENTRIES) reject(new Error(`it has over ${MAX_ENTRIES} parts`));
-        opened.on("entry", (entry: yauzl.Entry) => {
-          if (entries.set(entry.fileName.toLowerCase(), entry).size > MAX_ENTRIES) opened.close();
-        });
-        opened.on("error", reject).on("end", () => resolve(opened));
-      });
-    }).catch(asDamage);
-
+  constructor(
+    zip: Zip,
+    private readonly reading: Reading,
+  ) {
     const { workbookBytes } = reading.limits;
-    if ([...entries.values()].reduce((total, entry) => total + entry.uncompressedSize, 0) > workbookBytes) {
+    if (zip.unpackedBytes > workbookBytes) {
       throw new FileFault(`it unpacks to over ${workbookBytes} bytes. Save it as CSV, or raise limits.workbookBytes.`);
     }
-    return new Archive(zip, entries, reading);
+    this.entries = new Map(zip.entries.map((entry) => [entry.name.toLowerCase(), entry]));
   }
 
   has(path: string): boolean {
@@ -84,9 +56,8 @@ export class Archive {
     for (const event of ["text", "cdata"] as const) parser.on(event, (content) => text?.(content));
 
     try {
-      const content = await promisify<yauzl.Entry, Readable>(this.zip.openReadStream.bind(this.zip))(entry);
       const decoder = new TextDecoder("utf-8", { fatal: true });
-      for await (const chunk of content) {
+      for await (const chunk of entry.content()) {
         // The parser keeps a text whole until it ends.
         if (sinceLastTag > lineBytes) throw cellTooLong(lineBytes);
         sinceLastTag += chunk.length;
@@ -106,9 +77,4 @@ export function cellTooLong(maxBytes: number): FileFault {
 
 function withoutPrefix(name: string): string {
   return name.slice(name.indexOf(":") + 1);
-}
-
-function asDamage(error: unknown): never {
-  if (error instanceof FileFault || error instanceof Refusal) throw error;
-  throw new FileFault(`it is damaged or was cut short (${messageOf(error)}). Save or copy it again.`);
 }

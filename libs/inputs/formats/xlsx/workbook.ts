@@ -1,26 +1,14 @@
 import { posix } from "node:path";
-import { type Cell, KIND, type TypedRow } from "../staging.ts";
+import { addMerged, type MergedRange } from "../sheets/merged.ts";
+import { builtInFormat, customFormat, type NumberFormat, numberCell } from "../sheets/numbers.ts";
+import { MAX_SHEET_COLUMNS, type Sheet, type SheetCell, type SheetRow, sheetOf } from "../sheets/sheet.ts";
+import { KIND } from "../staging.ts";
 import { NOT_A_WORKBOOK } from "../unreadable.ts";
 import { type Archive, cellTooLong } from "./archive.ts";
-import { builtInFormat, customFormat, type NumberFormat, numberCell } from "./numbers.ts";
 import { RichText, SharedStrings } from "./strings.ts";
-
-export interface Sheet {
-  name: string;
-  path: string;
-  isHidden: boolean;
-}
-
-export interface MergedRange {
-  name: string;
-  column: number;
-  firstLine: number;
-  lastLine: number;
-}
 
 type Attributes = Record<string, string>;
 
-const MAX_SHEET_COLUMNS = 16_384;
 /** Excel allows 65,490 formats of cells, and far fewer sheets. */
 const MAX_LISTED = 100_000;
 
@@ -48,7 +36,11 @@ export class Workbook {
         const { name = "", state = "visible" } = attributes;
         const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
         const link = links.find((candidate) => candidate.id === id && candidate.type === "worksheet");
-        if (link) addTo(this.sheets, { name, path: link.path, isHidden: state !== "visible" });
+        if (link)
+          addTo(
+            this.sheets,
+            sheetOf(name, state !== "visible", (merged) => this.rows(link.path, merged)),
+          );
       },
     });
     for (const { type, path } of links) {
@@ -58,10 +50,10 @@ export class Workbook {
   }
 
   /** The rows that have something in them, some at a time. */
-  async *rows({ path }: Sheet, onMerged?: (range: MergedRange) => void): AsyncGenerator<TypedRow[]> {
+  private async *rows(path: string, merged: MergedRange[]): AsyncGenerator<SheetRow[]> {
     const content = new RichText(this.maxRowBytes);
-    const rows: TypedRow[] = [];
-    let row: TypedRow = { line: 0, cells: [] };
+    const rows: SheetRow[] = [];
+    let row: SheetRow = { line: 0, cells: [] };
     let cell: Attributes = {};
     let column = 0;
     let rowLength = 0;
@@ -70,7 +62,7 @@ export class Workbook {
       if (tag === "row") [row, column, rowLength] = [{ line: Number(attributes.r ?? row.line + 1), cells: [] }, -1, 0];
       else if (tag === "c") [cell, column] = [attributes, attributes.r ? columnOf(attributes.r) : column + 1];
       else if (tag === "f") cell.formula = "yes";
-      else if (tag === "mergeCell") onMerged?.(rangeOf(attributes.ref ?? ""));
+      else if (tag === "mergeCell") addMerged(merged, rangeOf(attributes.ref ?? ""));
     };
     const close = (tag: string): void => {
       content.close(tag);
@@ -94,8 +86,8 @@ export class Workbook {
     this.strings.close();
   }
 
-  private cellOf(stored: string, { t: type = "n", s: style, formula }: Attributes): Cell {
-    const text = (content: string): Cell => ({ kind: KIND.text, text: content });
+  private cellOf(stored: string, { t: type = "n", s: style, formula }: Attributes): SheetCell {
+    const text = (content: string): SheetCell => ({ kind: KIND.text, text: content });
     // A library that cannot calculate saves no result, or a 0, and asks whoever opens the workbook to do it.
     const lacksResult = stored === "" ? type !== "str" : stored === "0" && this.awaitsCalculation;
     if (formula && lacksResult) return { kind: KIND.error, text: "a formula with no result" };
@@ -113,7 +105,7 @@ export class Workbook {
       case "e":
         return { kind: KIND.error, text: stored };
       case "d":
-        return text(stored.replace(/Z$/, ""));
+        return { ...text(stored.replace(/Z$/, "")), isDate: true };
       default:
         return text(stored);
     }
@@ -162,7 +154,8 @@ function columnOf(reference: string): number {
 
 function rangeOf(name: string): MergedRange {
   const [firstLine = 0, lastLine = firstLine] = name.match(/\d+/g)?.map(Number) ?? [];
-  return { name, column: columnOf(name), firstLine, lastLine };
+  const [column = 0, lastColumn = column] = name.split(":").map(columnOf);
+  return { column, lastColumn, firstLine, lastLine };
 }
 
 function addTo<T>(list: T[], item: T): void {

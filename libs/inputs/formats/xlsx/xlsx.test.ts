@@ -90,19 +90,7 @@ test("of two sheets that fit, one must be chosen, or be named after the input", 
   ).toEqual([["B"]]);
 });
 
-test("cells that are merged over several rows are refused, since all but one are empty", async () => {
-  const folder = writtenByPython(`
-import openpyxl
-book = openpyxl.Workbook()
-for row in [["id", "units"], ["A", 2], ["B"]]: book.active.append(row)
-book.active.merge_cells("B2:B3")
-book.save("book.xlsx")`);
-  expect((await reader(sail)(folder)).error.message).toMatch(/B2:B3 of Sheet are merged/);
-});
-
-test("an archive that is no workbook, or a cut one, says so", async () => {
-  const zip = writtenByPython(`import zipfile; zipfile.ZipFile("a.zip", "w").writestr("a.csv", "id")`);
-  expect((await reader(sail)(zip)).error.message).toMatch(/not an xlsx workbook. Unpack it/);
+test("a cut workbook says so", async () => {
   expect((await reader(sail)({ a: "PK\x03\x04 and no more" })).error.message).toMatch(/damaged or was cut short/);
 });
 

@@ -1,5 +1,6 @@
 // A workbook stores dates, percentages and padded codes as floats. Only a cell's format says which it is.
-import { type Cell, KIND } from "../staging.ts";
+import { KIND } from "../staging.ts";
+import type { SheetCell } from "./sheet.ts";
 
 export type NumberFormat = "date" | "time" | "percent" | { zeros: number } | "plain";
 
@@ -26,7 +27,7 @@ export function customFormat(code: string): NumberFormat {
 }
 
 /** The cell as its user sees it, but never rounded to the decimals shown. */
-export function numberCell(stored: string, format: NumberFormat, isFrom1904: boolean): Cell {
+export function numberCell(stored: string, format: NumberFormat, isFrom1904: boolean): SheetCell {
   const value = Number(stored);
   if (!Number.isFinite(value)) return { kind: KIND.error, text: stored };
   if (format === "date" || (format === "time" && value >= FIRST_TRUE_DAY)) return dateCell(value, isFrom1904);
@@ -39,11 +40,11 @@ export function numberCell(stored: string, format: NumberFormat, isFrom1904: boo
   return { kind: KIND.exactNumber, text: isPadded ? shown.padStart(format.zeros, "0") : shown };
 }
 
-function dateCell(serial: number, isFrom1904: boolean): Cell {
+function dateCell(serial: number, isFrom1904: boolean): SheetCell {
   const days = isFrom1904 ? serial + 1462 : serial;
   if (days < 1 || days >= LAST_DAY + 1) return { kind: KIND.error, text: String(serial) };
   const start = Date.UTC(1899, 11, days < FIRST_TRUE_DAY ? 31 : 30);
-  return { kind: KIND.text, text: isoTime(start + Math.round(days * DAY_MS)).replace(" 00:00:00", "") };
+  return { kind: KIND.text, text: isoTime(start + Math.round(days * DAY_MS)).replace(" 00:00:00", ""), isDate: true };
 }
 
 function isoTime(milliseconds: number): string {
