@@ -1,5 +1,6 @@
 import { join, relative } from "node:path";
 import { hasEnded, urisIn } from "#contract";
+import type { PublicationLog } from "./book/log.ts";
 import { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
 import type { JobRecord } from "./jobs/records.ts";
 import { UPLOAD_SCHEME } from "./jobs/uploads.ts";
@@ -30,6 +31,7 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
   const { files, jobs } = lake;
   const pruned: Pruned = { jobs: [], uploads: [], leftovers: [] };
   const seen = new Set<string>();
+  const wholeLogs = new Set<PublicationLog>();
   const uploadsInUse = new Set<string>();
   const isBefore = (time: string | null | undefined, limit = +before): boolean => Date.parse(time ?? "") < limit;
 
@@ -41,7 +43,8 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
   async function pruneJob(job: JobRecord): Promise<void> {
     const { id, book, type, finishedAt, prunedAt, manifest } = job.status;
     const isOld = hasEnded(job.status) && isBefore(finishedAt);
-    const history = await lake.publications(book, type).read();
+    const log = lake.publications(book, type);
+    const history = await log.read();
     const wasProposed = history.entries.some((entry) => entry.kind === "proposal" && entry.jobs.includes(id));
     const kept = history.ofJob(id) ?? (wasProposed ? job : undefined);
     if (kept || !isOld) {
@@ -50,7 +53,7 @@ export async function prune(lake: Lake, { before, dryRun }: PruneOptions): Promi
     if (!isOld) return;
     if (kept) return pruneAttempts(id, kept);
     // A log that has lost this job's record must not cost the job its files too.
-    if (!prunedAt && (await lake.wholeHistory(book, type)).ofJob(id)) return;
+    if (!wholeLogs.has(log)) await lake.wholeHistory(book, type).then(() => wholeLogs.add(log));
     if (!prunedAt) pruned.jobs.push(id);
     if (dryRun) return;
     // Marked first, so that its readers are told that it was pruned, and not that it is damaged.

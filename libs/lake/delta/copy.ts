@@ -87,7 +87,11 @@ export class DeltaCopy {
         const latest = (await latestDeltaVersion(this.files.at(this.folderOf(name)))) ?? NO_TABLE;
         if (!(error instanceof SparkQueryError) || isDiskFull(error)) throw error;
         if (latest > state.version) return false;
-        throw unwritable(this.files.at(this.folderOf(name)), error.message);
+        throw unwritable(
+          this.files.at(this.folderOf(name)),
+          error.message,
+          "If another tool changed the table, undo that",
+        );
       });
       if (isDone) {
         state.due.delete(next[0]);

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { defineJob, table } from "#definition";
+import { defineJob, field, table } from "#definition";
+import { lit } from "#spark-connect";
 import { DiskPlace } from "#storage";
 import { openBook } from "#test/book";
 import { copier } from "#test/copier";
@@ -101,7 +102,7 @@ describe.each(engines)("on $name", (engine) => {
     ["linked", copier],
     ["written", partitioned],
   ])(
-    "every tenth commit of %s rows has a checkpoint, from which alone the table is read and written",
+    "every tenth commit of %s rows has a checkpoint, from which alone the table is read, widened and written",
     async (_, definition) => {
       const { publish, folder, root } = open(sail, definition);
       for (let count = 0; count < 11; count++) await publish(`2026-0${1 + (count % 2)}`, `v${count}`);
@@ -110,7 +111,10 @@ describe.each(engines)("on $name", (engine) => {
       expect(readDelta(folder, 0).rows).toMatchObject([{ id: "v0" }]);
       for (const name of readdirSync(log)) if (/0\d\.(json|crc)$/.test(name)) rmSync(join(log, name));
 
-      const later = open(engine, definition, { root });
+      const [copy] = definition.tables;
+      const columns = { ...copy.columns, gained: field.text() };
+      const build = (frames) => copy.build(frames).withColumn("gained", lit("new"));
+      const later = open(engine, defineJob({ type: "copier", tables: [table({ ...copy, columns, build })] }), { root });
       expect(await later.byEngine()).toEqual(["2026-01 v10", "2026-02 v9"]);
       expect((await later.publish("2026-02", "last")).error).toBeNull();
       for (const rows of [await later.byEngine(), later.byPython()])

@@ -17,7 +17,7 @@ export async function requireWritable(table: Place, mayLink: boolean, spark: Spa
     throw unwritable(table, "Sail cannot write a table with a change data feed.", "Run the job on Spark");
 }
 
-export function unwritable(table: Place, reason: string, remedy = "Undo what was changed in it"): JobFailure {
+export function unwritable(table: Place, reason: string, remedy: string): JobFailure {
   const problem = `The Delta table ${table.location} cannot be written. ${reason}`;
   return new JobFailure("delta_unwritable", `${problem}\n${remedy}, or ${remakingOf(table)}.`);
 }
