@@ -1,3 +1,4 @@
+import { maxHeaderSize } from "node:http";
 import helmet from "@fastify/helmet";
 import Fastify, { type FastifyBaseLogger, type FastifyInstance } from "fastify";
 import { serializerCompiler } from "fastify-type-provider-zod";
@@ -19,6 +20,8 @@ export async function createServer(
   const app = Fastify({
     loggerInstance: log,
     bodyLimit,
+    // Names in paths are the users' own, such as a payer's in its payment file, so only Node's limit holds.
+    routerOptions: { maxParamLength: maxHeaderSize },
     frameworkErrors: replyWithProblem,
   });
   app.setValidatorCompiler<z.ZodType>(({ schema }) => (data) => {

@@ -22,6 +22,7 @@ import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 
 const SEPA_COUNTRIES = Object.keys(countrySpecs).filter((code) => countrySpecs[code]?.SEPA);
 const SEPA_LIMIT = 1_000_000_000;
+const TYPE_LENGTH = 100;
 
 export function findApproved({ history, period }: PeriodInBook, correction: number): Approved {
   const { approvals } = history.closingOf(period);
@@ -78,7 +79,8 @@ async function writeFiles(
     .agg(...named({ payments: count(), total: sum("amount"), fits_sepa: min(fitsSepa) }))
     .orderBy("payer")
     .collect();
-  const subject = [type, period, ...(proposal.correction > 0 ? [`correction ${proposal.correction}`] : [])].join(" ");
+  const which = proposal.correction > 0 ? `${period} correction ${proposal.correction}` : period;
+  const subject = `${type} ${which}`;
   const files: PaymentFile[] = [];
   for (const [index, row] of payers.entries()) {
     const [payer, total] = [String(row.payer), String(row.total)];
@@ -92,7 +94,8 @@ async function writeFiles(
       total,
       subject,
     };
-    const name = `${fileNameOf(`${subject} ${index + 1} ${payer}`)}.${format}.xml`;
+    // A long name loses its end, which must not take the number that tells two payers' files apart.
+    const name = `${fileNameOf(`${type.slice(0, TYPE_LENGTH)} ${which} ${index + 1} ${payer}`)}.${format}.xml`;
     const file = lake.files.at(folder, name);
     await file.write(painOf(order, payments.filter(col("payer").eq(payer)).orderBy("payee").batches()));
     files.push({ name, format, payer, payments: order.count, total, sha256: await hashOfFile(file) });
@@ -100,6 +103,7 @@ async function writeFiles(
   return files;
 }
 
+/** At most 140 ASCII characters, which leaves room for an ending within a disk's 255 bytes. */
 export function fileNameOf(text: string): string {
   return sepaText(text, 2 * NAME_LENGTH)
     .replace(/[^A-Za-z\d-]+/g, "_")
