@@ -24,6 +24,7 @@ const CASES = [
   [{ rule: "pattern", column: "id", pattern: "[A-Z]\\d" }, "copy.id matches [A-Z]\\d", ["B22", "C٣"]],
   [{ rule: "pattern", column: "id", pattern: "(?i)^a1$|[\\db]+|\\D+" }, "copy.id matches (?i)^a1$|[\\db]+|\\D+", []],
   [{ rule: "pattern", column: "id", pattern: "[^[&]+" }, "copy.id matches [^[&]+", []],
+  [{ rule: "pattern", column: "remark", pattern: "\\p{L}{1,255}" }, "copy.remark matches \\p{L}{1,255}", []],
   [{ rule: "range", column: "amount", min: "0" }, "copy.amount is at least 0", ["A1"]],
   [{ rule: "range", column: "day", max: "2026-03-31", name: "in March" }, "in March", ["B22"]],
 ];
@@ -74,6 +75,7 @@ test.each([
   [{ rule: "range", column: "amount" }, /give min, max or both/],
   [{ rule: "pattern", column: "id", pattern: "a)|(b" }, /not a regular expression/],
   [{ rule: "pattern", column: "id", pattern: "(?=a)." }, /looks ahead/],
+  [{ rule: "pattern", column: "id", pattern: "(\\p{L}{1,255} ?)+" }, /repeats too much/],
   [{ rule: "positive" }, /give the rule notNull, unique/],
 ])("%j is refused on submission", async (check, message) => {
   await expect(open(sail).run([check])).rejects.toThrow(message);

@@ -1,8 +1,9 @@
 // The checks that a request adds to its job type's own.
-import { counted, messageOf, refuse, type UserCheck, unknownName } from "#contract";
+import { counted, refuse, type UserCheck, unknownName } from "#contract";
 import type { FieldSpec, Table } from "#definition";
 import { literalOf } from "#inputs";
 import { allOf, type Column, col, count, type DataFrame, Window } from "#spark-connect";
+import { matchesWhole } from "./patterns/index.ts";
 
 export interface PlannedCheck {
   name: string;
@@ -12,10 +13,6 @@ export interface PlannedCheck {
   offenders?(rows: DataFrame): DataFrame;
   minRows?: number;
 }
-
-/** What Spark's patterns take and Sail's do not, or take in another sense. */
-const NOT_PORTABLE = /\(\?<?[=!>]|\\[1-9kGhHRZQE]|[*+?}]\+/;
-const ASCII_CLASSES: Record<string, string> = { d: "0-9", w: "A-Za-z0-9_", s: " \\t\\r\\n" };
 
 /** Refuses a check that could not run, so it serves on submission too. */
 export function planUserCheck(check: UserCheck, tables: readonly Table[]): PlannedCheck {
@@ -66,7 +63,7 @@ function conditionOf(
         `is one of ${check.values.join(", ").replace(/(?<=.{100}).+/s, "…")}`,
       ];
     case "pattern":
-      return [value.cast("string").rlike(portable(check.pattern)), `matches ${check.pattern}`];
+      return [matchesWhole(value.cast("string"), check.pattern), `matches ${check.pattern}`];
     case "range": {
       const { min, max } = check;
       const bounds = [
@@ -76,32 +73,4 @@ function conditionOf(
       return [allOf(bounds.map(({ holds }) => holds)), `is ${bounds.map(({ words }) => words).join(" and ")}`];
     }
   }
-}
-
-/** Matches the whole value, and the same values on both engines: Sail's `\d` also takes other scripts' digits. */
-function portable(pattern: string): string {
-  const [flags = ""] = /^\(\?i\)/.exec(pattern) ?? [];
-  const body = pattern.slice(flags.length);
-  try {
-    new RegExp(body.replace(/\\(?=[^\w^$\\.*+?()[\]{}|/])./g, "_"), "u");
-  } catch (error) {
-    const reason = messageOf(error).replace(/.*: /s, "");
-    refuse(
-      `The pattern ${pattern} is not a regular expression: ${reason}. Write a sign that stands for itself as \\-.`,
-    );
-  }
-  if (NOT_PORTABLE.test(body.replace(/\\[^\w]|\\[pP]\{\w+\}/g, "_"))) {
-    refuse(`The pattern ${pattern} looks ahead, behind or back, which not every engine can. Write it without.`);
-  }
-  // Within a class, both engines take [ and && for operators.
-  const plainClasses = body.replace(/\\.|\[((?:\\.|[^\]])*)\]/gs, (whole, members?: string) =>
-    members === undefined
-      ? whole
-      : `[${members.replace(/\\.|[[&~]/gs, (sign) => (sign.length === 1 ? `\\${sign}` : sign))}]`,
-  );
-  const spelt = plainClasses.replace(/\\./gs, (sequence) => {
-    const members = ASCII_CLASSES[sequence.charAt(1).toLowerCase()];
-    return members === undefined ? sequence : `[${/[A-Z]/.test(sequence) ? "^" : ""}${members}]`;
-  });
-  return `${flags}\\A(?:${spelt})\\z`;
 }
