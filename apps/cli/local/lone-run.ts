@@ -3,6 +3,7 @@ import type { Config } from "#config";
 import type { JobRequest, JobStatus } from "#contract";
 import { followUp } from "#follow-ups";
 import { Cancellation, RUN_STOPPED } from "#pipeline";
+import { PATIENT_ANSWER_MS } from "#queue";
 import { Results, watchJob } from "#results";
 import { draftJob } from "#submissions";
 import { startWorker } from "#worker";
@@ -32,7 +33,7 @@ export async function loneRunner(
 
   const [engine, redisUrl] = await Promise.all([openEngine(config, lifetime), openRedis(config, lifetime)]);
   const place = await queuePlace(redisUrl, lake, `run-${randomUUID()}`);
-  const queue = openQueue(place, lifetime);
+  const queue = openQueue(place, lifetime, PATIENT_ANSWER_MS);
   await Promise.all([engine.ping(), queue.ping()]);
   lifetime.defer(() => queue.destroy());
   lifetime.defer(() => home.settleRun(lake));

@@ -41,8 +41,8 @@ export async function queuePlace(redisUrl: string, lake: Lake, queueName = "jobs
   return { redisUrl, prefix: `cuadre:${await lake.id()}`, queueName };
 }
 
-export function openQueue(place: QueuePlace, lifetime: Lifetime): JobQueue {
-  const queue = new JobQueue(place);
+export function openQueue(place: QueuePlace, lifetime: Lifetime, answerMs?: number): JobQueue {
+  const queue = new JobQueue(place, answerMs);
   lifetime.defer(() => queue.close());
   return queue;
 }

@@ -29,7 +29,8 @@ export function connectHastily(url: string): Redis {
 export async function withTimeout<T>(work: Promise<T>, timeoutMs: number): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`no answer in ${timeoutMs} ms`)), timeoutMs);
+    // In a process that was kept waiting, timers run before sockets are read, and the answer may already be there.
+    timer = setTimeout(() => setImmediate(() => reject(new Error(`no answer in ${timeoutMs} ms`))), timeoutMs);
   });
   return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }

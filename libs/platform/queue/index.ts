@@ -1,3 +1,3 @@
 export { connectHastily, type QueuePlace } from "./connection.ts";
 export { JobConsumer, type QueuedJob } from "./consumer.ts";
-export { JobQueue } from "./producer.ts";
+export { JobQueue, PATIENT_ANSWER_MS } from "./producer.ts";

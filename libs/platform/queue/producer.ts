@@ -10,6 +10,8 @@ import { withLock } from "./lock.ts";
 const RETRIES = { attempts: Number.MAX_SAFE_INTEGER, backoff: { type: "custom" } };
 /** A submission asks Redis twice, and must be answered within two seconds. */
 const ANSWER_MS = 800;
+/** For a command, which nobody would send again: on a busy machine it is better slow than failed. */
+export const PATIENT_ANSWER_MS = 30_000;
 const LOCK_LEASE_MS = 30_000;
 
 /** The submitting side of the queue. Only a job's id goes through Redis; the rest is in the lake. */
@@ -20,7 +22,10 @@ export class JobQueue {
   private readonly changes = new EventEmitter().setMaxListeners(0);
   private opened?: Queue;
 
-  constructor(private readonly place: QueuePlace) {
+  constructor(
+    private readonly place: QueuePlace,
+    private readonly answerMs = ANSWER_MS,
+  ) {
     this.redis = connect(place.redisUrl, "fail");
     this.index = new JobIndex(this.redis, place.prefix);
     this.subscriber = connect(place.redisUrl, "wait");
@@ -80,7 +85,7 @@ export class JobQueue {
 
   /** Gives up on a Redis that does not answer, with a refusal. */
   ask<T>(request: Promise<T>): Promise<T> {
-    return withTimeout(request, ANSWER_MS).catch((cause: unknown) => {
+    return withTimeout(request, this.answerMs).catch((cause: unknown) => {
       throw new Refusal("unavailable", "Redis does not answer, so no job can be queued. Try again shortly.", { cause });
     });
   }
