@@ -132,7 +132,7 @@ test("a key learns nothing of another book's jobs", async () => {
   expect(await listed(as("monitor"))).toHaveLength(3);
   expectProblem(await stranger.get("/v1/jobs?book=default"), 403, /needs a key for the book "default"/);
   expectProblem(await stranger.submit({}, { "idempotency-key": "march" }), 403, /needs a key/);
-  expectProblem(await submitTo("other", { "idempotency-key": "march" }), 409, /another request\. Use/);
+  expect((await submitTo("other", { "idempotency-key": "march" })).json()).toMatchObject({ book: "other" });
 });
 
 test("only a key that may decrypt reads encrypted columns in the clear", async () => {

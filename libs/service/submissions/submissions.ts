@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type Caller, counted, hasEnded, type JobRequest, type JobStatus, Refusal, requireBook, sees } from "#contract";
+import { type Caller, counted, hasEnded, type JobRequest, type JobStatus, Refusal, requireBook } from "#contract";
 import type { Engine } from "#engine";
 import { requeueLoads } from "#follow-ups";
 import { canonicalJson, type JobClaim, type JobRecord, type Lake } from "#lake";
@@ -32,15 +32,14 @@ export class Submissions {
 
     const requestHash = createHash("sha256").update(canonicalJson(request)).digest("hex");
     const repeat = async (claim: JobClaim): Promise<JobStatus> => {
-      const { id, book } = claim.job.status;
+      const { id } = claim.job.status;
       if (claim.requestHash !== requestHash) {
-        const job = sees(caller, book) ? `, job ${id}` : "";
-        throw new Refusal("conflict", `This Idempotency-Key was used for another request${job}. Use a new key.`);
+        throw new Refusal("conflict", `This Idempotency-Key was used for another request, job ${id}. Use a new key.`);
       }
       const known = await jobs.find(id);
       return known ? jobs.statusOf(known) : this.store(claim.job);
     };
-    const claim = await idempotencyKeys.find(idempotencyKey);
+    const claim = await idempotencyKeys.find(request.book, idempotencyKey);
     if (claim) return repeat(claim);
     const job = await draft();
     return this.admit(async () => repeat(await idempotencyKeys.claim(idempotencyKey, { requestHash, job })));

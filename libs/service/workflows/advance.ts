@@ -66,7 +66,7 @@ async function start(
   const { name, after: _after, waitFor, ...template } = planned;
   const request = { ...template, book: run.book, period };
   const key = keyOf(run, { name, period });
-  const isSubmitted = (await driver.intake.lake.idempotencyKeys.find(key)) !== undefined;
+  const isSubmitted = (await driver.intake.lake.idempotencyKeys.find(run.book, key)) !== undefined;
   try {
     const missing = isSubmitted || !run.deadline ? undefined : await missingInput(run, request, waitFor, driver.intake);
     if (missing && Date.now() < Date.parse(String(run.deadline))) return { state: "waiting", message: missing };

@@ -41,7 +41,7 @@ export class WorkflowRuns {
     const stops = run.jobs.map(async (job): Promise<WorkflowJob> => {
       if (!UNFINISHED.includes(job.state)) return job;
       // It may have been submitted by a process that did not get to say so.
-      const jobId = job.jobId ?? (await this.lake.idempotencyKeys.find(keyOf(run, job)))?.job.status.id;
+      const jobId = job.jobId ?? (await this.lake.idempotencyKeys.find(run.book, keyOf(run, job)))?.job.status.id;
       try {
         if (jobId && (await this.lake.jobs.find(jobId))) await this.cancelJob(jobId, caller);
         return { ...job, state: "cancelled", message: null };

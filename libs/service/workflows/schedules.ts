@@ -28,7 +28,7 @@ export class Schedules {
       if (!tick || +tick <= Number(this.doneUntil.get(name))) continue;
       // The month is that of the tick's day, however late it fires.
       const request = { period: resolvePeriod(period, tick, timeZone) };
-      await workflows.start(name, request, SCHEDULER, ["tick", name, tick.toISOString()].join("\n")).catch(unlessFired);
+      await workflows.startForTick(name, request, SCHEDULER, tick).catch(unlessFired);
       this.doneUntil.set(name, +tick);
     }
   }

@@ -42,6 +42,12 @@ export class RunStore {
     return new IdempotencyKeys(this.lake.files, RUN_CLAIM).claim(`run\n${idempotencyKey}`, claim);
   }
 
+  /** A tick fires once, even if its workflow has moved to another book since. */
+  claimTick(workflow: string, tick: Date, claim: RunClaim): Promise<RunClaim> {
+    const key = ["run", "tick", workflow, tick.toISOString()].join("\n");
+    return new IdempotencyKeys(this.lake.files, RUN_CLAIM).claimAcrossBooks(key, claim);
+  }
+
   async find(id: string): Promise<RunRecord | undefined> {
     return isUuid(id) ? this.recordsOf(id).last() : undefined;
   }

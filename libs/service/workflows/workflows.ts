@@ -19,7 +19,7 @@ import { type Driver, nextStates, UNFINISHED } from "./advance.ts";
 import { describeWorkflows } from "./describe.ts";
 import type { Workflow } from "./plan.ts";
 import { WorkflowRuns } from "./runs.ts";
-import type { RunRecord, RunStore } from "./store.ts";
+import type { RunClaim, RunRecord, RunStore } from "./store.ts";
 
 /** Starts the configured workflows, and takes their runs forward. All that it knows of a run is in the lake. */
 export class Workflows {
@@ -39,6 +39,16 @@ export class Workflows {
   }
 
   async start(name: string, request: WorkflowRequest, caller: Caller, idempotencyKey?: string): Promise<WorkflowRun> {
+    const own = this.draft(name, request, caller);
+    return this.begin(own, idempotencyKey === undefined ? own : await this.store.claim(idempotencyKey, own));
+  }
+
+  async startForTick(name: string, request: WorkflowRequest, caller: Caller, tick: Date): Promise<WorkflowRun> {
+    const own = this.draft(name, request, caller);
+    return this.begin(own, await this.store.claimTick(name, tick, own));
+  }
+
+  private draft(name: string, request: WorkflowRequest, caller: Caller): RunClaim {
     const { timeZone } = this.driver.intake;
     const plan = this.planned.find((workflow) => workflow.name === name);
     if (!plan)
@@ -66,8 +76,10 @@ export class Workflows {
       ...underWay(plan),
       number: 0,
     };
-    const own = { request: JSON.stringify([name, request.period]), run: draft };
-    const claim = idempotencyKey === undefined ? own : await this.store.claim(idempotencyKey, own);
+    return { request: JSON.stringify([name, request.period]), run: draft };
+  }
+
+  private async begin(own: RunClaim, claim: RunClaim): Promise<WorkflowRun> {
     if (claim.request !== own.request)
       throw new Refusal("conflict", "This Idempotency-Key was used for another request. Use a new key.");
     await this.store.change(claim.run, {});
