@@ -1,5 +1,5 @@
 // The table `accounts`: read, checked, and set beside those of earlier payments.
-import { isValidBIC, isValidIBAN } from "ibantools";
+import { isValidBIC } from "ibantools";
 import { counted, refuse } from "#contract";
 import { field, type Input, input, type Payees } from "#definition";
 import { type Reading, readWhole } from "#inputs";
@@ -20,6 +20,7 @@ import {
   when,
 } from "#spark-connect";
 import type { PaymentContext } from "./balances.ts";
+import { faultOfIban } from "./iban.ts";
 import { keyOfRole, partyOf, roleOf } from "./parties.ts";
 import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 
@@ -55,7 +56,7 @@ export async function readAccounts(reading: Reading, payees: Payees): Promise<Da
         role: when(isPayer, "payer").otherwise(roleOf(payees, "payee")),
         party: when(isPayer, partyOf(payer)).otherwise(partyOf(payee)),
         name: col("name"),
-        iban: compact("iban"),
+        iban: regexpReplace(compact("iban"), "^IBAN:?", ""),
         bic: compact("bic"),
       }),
     )
@@ -90,7 +91,7 @@ async function requireValid(accounts: DataFrame): Promise<void> {
   for await (const account of accounts.orderBy(...PARTY).toLocalIterator()) {
     const { name, iban, bic } = account;
     const [fault] = [
-      !isValidIBAN(String(iban)) && `${iban} is not an IBAN: its length or its check digits are wrong`,
+      faultOfIban(String(iban)),
       bic !== null && !(isValidBIC(String(bic)) && BIC.test(String(bic))) && `${bic} is not a BIC`,
       !/[a-z\d]/i.test(sepaText(String(name), NAME_LENGTH)) && `the name ${name} has no letter that a bank accepts`,
     ].filter(Boolean);

@@ -35,8 +35,8 @@ async function paidWithOddNames(format) {
   });
   const march = periodIn(book, "compensation");
   const details = [
-    { iban: "es91 2100 0418 4502 0005 1332", bic: "caixesbbxxx" },
-    { iban: ibanOf(2) },
+    { iban: "IBAN es91 2100 0418 4502 0005 1332", bic: "caixesbbxxx" },
+    { iban: `iban: ${ibanOf(2)}` },
     { iban: ibanOf(3) },
     { iban: "TR330006100519786457841326", bic: "TGBATRIS" },
   ];
@@ -80,7 +80,10 @@ test("wrong, repeated and missing accounts refuse the proposal by name", async (
   await settle(book);
   const march = periodIn(book, "settlement");
   const refusals = [
-    [[bank, { ...ana, iban: "ES9121000418450200051333" }], "F/ana: ES9121000418450200051333 is not an IBAN"],
+    [
+      [bank, { ...ana, iban: "ES9121000418450200051333" }],
+      /F\/ana: ES9121000418450200051333 is not an IBAN: .* national check digits/,
+    ],
     [[bank, { ...ana, bic: "CAIXESBO" }], "CAIXESBO is not a BIC"],
     [[bank, { ...ana, name: "***" }], "has no letter"],
     [[bank, ana, { ...ana, iban: ibanOf(3) }], "different rows for F/ana"],
