@@ -2,8 +2,10 @@ import { createWriteStream } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import type { ConfigFlags } from "#config";
 import { type DownloadOptions, downloadFormat, type JobStatus, messageOf, parseOrRefuse, Refusal } from "#contract";
 import type { JobReader } from "./client/reader.ts";
+import { settleExport } from "./exported-files.ts";
 import { note } from "./terminal/output.ts";
 
 export interface DownloadFlags {
@@ -45,20 +47,29 @@ export async function saveAs(path: string, content: AsyncIterable<string | Uint8
   }
 }
 
-/** Writes `<table>.<format>` for each table. */
+export interface Destination {
+  out: string;
+  /** The one table to write, where it is not all of them. */
+  only?: string;
+  /** Every table that the job's type can have, where that is known. */
+  tablesOfType?: readonly string[];
+}
+
+/** Writes `<table>.<format>` for each table. All of a job's tables, in `--out`, replace an earlier job's of its type. */
 export async function downloadTables(
   reader: JobReader,
-  jobId: string,
-  tables: readonly string[],
-  out: string,
-  options: DownloadOptions,
+  job: JobStatus,
+  { out, only, tablesOfType = [] }: Destination,
+  flags: DownloadFlags & ConfigFlags,
 ): Promise<void> {
+  const options = downloadOptions(flags);
+  const tables = only === undefined ? downloadableTables(job) : [only];
   const written: string[] = [];
   const refusals: Refusal[] = [];
   for (const table of tables) {
     const path = join(out, `${basename(table)}.${options.format}`);
     try {
-      await saveAs(path, await reader.download(jobId, table, options));
+      await saveAs(path, await reader.download(job.id, table, options));
       written.push(basename(path));
     } catch (error) {
       // One table that is too long for a sheet does not keep the others back.
@@ -67,5 +78,11 @@ export async function downloadTables(
     }
   }
   if (written.length > 0) note(`Wrote ${written.join(", ")} to ${out}`);
+  const looksLikeOne = (name: string): boolean => {
+    const [, table = ""] = /^(\w+)\.(?:csv|xlsx|parquet)$/.exec(name) ?? [];
+    return [...tables, ...tablesOfType].includes(table) || /^(quarantine|check_\d+)$/.test(table);
+  };
+  const replacesEarlier = only === undefined && flags.out !== undefined;
+  await settleExport(out, { kind: job.type, source: job.id, written, replacesEarlier, looksLikeOne }, flags);
   if (refusals.length > 0) throw new Refusal("too_large", refusals.map(messageOf).join("\n"));
 }

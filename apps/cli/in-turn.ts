@@ -1,14 +1,9 @@
 // Runs a command's jobs, which are several in a backfill, and shows their results.
 import { join } from "node:path";
+import type { ConfigFlags } from "#config";
 import { hasEnded, type JobRequest, type JobStatus } from "#contract";
 import type { JobReader } from "./client/reader.ts";
-import {
-  type DownloadFlags,
-  downloadableTables,
-  downloadOptions,
-  downloadTables,
-  makeOutputFolder,
-} from "./download.ts";
+import { type DownloadFlags, downloadableTables, downloadTables, makeOutputFolder } from "./download.ts";
 import type { Requests } from "./request.ts";
 import { printHeadline, printOutcome } from "./terminal/outcome.ts";
 import { note, printJson } from "./terminal/output.ts";
@@ -22,7 +17,7 @@ export interface Runner {
 export async function runInTurn(
   { requests, jobType, isBackfill }: Requests,
   { run, reader }: Runner,
-  flags: DownloadFlags & { json?: boolean },
+  flags: DownloadFlags & ConfigFlags & { json?: boolean },
 ): Promise<number> {
   const statuses: JobStatus[] = [];
   for (const request of requests) {
@@ -32,11 +27,10 @@ export async function runInTurn(
     else if (!isBackfill) printJson(status);
     if (!flags.json && !isBackfill && status.state === "succeeded") await printHeadline(status, jobType, reader);
 
-    const tables = downloadableTables(status);
-    if (flags.out && tables.length > 0) {
+    if (flags.out && downloadableTables(status).length > 0) {
       const out = isBackfill ? join(flags.out, status.period) : flags.out;
       await makeOutputFolder(out);
-      await downloadTables(reader, status.id, tables, out, downloadOptions(flags));
+      await downloadTables(reader, status, { out, tablesOfType: jobType.tables.map(({ name }) => name) }, flags);
     }
     if (exitCodeOf(status) === 0) continue;
     if (request !== requests.at(-1))

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import {
   type Comparison,
@@ -10,12 +11,15 @@ import {
 } from "#contract";
 import type { HttpClient } from "../client/http.ts";
 import { makeOutputFolder, saveAs } from "../download.ts";
+import { settleExport } from "../exported-files.ts";
 import type { Lifetime } from "../lifetime.ts";
 import { type ClientFlags, openClient } from "../local/client.ts";
 import { note, print, printJson } from "../terminal/output.ts";
 import { formatTable } from "../terminal/table.ts";
 
 type CompareFlags = ClientFlags & { table?: string; with?: string; read?: string[]; limit: string; out?: string };
+
+const DIFFERENCES = ".differences.csv";
 
 interface Differences {
   first(limit: string): Promise<Comparison>;
@@ -41,12 +45,25 @@ export async function compare(
   const comparison = await differences.first(limit);
   if (flags.json) printJson(comparison);
   else printComparison(comparison, otherId ? "the second job" : "the file");
-  for (const { name } of out ? comparison.tables.filter(({ equal }) => !equal) : []) {
-    const file = join(String(out), `${name}.differences.csv`);
-    await saveAs(file, await differences.asCsv(name));
-    note(`Wrote ${file}`);
-  }
+  if (out) await saveDifferences(comparison, differences, out, flags);
   return comparison.equal ? 0 : 1;
+}
+
+async function saveDifferences(
+  { tables }: Comparison,
+  differences: Differences,
+  out: string,
+  flags: CompareFlags,
+): Promise<void> {
+  const written: string[] = [];
+  for (const { name } of tables.filter(({ equal }) => !equal)) {
+    await saveAs(join(out, name + DIFFERENCES), await differences.asCsv(name));
+    written.push(name + DIFFERENCES);
+    note(`Wrote ${join(out, name + DIFFERENCES)}`);
+  }
+  const looksLikeOne = (name: string): boolean => name.endsWith(DIFFERENCES);
+  const latest = { kind: DIFFERENCES, source: randomUUID(), written, looksLikeOne };
+  await settleExport(out, { ...latest, replacesEarlier: flags.table === undefined }, flags);
 }
 
 function fromJob(client: HttpClient, id: string, other: string, only?: string): Differences {

@@ -127,7 +127,7 @@ export async function download(
   const tables = downloadableTables(status);
   if (tables.length === 0) throw new Refusal("conflict", `The job has no tables: its state is ${status.state}.`);
   await makeOutputFolder(out);
-  await downloadTables(reader, jobId, table === undefined ? tables : [table], out, options);
+  await downloadTables(reader, status, { out, only: table }, flags);
   return 0;
 }
 
