@@ -1,13 +1,24 @@
-import { abs, type Column, lit, when } from "#spark-connect";
-import { fromCents, toCents } from "./cents.ts";
-import { roundedHalfUp } from "./fraction.ts";
+import { type Column, callFunction, when } from "#spark-connect";
+import { fromCents } from "./cents.ts";
+import { castExactly } from "./exact.ts";
 
-/** `amount × percent / 100`, rounded half away from zero to the cent, for a percent from 0 to 100 with four decimals. */
+/**
+ * `amount × percent / 100`, rounded once, half away from zero, to the cent. The amount may have ten decimals and the
+ * percent six; with more, the query fails.
+ */
 export function percentOfAmount(amount: Column, percent: Column): Column {
-  const millionths = percent.cast("decimal(18,4)").times(10_000).cast("bigint");
-  return fromCents(
-    withSignOf(amount, roundedHalfUp({ cents: toCents(abs(amount)), part: millionths, whole: lit(1_000_000n) })),
+  // Their product has 38 digits, the most that the engines multiply without rounding.
+  const base = castExactly(
+    amount,
+    "decimal(26,10)",
+    "percentOfAmount takes an amount below 10^16 with at most 10 decimals. Round it first.",
   );
+  const rate = castExactly(
+    percent,
+    "decimal(11,6)",
+    "percentOfAmount takes a percent below 100000 with at most 6 decimals. Round it first.",
+  );
+  return fromCents(callFunction("round", base.times(rate), 0));
 }
 
 export function withSignOf(signed: Column, magnitude: Column): Column {
