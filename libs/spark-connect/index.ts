@@ -1,11 +1,11 @@
 export type { Row, Value } from "./arrow/decode.ts";
-export type { LocalRow } from "./arrow/encode.ts";
 export * from "./errors.ts";
 export { arrayToVector, MachineLearning, type MlParams, Model, vectorToArray } from "./ml.ts";
 export type { ColumnOrName, Literal, Operand, Ordering } from "./plan/column.ts";
 export { Column, callFunction, col, decimal, lit, SortOrder } from "./plan/column.ts";
 export { broadcast, DataFrame, type JoinType, unionAll } from "./plan/dataframe.ts";
 export * from "./plan/functions.ts";
+export type { LocalRow } from "./plan/local-rows.ts";
 export { DataFrameReader } from "./plan/reader.ts";
 export type { Field } from "./plan/schema.ts";
 export { Window, WindowSpec } from "./plan/window.ts";

@@ -1,9 +1,10 @@
 import { setMaxListeners } from "node:events";
-import { encodeAsText, type LocalRow } from "./arrow/encode.ts";
+import { encodeAsText } from "./arrow/encode.ts";
 import { InterruptRequest_InterruptType as InterruptType } from "./gen/spark/connect/base_pb.ts";
 import { MachineLearning } from "./ml.ts";
-import { col, lit } from "./plan/column.ts";
+import { lit } from "./plan/column.ts";
 import { DataFrame } from "./plan/dataframe.ts";
+import { castOrFail, columnsAsText, type GivenRow } from "./plan/local-rows.ts";
 import { DataFrameReader } from "./plan/reader.ts";
 import type { Field } from "./plan/schema.ts";
 import { Channel, rpc } from "./transport/channel.ts";
@@ -69,17 +70,17 @@ export class SparkSession {
     });
   }
 
-  /** Write decimals, dates and timestamps as text. */
-  createDataFrame(rows: readonly LocalRow[], fields: readonly Field[]): DataFrame {
+  /** A row is an object, or an array in the fields' order. Write decimals as text. A `Date` is read in UTC. */
+  createDataFrame(rows: readonly GivenRow[], fields: readonly Field[]): DataFrame {
     if (rows.length === 0) {
       const nulls = fields.map(({ name, type }) => lit(null).cast(type).alias(name));
       return this.range(1)
         .select(...nulls)
         .limit(0);
     }
-    const names = fields.map(({ name }) => name);
-    const text = new DataFrame(this.executor, { case: "localRelation", value: { data: encodeAsText(rows, names) } });
-    return text.select(...fields.map(({ name, type }) => col(name).cast(type).alias(name)));
+    const data = encodeAsText(columnsAsText(rows, fields));
+    const text = new DataFrame(this.executor, { case: "localRelation", value: { data } });
+    return text.select(...fields.map((field) => castOrFail(field).alias(field.name)));
   }
 
   async version(): Promise<string> {
