@@ -23,7 +23,13 @@ export interface Range {
   below?: string;
 }
 
-type NumberType = { kind: "money" | "decimal" | "integer"; scale: number; range: Range; isPercent?: boolean };
+type NumberType = {
+  kind: "money" | "decimal" | "integer";
+  scale: number;
+  range: Range;
+  isPercent?: boolean;
+  minorDigits?: number;
+};
 type CodeType = { kind: "code"; codes: Readonly<Record<string, readonly string[]>> };
 type PlainType = { kind: "text" | "boolean" | "date" | "timestamp" };
 
@@ -39,6 +45,11 @@ type DecimalOptions = NumberOptions & {
   scale: number;
   /** `21%` then reads as 21. */
   isPercent?: boolean;
+};
+
+type MoneyOptions = Partial<DecimalOptions> & {
+  /** The decimals of the currency's smallest unit, for a source with `minorUnits`. 2, unless the scale is 0 or 3. */
+  minorDigits?: number;
 };
 
 const AMOUNT_LIMIT = "10000000000000";
@@ -86,14 +97,19 @@ export const field = {
   }),
 
   /** In an input, an amount is below 10^13 unless `range` says otherwise. */
-  money: ({ precision = 18, scale = 2, range, ...options }: Partial<DecimalOptions> = {}): FieldSpec => ({
-    ...known(options),
+  money: ({ precision = 18, scale = 2, range, ...options }: MoneyOptions = {}): FieldSpec => ({
+    ...known(options, { "minorDigits?": "a whole number from 0 to 18" }),
     kind: "money",
     sqlType: `decimal(${precision},${scale})`,
     scale,
     range: range ?? { above: `-${AMOUNT_LIMIT}`, below: AMOUNT_LIMIT },
   }),
 };
+
+/** A scale of 0 or 3 is a currency's own, such as the yen's or the dinar's. Any other is taken for one with cents. */
+export function minorDigitsOf({ scale, minorDigits }: NumberSpec): number {
+  return minorDigits ?? (scale === 0 || scale === 3 ? scale : 2);
+}
 
 export function mustBePresent(spec: FieldSpec): boolean {
   return !spec.optional && spec.default === undefined && spec.neededOn === undefined;

@@ -1,7 +1,7 @@
 // Most job types are plain JavaScript, where a misspelt `checks` would be ignored and a wrong shape fail far from its cause.
 import { unknownName } from "#contract";
 
-type Expected = "a text" | "a function" | "a list" | "an object" | "true or false";
+type Expected = "a text" | "a function" | "a list" | "an object" | "true or false" | "a whole number from 0 to 18";
 
 /** A name that ends in `?` may be left out. */
 export type Shape = Readonly<Record<string, Expected>>;
@@ -12,6 +12,7 @@ const TESTS: Record<Expected, (value: unknown) => boolean> = {
   "a list": Array.isArray,
   "an object": (value) => typeof value === "object" && value !== null && !Array.isArray(value),
   "true or false": (value) => typeof value === "boolean",
+  "a whole number from 0 to 18": (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 18,
 };
 
 /** What each value of these options must have, and how one is made. */
