@@ -1,5 +1,5 @@
 // Values in their plain spelling, as typed columns. respell.ts brings other spellings to that one.
-import type { CodeSpec, FieldSpec, NumberSpec } from "#definition";
+import { type CodeSpec, type FieldSpec, minorDigitsOf, type NumberSpec } from "#definition";
 import {
   abs,
   type Column,
@@ -103,9 +103,15 @@ export function expectation(field: FieldSpec, { minorUnits }: Conventions): stri
     case "integer":
       return "a whole number";
     default:
-      if (minorUnits && field.kind === "money") return "a whole number of cents";
+      if (minorUnits && field.kind === "money") return minorUnitsExpected(field);
       return `a number such as 1234.50, with at most ${field.scale} decimals`;
   }
+}
+
+function minorUnitsExpected(field: NumberSpec): string {
+  const digits = minorDigitsOf(field);
+  const whole = `a whole number of ${digits === 2 ? "cents" : "minor units"}`;
+  return digits > field.scale ? `${whole} that is a multiple of ${10 ** (digits - field.scale)}` : whole;
 }
 
 function readText({ type, value }: Value): Column {
@@ -134,7 +140,10 @@ function readCode(source: Value, codes: CodeSpec["codes"]): Column {
 
 function readCents(source: Value, field: NumberSpec): Column {
   const cents = readNumber(source, { ...field, sqlType: "decimal(18,0)", scale: 0, range: {} });
-  return cents.times(decimal("0.01")).tryCast(field.sqlType);
+  const digits = minorDigitsOf(field);
+  const amount = digits === 0 ? cents : cents.times(decimal(`0.${"1".padStart(digits, "0")}`));
+  const converted = amount.tryCast(field.sqlType);
+  return digits > field.scale ? when(converted.eq(amount), converted) : converted;
 }
 
 function readNumber({ type, value }: Value, field: NumberSpec): Column {
