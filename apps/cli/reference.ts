@@ -20,12 +20,15 @@ interface ParamSchema {
 
 const sentence = (text: string): string => text.replace(/[^.]$/, "$&.");
 
+const keyNote = (key: string[], unique: boolean): string => `${unique ? "Unique key" : "Key"}: ${key.join(", ")}.`;
+
 export function sectionsOf({ inputs, params, steps, checks, tables, unit, badData }: JobTypeDescription): Section[] {
-  const inputRows = inputs.flatMap(({ name, description, aliases, required, columns }) => {
+  const inputRows = inputs.flatMap(({ name, description, aliases, required, key, unique, columns }) => {
     const notes = [
       description,
       aliases.length > 0 ? `Also named ${aliases.join(", ")}` : "",
       required ? "" : "Optional",
+      unique ? keyNote(key, unique) : "",
     ];
     const group = { label: "Input", name, note: notes.filter(Boolean).map(sentence).join(" ") };
     return columns.map((column) => ({
@@ -44,8 +47,8 @@ export function sectionsOf({ inputs, params, steps, checks, tables, unit, badDat
     const cells = { Param: name, Values: valuesOf(schema), Default: String(schema.default ?? unlessGiven) };
     return { cells: { ...cells, Meaning: schema.description ?? "" } };
   });
-  const tableRows = tables.flatMap(({ name, description, key, columns }) => {
-    const group = { label: "Table", name, note: `${sentence(description)} Key: ${key.join(", ")}.`.trim() };
+  const tableRows = tables.flatMap(({ name, description, key, unique, columns }) => {
+    const group = { label: "Table", name, note: `${sentence(description)} ${keyNote(key, unique)}`.trim() };
     return columns.map((column) => ({
       group,
       cells: { Column: column.name, Type: typeOf(column), Meaning: column.description },
@@ -67,7 +70,7 @@ export function sectionsOf({ inputs, params, steps, checks, tables, unit, badDat
     },
     {
       title: "Bad data",
-      note: `Beside a row that breaks its columns' rules, each of these fails the job or quarantines the ${unit}.`,
+      note: `Beside a row that breaks its columns' rules, each of these fails the job${unit ? ` or quarantines the ${unit}` : ""}.`,
       rows: badData.map(({ input, reason, remedy }) => ({ cells: { Input: input, Fault: reason, Remedy: remedy } })),
     },
     { title: "Tables", rows: tableRows },

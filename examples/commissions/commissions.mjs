@@ -9,6 +9,7 @@ const PERCENT = /^\d{1,2}(\.\d{1,4})?$/;
 const sales = input({
   name: "sales",
   key: ["ticket"],
+  unique: true, // A ticket that is listed twice would earn its commission twice.
   keep: "always",
   columns: {
     ticket: field.text(),
@@ -27,6 +28,7 @@ const byKiosk = table({
   name: "by_kiosk",
   description: "What each kiosk sold, keeps and owes",
   key: ["kiosk"],
+  unique: true,
   columns: { kiosk: field.text(), sold: field.money(), commission: field.money(), owed: field.money() },
   needs: { goodSales },
   build: ({ goodSales }, { params }) =>

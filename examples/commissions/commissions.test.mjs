@@ -16,3 +16,8 @@ test("a third decimal is not rounded away", async () => {
   const inputs = { sales: [sale("1", "0.255")] };
   await assert.rejects(tryJob(commissions, { period: "2026-03", inputs }), /amount is not a number/);
 });
+
+test("a ticket that is listed twice is not paid twice", async () => {
+  const inputs = { sales: [sale("1", "10.00"), sale("1", "10.00")] };
+  await assert.rejects(tryJob(commissions, { period: "2026-03", inputs }), /another row has the same ticket/);
+});

@@ -3,6 +3,7 @@ import { z } from "zod";
 const described = { name: z.string(), description: z.string() };
 const column = z.object({ ...described, type: z.string(), sqlType: z.string() });
 const texts = z.array(z.string());
+const keyed = { key: texts, unique: z.boolean().describe("Whether the key is declared unique, and checked") };
 
 export const jobTypeDescription = z.object({
   type: z.string(),
@@ -12,6 +13,7 @@ export const jobTypeDescription = z.object({
       ...described,
       aliases: texts,
       required: z.boolean(),
+      ...keyed,
       columns: z.array(
         column.extend({ aliases: texts, required: z.boolean(), default: z.string().optional(), rules: texts }),
       ),
@@ -19,7 +21,7 @@ export const jobTypeDescription = z.object({
   ),
   params: z.record(z.string(), z.unknown()).describe("JSON Schema"),
   steps: z.array(z.object({ ...described, from: texts })).describe("Tables included, each after those that it needs"),
-  tables: z.array(z.object({ ...described, key: texts, columns: z.array(column) })),
+  tables: z.array(z.object({ ...described, ...keyed, columns: z.array(column) })),
   headline: texts.describe("The small tables that answer the job's question"),
   checks: texts,
   payees: z

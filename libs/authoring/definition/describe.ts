@@ -4,6 +4,7 @@ import { type FieldSpec, mustBeFilled, mustBePresent, type Range } from "./field
 import { needsOf, nodesBehind } from "./graph.ts";
 import type { JobDefinition } from "./job.ts";
 import type { Node } from "./nodes.ts";
+import { checksOf, repeatedKeyCause } from "./unique-keys.ts";
 
 const BOUNDS: Record<keyof Range, string> = { min: "at least", above: "above", max: "at most", below: "below" };
 
@@ -12,17 +13,22 @@ export function describeJob(definition: JobDefinition): JobTypeDescription {
   const written = nodesBehind([...tables, ...checks, ...(definition.report?.steps ?? [])]).filter(
     (node) => node.kind === "step" || node.kind === "table",
   );
-  const badData = (quarantine?.faults ?? []).flatMap(({ input, causes }) =>
-    Object.values(causes).map((cause) => ({ input: input.name, ...cause })),
-  );
+  const badData = [
+    ...inputs.filter(({ unique }) => unique).map((input) => ({ input: input.name, ...repeatedKeyCause(input) })),
+    ...(quarantine?.faults ?? []).flatMap(({ input, causes }) =>
+      Object.values(causes).map((cause) => ({ input: input.name, ...cause })),
+    ),
+  ];
   return {
     type,
     description,
-    inputs: inputs.map(({ name, description = "", aliases = [], optional = false, columns }) => ({
+    inputs: inputs.map(({ name, description = "", aliases = [], optional = false, key, unique = false, columns }) => ({
       name,
       description,
       aliases: [...aliases],
       required: !optional,
+      key: [...key],
+      unique,
       columns: Object.entries(columns).map(([column, spec]) => ({
         ...describeColumn(column, spec),
         aliases: [...(spec.aliases ?? [])],
@@ -33,14 +39,15 @@ export function describeJob(definition: JobDefinition): JobTypeDescription {
     })),
     params: z.toJSONSchema(definition.params, { io: "input", unrepresentable: "any" }),
     steps: written.map((node) => ({ name: node.name, description: node.description ?? "", from: sourcesOf(node) })),
-    tables: tables.map(({ name, description = "", key, columns }) => ({
+    tables: tables.map(({ name, description = "", key, unique = false, columns }) => ({
       name,
       description,
       key: [...key],
+      unique,
       columns: Object.entries(columns).map(([column, spec]) => describeColumn(column, spec)),
     })),
     headline: headline.map(({ name }) => name),
-    checks: checks.map(({ name }) => name),
+    checks: checksOf(definition).map(({ name }) => name),
     payees: payees ? { table: payees.table.name, key: [...payees.table.key], amount: payees.amount } : null,
     needsMllib: definition.needsMllib ?? false,
     unit: quarantine?.unit.name ?? null,

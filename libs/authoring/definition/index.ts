@@ -9,3 +9,4 @@ export type * from "./models.ts";
 export * from "./nodes.ts";
 export * from "./payees.ts";
 export * from "./report.ts";
+export * from "./unique-keys.ts";

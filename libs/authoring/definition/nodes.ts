@@ -6,7 +6,7 @@ import { type Shape, validated } from "./validate.ts";
 
 const QUERY: Shape = { needs: "an object", build: "a function", "when?": "a function" };
 const DESCRIBED: Shape = { name: "a text", "description?": "a text" };
-const KEYED: Shape = { ...DESCRIBED, columns: "an object", key: "a list" };
+const KEYED: Shape = { ...DESCRIBED, columns: "an object", key: "a list", "unique?": "true or false" };
 
 export interface Context<Params = unknown> {
   period: Period;
@@ -42,6 +42,8 @@ export interface InputSpec<Params = unknown> extends Described {
   columns: FieldSpecs;
   /** Names a row in errors. */
   key: readonly string[];
+  /** Rows in scope that share a key are all bad data: they fail the job, or are quarantined with their units. */
+  unique?: boolean;
   /**
    * Stores its typed rows with the job, for explanations and reports. `if copied` costs no time: it keeps the working
    * copy that text, workbooks and databases get, and nothing of Parquet or Delta that is read in place.
@@ -124,8 +126,10 @@ export function step<Name extends string, Params>(spec: Query<Name, Params> & St
 export interface TableShape extends Described {
   /** What is published. Any other column that `build` gives stays in the job's own files, for checks and sorting. */
   columns: FieldSpecs;
-  /** Sorts its downloads. That no two rows share it is for a check to say. */
+  /** Sorts its downloads. */
   key: readonly string[];
+  /** Adds a check that no two rows share a key. */
+  unique?: boolean;
   /** The order of downloads, where it is not the key's. */
   orderBy?: readonly string[];
   /** Delta partitions within the period. */

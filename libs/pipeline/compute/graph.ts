@@ -1,6 +1,7 @@
 import type { ResolvedRequest } from "#contract";
 import {
   type Check,
+  checksOf,
   type Input,
   type JobDefinition,
   type Link,
@@ -11,6 +12,7 @@ import {
   type Table,
   type View,
   type WarningRule,
+  warningsOf,
 } from "#definition";
 
 /** The part of a job's definition that one request runs, given its params and its optional inputs. */
@@ -32,8 +34,8 @@ export class Graph {
   ) {
     this.inputs = definition.inputs.filter((input) => this.runs(input));
     this.tables = definition.tables.filter((table) => this.runs(table));
-    this.checks = definition.checks.filter((check) => this.runs(check));
-    this.warnings = definition.warnings.filter((warning) => this.runs(warning));
+    this.checks = checksOf(definition).filter((check) => this.runs(check));
+    this.warnings = warningsOf(definition).filter((warning) => this.runs(warning));
     this.summary = definition.summary.filter((view) => this.runs(view));
     this.watched = definition.watched?.filter((view) => this.runs(view)) ?? [];
     this.quarantine = definition.quarantine ?? NO_UNITS;

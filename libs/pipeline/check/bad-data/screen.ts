@@ -8,10 +8,12 @@ import { buildQuery, type Resolve, resolveAll, type Workspace } from "../../comp
 import { badDataFailure } from "./failure.ts";
 import { Findings } from "./findings.ts";
 import { quarantineNothing, quarantineUnits } from "./quarantine.ts";
+import { withRepeatsAsBad } from "./repeated-keys.ts";
 
 /** Looks for bad data. It fails the job, or says which units to go on without. */
-export async function screen(reads: ReadInput[], workspace: Workspace, resolve: Resolve): Promise<Screening> {
+export async function screen(asRead: ReadInput[], workspace: Workspace, resolve: Resolve): Promise<Screening> {
   const { graph, spark, lake, folder, tracker, signal } = workspace;
+  const reads = await Promise.all(asRead.map(withRepeatsAsBad));
   const findings = new Findings(graph.quarantine.unit);
   const sought = await seek(findings, reads, workspace, resolve);
 
