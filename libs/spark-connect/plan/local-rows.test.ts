@@ -34,6 +34,12 @@ describe.each(engines)("on $name", ({ url }) => {
     ]);
   });
 
+  test("a key in place of a field is refused, beside keys that fit", async () => {
+    const types = { who: "string", amount: "int" };
+    await expect(collect([{ who: "ana", importe: 1 }], types)).rejects.toThrow('has "importe"');
+    await expect(collect([{ who: "ana", remark: "x", Amount: 1 }], types)).rejects.toThrow('has "Amount"');
+  });
+
   test.each([
     [[{ amount: "1" }, { amuont: "2" }], "int", 'rows[1] has "amuont", which is no field, and lacks "amount"'],
     [[{ importe: "2" }], "int", 'lacks "amount"'],

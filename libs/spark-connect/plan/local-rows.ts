@@ -44,13 +44,15 @@ function cellsOf(row: unknown, index: number, names: readonly string[]): Cells {
   return row as Cells;
 }
 
-/** A row may leave a field out, and may have other keys. It is the two together that look like a slip. */
+/** A row may leave a field out, and may have other keys. It is one of those in place of the field that is a slip. */
 function refuseMisspeltKeys(rows: readonly Cells[], names: readonly string[]): void {
   const inNoRow = names.filter((name) => !rows.some((row) => name in row));
   for (const [index, row] of rows.entries()) {
-    for (const name of names.filter((own) => !(own in row))) {
-      const others = Object.keys(row).filter((key) => !names.includes(key));
-      const suspect = others.find((key) => isNear(key, name)) ?? (inNoRow.includes(name) ? others[0] : undefined);
+    const lacking = names.filter((name) => !(name in row));
+    const others = lacking.length === 0 ? [] : Object.keys(row).filter((key) => !names.includes(key));
+    for (const name of lacking) {
+      const isSwap = lacking.length === 1 && others.length === 1 && inNoRow.includes(name);
+      const suspect = isSwap || lacking.length === names.length ? others[0] : others.find((key) => isNear(key, name));
       if (suspect !== undefined)
         refuse(index, `has "${suspect}", which is no field, and lacks "${name}". Rename it, or give ${name}: null.`);
     }
@@ -58,7 +60,8 @@ function refuseMisspeltKeys(rows: readonly Cells[], names: readonly string[]): v
 }
 
 function isNear(key: string, name: string): boolean {
-  return distance(key.toLowerCase(), name.toLowerCase()) <= Math.min(2, name.length - 1);
+  const [a, b] = [key.toLowerCase(), name.toLowerCase()];
+  return distance(a, b) <= Math.round(b.length / 3) || [...a].sort().join("") === [...b].sort().join("");
 }
 
 function textOf(cell: unknown, field: Field, index: number): string | null {
