@@ -5,6 +5,8 @@ interface Options {
   description?: string;
   /** Other names that a source may give the column. */
   aliases?: readonly string[];
+  /** The column whose identifiers this one also holds, as a seller is an operator. */
+  sameAs?: string;
   /** The source may lack the column, and its cells may be empty. */
   optional?: boolean;
   /** The source must have the column, but its cells may be empty. */
@@ -46,6 +48,7 @@ const AMOUNT_LIMIT = "10000000000000";
 const OPTIONS: Shape = {
   "description?": "a text",
   "aliases?": "a list",
+  "sameAs?": "a text",
   "optional?": "true or false",
   "mayBeEmpty?": "true or false",
   "default?": "a text",
