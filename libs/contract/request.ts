@@ -30,10 +30,26 @@ export const inputSpec = closedObject("input option", {
   uri: z
     .union([uri, z.array(uri).min(1)], "give a path or an upload's URI, or a list of them")
     .describe("A file, a folder, `upload:<id>` or another source, or a list of them. `{period}` stands for the month"),
-  columns: z.record(z.string(), z.string()).optional().describe("Our column's name to the source's"),
+  columns: z
+    .record(z.string(), z.union([z.string(), z.array(z.string()).length(2)], "give a column's name, or a list of two"))
+    .optional()
+    .describe("Our column's name to the source's, or to two: a date and a time, or a debit and a credit"),
   constants: z.record(z.string(), scalar).optional().describe("Values for columns that the source lacks"),
   minorUnits: z.boolean().optional().describe("Money is written in cents"),
   where: z.array(condition).max(100).optional().describe("Only the rows for which all of these hold are read"),
+  empty: z
+    .array(z.string().min(1).max(100))
+    .max(100)
+    .optional()
+    .describe("The words that stand for an empty cell. NULL, \\N and #N/A unless given"),
+  replace: z
+    .record(z.string(), z.record(z.string(), scalar))
+    .optional()
+    .describe("For each of our columns, the source's values to the ones to read in their place"),
+  negate: z
+    .record(z.string(), z.array(condition).max(100))
+    .optional()
+    .describe("For each of our columns, the conditions on which its sign is turned. With none, it always is"),
   format: z.enum(["csv", "xlsx", "jsonl", "parquet", "delta"]).optional().describe(DETECTED),
   encoding: z.string().optional().describe(`As in utf-8, windows-1252 or cp850. ${DETECTED}`),
   delimiter: z

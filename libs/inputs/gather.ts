@@ -1,4 +1,5 @@
 import { JobFailure, urisOf } from "#contract";
+import { namesCurrency } from "./currency-column.ts";
 import { fileLayouts } from "./formats/files.ts";
 import type { Layout, Reading } from "./layout.ts";
 import { namesOf } from "./mapping.ts";
@@ -15,7 +16,9 @@ export async function gather(reading: Reading): Promise<{ found: FileOrTable[]; 
   // Files in folders that name no column of the input can share a scan.
   const { recognise } = namesOf(input, spec);
   for (const source of found) {
-    source.partitions = Object.fromEntries(Object.entries(source.partitions).filter(([name]) => recognise(name)));
+    source.partitions = Object.fromEntries(
+      Object.entries(source.partitions).filter(([name]) => recognise(name) || namesCurrency(name, input)),
+    );
   }
   const files = [...found.entries()].filter((entry): entry is [number, SourceFile] => !isTable(entry[1]));
   const layouts = await fileLayouts(files, reading);

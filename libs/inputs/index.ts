@@ -1,3 +1,4 @@
+export { currenciesIn, requireOneCurrency } from "./currency-column.ts";
 export { isKnownEncoding } from "./formats/text/encoding.ts";
 export { inspectSource } from "./inspect.ts";
 export type { InputRoots, Reading, SourceAccess } from "./layout.ts";
@@ -10,5 +11,6 @@ export { listFiles } from "./sources/disk.ts";
 export { resolveUri } from "./sources/locate.ts";
 export { inputsAt, inputsIn } from "./sources/named-inputs.ts";
 export { resultNames, tableNameParts } from "./sources/tables.ts";
+export { cleaned, withoutPointZero } from "./values/characters.ts";
 export { literalOf } from "./values/literals.ts";
 export { readWhole } from "./whole.ts";

@@ -7,7 +7,7 @@ import type { Mapped, Reading } from "./layout.ts";
 import { mapColumns, unusedColumns } from "./mapping.ts";
 import { Planner, type RowsPlan } from "./planner.ts";
 import { causesOf, META } from "./rows.ts";
-import { warningsOfNames, warningsOfSkipped } from "./warnings.ts";
+import { warningsOfLines, warningsOfNames, warningsOfSkipped } from "./warnings.ts";
 
 type ColumnMapping = Inspection["mappings"][number]["columns"][number];
 type InspectedRow = Inspection["rows"][number];
@@ -23,7 +23,11 @@ export async function inspectSource(whole: Reading, rowsShown: number): Promise<
 
     inspection.mappings = layouts.map((layout) => describeMapping(mapColumns(layout, lenient(reading)), reading));
     const mapped = layouts.map((layout) => mapColumns(layout, reading));
-    inspection.warnings = [...warningsOfSkipped(reading.input, found), ...warningsOfNames(reading.input, mapped)];
+    inspection.warnings = [
+      ...warningsOfSkipped(reading.input, found),
+      ...warningsOfNames(reading.input, mapped),
+      ...warningsOfLines(layouts, found, reading),
+    ];
 
     const plan = (await new Planner(layouts, reading).thorough()) as RowsPlan;
     inspection.files = parts.map(({ name, number, detected }) => ({

@@ -50,6 +50,32 @@ export interface SourceColumn {
   isFrom1904?: boolean;
   /** From a file with cells such as `1.23457E+11`, which is what a spreadsheet leaves of a long identifier. */
   hasLargeExponents?: boolean;
+  /** The source's own columns, where this one is worked out from them. */
+  madeOf?: SourceColumn[];
+}
+
+export function originsOf(source: SourceColumn): SourceColumn[] {
+  return source.madeOf ?? [source];
+}
+
+export interface Line {
+  line: number;
+  cells: readonly string[];
+  /** As written, where `cells` do not hold all of it. */
+  text?: string;
+  isRagged?: boolean;
+}
+
+/** What Node noticed of a file as it staged it. */
+export interface Remarks {
+  /** Lines that are not data. */
+  skipped: { first: Line[]; count: number };
+  /** Rows with a quoted cell that holds what look like other rows. */
+  swallowing?: { first: Line[]; count: number };
+  /** Those of `skipped` that follow the last row. They are staged, and the layout's frame leaves them out. */
+  footer: Line[];
+  totals?: Line;
+  firstRows: Line[];
 }
 
 /** What was found out about a file, under the names of the options that would give it. */
@@ -83,6 +109,9 @@ export interface Layout {
    */
   keeping: "in place" | "staged" | "changing";
   partColumn?: Column;
+  /** The same rows in a slower scan, in which each tells its part. */
+  apart?(): Pick<Layout, "frame" | "partColumn">;
+  remarks?: (Remarks & { part: Part })[];
   /** Where each row tells its part's number and its line. `raggedText` is null unless it has a wrong number of cells. */
   origin?: { file: Column; line: Column; raggedText: Column; hasRaggedRows: boolean };
 }
@@ -94,6 +123,8 @@ export interface Mapped {
   fields: FieldSpecs;
   /** For each of `fields` that the layout can fill. */
   sources: ReadonlyMap<string, SourceColumn>;
+  /** Whether it is settled which identifiers lose their `.0`. */
+  isSurveyed?: boolean;
 }
 
 /** Files that are read in place are told apart only on request, and otherwise count as their first. */

@@ -1,15 +1,18 @@
-import { distance } from "fastest-levenshtein";
 import { type InputSpec, JobFailure, nameKey } from "#contract";
 import { type FieldSpec, field, type Input, mustBeFilled, mustBePresent } from "#definition";
 import { lit } from "#spark-connect";
-import type { Layout, Mapped, Reading, SourceColumn } from "./layout.ts";
+import { CURRENCY_COLUMN, currencyColumnOf, namesCurrency } from "./currency-column.ts";
+import { type Layout, type Mapped, originsOf, type Reading, type SourceColumn } from "./layout.ts";
+import { joined } from "./values/joined.ts";
 import { tidy } from "./values/text.ts";
-import { comparedAs, conditionColumn } from "./where.ts";
+import { comparedAs, conditionColumn, conditionsOf } from "./where.ts";
 
 /** The names that a header may hold. */
 export interface Names {
   /** Which of the columns that are sought a name stands for, if any. */
   recognise(name: string): string | undefined;
+  /** The input's column that a name feeds, if any. */
+  fieldOf(name: string): FieldSpec | undefined;
   /** The columns that the input needs and a header lacks. */
   missingFrom(header: readonly string[]): string[];
   /** Whether these cells look like one of the input's rows, and not like a title. */
@@ -20,7 +23,7 @@ export const SNAPSHOT_COLUMN = "_snapshot";
 
 export function namesOf(input: Input, spec: InputSpec): Names {
   const others = [
-    ...(spec.where ?? []).map(({ column }) => column),
+    ...conditionsOf(spec).map(({ column }) => column),
     ...(input.snapshot ? [input.snapshot.column] : []),
   ];
   const columns = Object.entries(input.columns).map(([name, own]) => ({
@@ -35,6 +38,12 @@ export function namesOf(input: Input, spec: InputSpec): Names {
   ]);
   return {
     recognise: (name) => byKey.get(nameKey(name)),
+    fieldOf(name) {
+      const fed = columns.filter(({ keys }) => keys.includes(nameKey(name)));
+      const [first] = fed.toSorted((a, b) => Number(mustBeFilled(b.own)) - Number(mustBeFilled(a.own)));
+      // Of two columns that feed one, either may be empty.
+      return first && Array.isArray(spec.columns?.[first.name]) ? { ...first.own, mayBeEmpty: true } : first?.own;
+    },
     mayBeRow(cells, header) {
       const read = columns.flatMap(({ own, keys }) => {
         const position = header.findIndex((name) => keys.includes(nameKey(name)));
@@ -58,17 +67,25 @@ export function mapColumns(layout: Layout, { input, spec, encrypted = [] }: Read
   const missing: string[] = [];
   for (const [name, own] of Object.entries(input.columns)) {
     const [chosen, constant] = [spec.columns?.[name], spec.constants?.[name]];
-    const found = candidateNames(name, own, spec).map(find).find(Boolean);
+    const candidates = candidateNames(name, own, spec).map(find);
+    const [first, second] = candidates;
+    const found = Array.isArray(chosen) ? first && second && joined(first, second, own) : candidates.find(Boolean);
     const source = found ?? (constant === undefined ? undefined : constantOf(name, String(constant), own));
     if (source) sources.set(name, source);
-    else if (chosen !== undefined) missing.push(`${chosen} (given for ${name})`);
+    else if (chosen !== undefined)
+      missing.push(
+        `${[chosen]
+          .flat()
+          .filter((_, index) => !candidates[index])
+          .join(" and ")} (given for ${name})`,
+      );
     else if (mustBePresent(own)) missing.push(name);
   }
 
-  for (const [index, condition] of (spec.where ?? []).entries()) {
+  for (const [index, condition] of conditionsOf(spec).entries()) {
     const own = Object.keys(input.columns).find((name) => nameKey(name) === nameKey(condition.column));
     const source = find(condition.column) ?? sources.get(own ?? "");
-    if (!source) missing.push(`${condition.column} (given in where)`);
+    if (!source) missing.push(`${condition.column} (given in ${condition.option})`);
     else {
       const [fed = ""] =
         own && sources.get(own) === source ? [own] : ([...sources].find(([, from]) => from === source) ?? []);
@@ -87,21 +104,18 @@ export function mapColumns(layout: Layout, { input, spec, encrypted = [] }: Read
     fields[SNAPSHOT_COLUMN] = field.date();
     sources.set(SNAPSHOT_COLUMN, snapshot);
   }
+  const inFolder = Object.keys(layout.partitions).find((name) => namesCurrency(name, input));
+  const currency = currencyColumnOf(layout.columns, input) ?? (inFolder && find(inFolder));
+  if (currency) {
+    fields[CURRENCY_COLUMN] = field.text();
+    sources.set(CURRENCY_COLUMN, currency);
+  }
   return { layout, fields, sources };
 }
 
 export function unusedColumns({ layout, sources }: Mapped): string[] {
-  const used = [...sources.values()];
+  const used = [...sources.values()].flatMap(originsOf);
   return layout.columns.filter((column) => !used.includes(column)).map(({ name }) => name);
-}
-
-/** Unused columns whose names are close to that of a missing optional one. */
-export function nearMisses(input: Input, mapped: Mapped): { theirs: string; ours: string }[] {
-  const isNear = (theirs: string, ours: string): boolean =>
-    distance(nameKey(theirs), nameKey(ours)) <= Math.floor(ours.length / 5);
-  return Object.keys(input.columns)
-    .filter((ours) => !mapped.sources.has(ours))
-    .flatMap((ours) => unusedColumns(mapped).flatMap((theirs) => (isNear(theirs, ours) ? { theirs, ours } : [])));
 }
 
 function resembles(text: string, own: FieldSpec): boolean {
@@ -117,7 +131,7 @@ function resembles(text: string, own: FieldSpec): boolean {
 
 function candidateNames(name: string, { aliases = [] }: FieldSpec, spec: InputSpec): string[] {
   const chosen = spec.columns?.[name];
-  return chosen === undefined ? [name, ...aliases] : [chosen];
+  return chosen === undefined ? [name, ...aliases] : [chosen].flat();
 }
 
 function finderIn({ columns, partitions, parts }: Layout): (name: string) => SourceColumn | undefined {

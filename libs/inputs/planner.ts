@@ -1,14 +1,16 @@
 import { type Column, col, type DataFrame, lit, unionAll } from "#spark-connect";
+import { requireControlTotals } from "./control-totals.ts";
 import type { Layout, Mapped, Reading } from "./layout.ts";
 import { mapColumns } from "./mapping.ts";
 import { judged, META, typedRows } from "./rows.ts";
 import { ofSnapshotColumn } from "./snapshot.ts";
+import { withoutFloatEndings, withReplacements } from "./values/identifiers.ts";
 import { respelt } from "./values/respell.ts";
 import { type Spelling, settle } from "./values/settle.ts";
 import { type Clue, speltColumns, survey } from "./values/survey.ts";
 import { type Accent, accentsIn, textsOf, withTidyText } from "./values/text.ts";
 import { type Conventions, conventionsOf, typedOrDefault } from "./values/typing.ts";
-import { applyWhere } from "./where.ts";
+import { applyWhere, conditionsOf } from "./where.ts";
 import { narrowed } from "./within.ts";
 
 export interface RowsPlan {
@@ -20,6 +22,10 @@ export interface RowsPlan {
   isScannedOnce: boolean;
   /** By part, where they had to be settled. */
   spellings?: ReadonlyMap<number, Spelling>;
+  /** The signs and codes of currencies that its amounts carry. */
+  signs?: string[];
+  /** The columns in which only some identifiers of a file end in `.0`. */
+  mixed?: string[];
 }
 
 /**
@@ -40,8 +46,9 @@ export class Planner {
   /** Undefined where it is known not to do. */
   async quick(): Promise<RowsPlan | undefined> {
     const { spec, within } = this.reading;
+    if (this.layouts.some(({ remarks }) => remarks?.some(({ totals }) => totals))) return undefined;
     // Rows that are chosen by their text cannot wait to learn whether it is tidy.
-    const mapped = this.mapped(within || spec.where?.length ? await this.keyAccents() : undefined);
+    const mapped = this.mapped(within || conditionsOf(spec).length > 0 ? await this.keyAccents() : undefined);
     const hasNumbers = mapped.some((layout) => speltColumns(layout).some(({ field }) => "scale" in field));
     if (spec.decimal === "," && hasNumbers) return undefined;
     const rows = await this.rowsOf(mapped, "give up");
@@ -49,8 +56,9 @@ export class Planner {
   }
 
   async thorough(quick?: { hasUntidyRows: boolean }): Promise<RowsPlan | undefined> {
-    const mayHaveAccents = quick?.hasUntidyRows ?? true;
-    const mapped = this.mapped([...(await this.keyAccents()), ...(mayHaveAccents ? await this.ownAccents() : [])]);
+    const mayBeUntidy = quick?.hasUntidyRows ?? true;
+    const tidy = this.mapped([...(await this.keyAccents()), ...(mayBeUntidy ? await this.ownAccents() : [])]);
+    const { mapped, mixed } = mayBeUntidy ? await withoutFloatEndings(tidy, this.reading) : { mapped: tidy, mixed: [] };
     const clues = await Promise.all(mapped.map((layout) => survey(layout, this.conventions)));
     const parts = this.layouts.flatMap((layout) => layout.parts);
     const toRespell = (found: Clue[]): Set<string> => {
@@ -65,8 +73,15 @@ export class Planner {
     const plain = mapped.map((layout, index) =>
       respelt(layout, toRespell(clues[index] ?? []), spellings, this.conventions),
     );
-    const rows = (await this.rowsOf(plain, "fail")) as DataFrame;
-    return { rows, constants: this.constantsIn(mapped), isScannedOnce: this.isCostlyToScan || !isPlain, spellings };
+    for (const one of plain) await requireControlTotals(one, this.reading);
+    return {
+      rows: (await this.rowsOf(plain, "fail")) as DataFrame,
+      constants: this.constantsIn(mapped),
+      isScannedOnce: this.isCostlyToScan || !isPlain,
+      spellings,
+      signs: clues.flat().flatMap(({ topic, shows }) => (topic === "currency" ? shows : [])),
+      mixed,
+    };
   }
 
   private get isCostlyToScan(): boolean {
@@ -74,16 +89,21 @@ export class Planner {
   }
 
   private constantsIn(mapped: Mapped[]): RowsPlan["constants"] {
+    const isAbsent = (name: string): boolean => !mapped.some(({ sources }) => sources.has(name));
     const absent = Object.entries(this.reading.input.columns)
-      .filter(([name]) => !mapped.some(({ sources }) => sources.has(name)))
+      .filter(([name]) => isAbsent(name) && !this.reading.spec.negate?.[name])
       .map(([name, field]) => [name, typedOrDefault(undefined, field, this.conventions)]);
-    const isTidy = this.layouts.every(({ keeping }) => keeping === "staged");
-    return { ...Object.fromEntries(absent), ...(isTidy && { [META.isUntidy]: lit(false) }) };
+    return {
+      ...Object.fromEntries(absent),
+      ...(isAbsent(META.currency) && { [META.currency]: lit(null).cast("string") }),
+    };
   }
 
   /** With `accents`, even none, text is tidied. */
   private mapped(accents?: Accent[]): Mapped[] {
-    return this.layouts.map((layout) => mapColumns(accents ? withTidyText(layout, accents) : layout, this.reading));
+    return this.layouts.map((layout) =>
+      mapColumns(accents ? withTidyText(layout, accents, this.conventions.emptyWords) : layout, this.reading),
+    );
   }
 
   private async rowsOf(mapped: Mapped[], onUnreadSnapshot: "give up" | "fail"): Promise<DataFrame | undefined> {
@@ -91,7 +111,7 @@ export class Planner {
     const { input, spec, within } = reading;
     const dated = await ofSnapshotColumn(mapped, reading, onUnreadSnapshot);
     const frames = dated?.map((layout) => {
-      const chosen = applyWhere(layout, spec.where ?? [], conventions);
+      const chosen = applyWhere(withReplacements(layout, spec), spec, conventions);
       return typedRows(input, within ? narrowed(chosen, input, within, conventions) : chosen, conventions);
     });
     return frames && judged(unionAll(frames), reading);

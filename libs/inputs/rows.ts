@@ -13,12 +13,23 @@ import {
   toJson,
   when,
 } from "#spark-connect";
+import { CURRENCY_COLUMN } from "./currency-column.ts";
 import { unreadable } from "./formats/unreadable.ts";
 import type { Mapped } from "./layout.ts";
-import { partNumber, type Reading, type SourceColumn } from "./layout.ts";
+import { originsOf, partNumber, type Reading, type SourceColumn } from "./layout.ts";
+import { endsInPointZero } from "./values/characters.ts";
+import { identifiersOf } from "./values/identifiers.ts";
 import { mayBeUntidy } from "./values/text.ts";
-import { type Conventions, conventionsOf, expectation, isBlank, typed, typedOrDefault } from "./values/typing.ts";
-import { conditionColumn, type Filtered } from "./where.ts";
+import {
+  type Conventions,
+  conventionsOf,
+  expectation,
+  isBlank,
+  readText,
+  typed,
+  typedOrDefault,
+} from "./values/typing.ts";
+import { conditionColumn, conditionsOf, type Filtered } from "./where.ts";
 
 /** The columns that an input's rows carry beside their own. The engine computes only those that a query uses. */
 export const META = {
@@ -31,8 +42,10 @@ export const META = {
   /** A ragged row's cells may have shifted, so its key may be another cell's value. */
   keyInDoubt: "_key_in_doubt",
   isRagged: "_is_ragged",
-  /** Whether a text that is read has a blank at either end, or an accent as a character of its own. */
+  /** Whether a text that is read may need tidying, or is an identifier that ends in `.0`. */
   isUntidy: "_is_untidy",
+  /** From the source's own column of that name. */
+  currency: CURRENCY_COLUMN,
 } as const;
 
 const FILE_NUMBER = "file_number";
@@ -57,7 +70,7 @@ const blankOf = (name: string): string => `_blank_${name}`;
 
 /** One layout's rows under the input's names and types, with what `judged` needs. */
 export function typedRows(input: Input, filtered: Filtered, conventions: Conventions): DataFrame {
-  const { layout, sources, undecided } = filtered;
+  const { layout, sources, undecided, turned } = filtered;
   const asWritten = (name: string): Column => {
     const source = sources.get(name);
     if (source?.type === "unsupported") {
@@ -69,9 +82,10 @@ export function typedRows(input: Input, filtered: Filtered, conventions: Convent
   };
   const cells = Object.entries(input.columns).flatMap(([name, field]) => {
     const source = sources.get(name);
+    const [value, isTurned] = [typedOrDefault(source, field, conventions), turned[name]];
     return named({
       [textOf(name)]: asWritten(name),
-      [name]: typedOrDefault(source, field, conventions),
+      [name]: isTurned ? when(isTurned, value.negate()).otherwise(value) : value,
       [blankOf(name)]: source ? isBlank(source) : lit(true),
     });
   });
@@ -81,13 +95,19 @@ export function typedRows(input: Input, filtered: Filtered, conventions: Convent
   });
   const { file = lit(null), line = lit(null), raggedText = lit(null).cast("string") } = layout.origin ?? {};
   const isRagged = layout.origin?.hasRaggedRows ? raggedText.isNotNull() : lit(false);
+  const isUntidy = anyOf([
+    ...(layout.keeping === "staged" ? [] : [mayBeUntidy([...sources.values()], conventions.emptyWords)]),
+    ...identifiersOf(filtered, { input }).map(([, { value }]) => endsInPointZero(value)),
+  ]);
+  const currency = sources.get(CURRENCY_COLUMN);
   return layout.frame.select(
     ...cells,
     ...conditions,
     ...(input.feed ? [partNumber(layout).alias(FILE_NUMBER)] : []),
     ...named({
       [META.isRagged]: isRagged,
-      [META.isUntidy]: layout.keeping === "staged" ? lit(false) : mayBeUntidy([...sources.values()]),
+      [META.isUntidy]: isUntidy,
+      [META.currency]: currency ? readText(currency) : lit(null).cast("string"),
       [META.file]: file.cast("int"),
       [META.line]: line.cast("bigint"),
       [META.asRead]: coalesce(raggedText, asJson(layout.columns)),
@@ -102,7 +122,7 @@ export function judged(rows: DataFrame, reading: Reading): DataFrame {
     callFunction("when", ...rowRules(reading).flatMap((rule, position) => [rule.broken, outcome(rule, position)]));
   return rows.select(
     ...columnsOf(reading.input),
-    ...[META.file, META.line, META.asRead, META.keyInDoubt, META.isRagged, META.isUntidy],
+    ...[META.file, META.line, META.asRead, META.keyInDoubt, META.isRagged, META.isUntidy, META.currency],
     firstBroken((_, position) => lit(position)).alias(META.cause),
     firstBroken(({ shown }) => col(shown)).alias(META.value),
   );
@@ -124,11 +144,11 @@ function rowRules(reading: Reading): RowRule[] {
     reason: "the row has more or fewer cells than the header",
     remedy: `Give it one cell for each name in the header, with quotes around any that holds the delimiter.${ofRawFiles}`,
   };
-  const undecided = (spec.where ?? []).map(({ column, operator, value }, index) => ({
+  const undecided = conditionsOf(spec).map(({ column, operator, value, option }, index) => ({
     broken: col(conditionColumn(index)),
     shown: textOf(conditionColumn(index)),
     column,
-    reason: `${column} cannot be compared, as in where: ${operator} ${JSON.stringify(value)?.slice(0, 100)}`,
+    reason: `${column} cannot be compared, as in ${option}: ${operator} ${JSON.stringify(value)?.slice(0, 100)}`,
     remedy: "Correct the value. To compare the column as text, write the condition's value as text.",
   }));
   const ofColumns = Object.entries(input.columns).flatMap(([name, field]) =>
@@ -176,8 +196,10 @@ function boundsOf(value: Column, { min, above, max, below }: Range): [holds: Col
 
 /** A date that reads in its own column shows that no cell before it has shifted. */
 function keyIsInPlace(input: Input, { layout, sources }: Mapped, conventions: Conventions): Column {
-  const positionOf = (name: string): number =>
-    layout.columns.findIndex(({ value }) => value === sources.get(name)?.value);
+  const positionOf = (name: string): number => {
+    const source = sources.get(name);
+    return layout.columns.findIndex(({ value }) => source && value === originsOf(source)[0]?.value);
+  };
   const lastKeyPosition = Math.max(...input.key.map(positionOf));
   const anchors = Object.entries(input.columns).flatMap(([name, field]) => {
     const source = sources.get(name);

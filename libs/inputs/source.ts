@@ -3,11 +3,12 @@ import type { Context, Input } from "#definition";
 import { allOf, type Column, coalesce, col, type DataFrame, lit } from "#spark-connect";
 import { gather } from "./gather.ts";
 import type { Reading } from "./layout.ts";
+import { warningsOfLookAlikes, withUnevenZeros } from "./look-alikes.ts";
 import { mapColumns } from "./mapping.ts";
 import { Planner, type RowsPlan } from "./planner.ts";
 import { causesOf, META, type RowCause } from "./rows.ts";
 import { type FileOrTable, isTable } from "./sources/kinds.ts";
-import { warningsOfNames, warningsOfNoRows, warningsOfSkipped, warningsOfTwins } from "./warnings.ts";
+import { warningsOfLines, warningsOfNames, warningsOfNoRows, warningsOfSkipped, warningsOfTwins } from "./warnings.ts";
 
 export interface Source {
   /** Reads only plain spellings, and does no tidying. It is right unless it has a bad row or one that `isUntidy`. */
@@ -26,6 +27,8 @@ export interface Source {
   knownRows: number;
   manifest: ManifestInput;
   warnings: Warning[];
+  /** Of identifiers in these rows of the plan that may be one. */
+  lookAlikesIn(rows: DataFrame, plan: RowsPlan): Promise<Warning[]>;
   /** Files read in place are scanned several times, so figures from one that changed meanwhile would be a mix. */
   requireUnchanged(): Promise<void>;
 }
@@ -63,7 +66,11 @@ export async function openSource(reading: Reading): Promise<Source> {
       ...warningsOfTwins(input, found, parts),
       ...warningsOfNames(input, mapped),
       ...warningsOfNoRows(input, layouts),
+      ...warningsOfLines(layouts, found, reading),
     ],
+    async lookAlikesIn(rows, { mixed = [] }) {
+      return warningsOfLookAlikes(rows, [...new Set([...mixed, ...(await withUnevenZeros(mapped, reading))])], reading);
+    },
     async requireUnchanged() {
       for (const source of found) {
         if (!("place" in source) || source.skipped || source.manifest.modifiedAt === undefined) continue;

@@ -1,17 +1,55 @@
 import { counted, type Warning } from "#contract";
 import type { Input } from "#definition";
-import type { Mapped } from "./layout.ts";
-import { groupBy, type Layout, type Part } from "./layout.ts";
-import { nearMisses } from "./mapping.ts";
+import { groupBy, type Layout, type Line, type Mapped, type Part, type Reading } from "./layout.ts";
+import { nearMisses } from "./near-misses.ts";
 import { type FileOrTable, SKIPPED } from "./sources/kinds.ts";
 
 const FILES_NAMED = 10;
+const LINES_QUOTED = 3;
+const CHARACTERS_QUOTED = 60;
 
 export function warningsOfNames(input: Input, mapped: Mapped[]): Warning[] {
   const messages = mapped
     .flatMap((layout) => nearMisses(input, layout))
     .map(({ theirs, ours }) => `${input.name}: "${theirs}" was not read. If it is ${ours}, say so under \`columns\`.`);
   return [...new Set(messages)].map((message) => ({ code: "ignored_column", message, count: 1 }));
+}
+
+export function warningsOfLines(
+  layouts: Layout[],
+  found: FileOrTable[],
+  { input, encrypted = [] }: Reading,
+): Warning[] {
+  const remarks = layouts.flatMap((layout) => layout.remarks ?? []).sort((a, b) => a.part.number - b.part.number);
+  const quoted = ({ cells, text = cells.filter(Boolean).join(", ") }: Line): string =>
+    text === "" || encrypted.length > 0
+      ? ""
+      : ` "${text.slice(0, CHARACTERS_QUOTED)}${text.length > CHARACTERS_QUOTED ? "…" : ""}"`;
+  const warning = (
+    code: string,
+    kind: "skipped" | "swallowing",
+    say: (count: number, lines: string) => string,
+  ): Warning[] => {
+    const count = remarks.reduce((total, remark) => total + (remark[kind]?.count ?? 0), 0);
+    const lines = remarks.flatMap(({ part, [kind]: tally }) =>
+      (tally?.first ?? []).map((line) => `${found[part.number]?.shortName}, line ${line.line}${quoted(line)}`),
+    );
+    const list = [...lines.slice(0, LINES_QUOTED), ...(count > LINES_QUOTED ? ["and others"] : [])].join("; ");
+    return count === 0 ? [] : [{ code, message: `${input.name}: ${say(count, list)}`, count }];
+  };
+  return [
+    ...warning(
+      "skipped_lines",
+      "skipped",
+      (count, lines) => `skipped ${counted(count, "line")} with no data: ${lines}.`,
+    ),
+    ...warning(
+      "rows_in_cell",
+      "swallowing",
+      (_, lines) =>
+        `a quoted cell holds what look like whole rows, which were not read: ${lines}. If they are rows, remove the stray quotes.`,
+    ),
+  ];
 }
 
 export function warningsOfNoRows({ name }: Input, layouts: Layout[]): Warning[] {

@@ -1,5 +1,5 @@
 // A request's own conditions on an input's rows.
-import type { Condition } from "#contract";
+import type { Condition, InputSpec } from "#contract";
 import { type FieldSpec, field } from "#definition";
 import { allOf, type Column, coalesce, lit } from "#spark-connect";
 import type { Mapped, SourceColumn } from "./layout.ts";
@@ -10,6 +10,17 @@ import { type Conventions, isBlank, isNumeric, typedOrDefault } from "./values/t
 const ANY_NUMBER = { precision: 38, scale: 12, range: {} };
 
 export const conditionColumn = (index: number): string => `_where_${index}`;
+
+/** Those of `where`, and then those of `negate`, each with the column that it turns. */
+export function conditionsOf({
+  where = [],
+  negate = {},
+}: InputSpec): (Condition & { option: string; turns?: string })[] {
+  return [
+    ...where.map((condition) => ({ ...condition, option: "where" })),
+    ...Object.entries(negate).flatMap(([turns, all]) => all.map((one) => ({ ...one, option: "negate", turns }))),
+  ];
+}
 
 /** A column is compared in the type of the input's column that it feeds, else in its own, else in that of the value. */
 export function comparedAs(condition: Condition, source: SourceColumn, fed?: FieldSpec): FieldSpec {
@@ -34,10 +45,13 @@ export function comparedAs(condition: Condition, source: SourceColumn, fed?: Fie
 export interface Filtered extends Mapped {
   /** For each condition: true where the cell holds something that cannot be compared. */
   undecided: Column[];
+  /** For each column that `negate` names: true where its sign is turned. */
+  turned: Record<string, Column>;
 }
 
 /** A row that a condition cannot decide on stays, to be reported as a bad row. So does a ragged one. */
-export function applyWhere(mapped: Mapped, conditions: readonly Condition[], conventions: Conventions): Filtered {
+export function applyWhere(mapped: Mapped, spec: InputSpec, conventions: Conventions): Filtered {
+  const conditions = conditionsOf(spec);
   const { layout, sources, fields } = mapped;
   const judged = conditions.map((condition, index) => {
     const source = sources.get(conditionColumn(index)) as SourceColumn;
@@ -46,27 +60,38 @@ export function applyWhere(mapped: Mapped, conditions: readonly Condition[], con
     const value = isNative ? source.value : typedOrDefault(source, as, { ...conventions, minorUnits: false });
     const undecided =
       condition.value === undefined || isNative ? lit(false) : isBlank(source).not().and(value.isNull());
-    return { keeps: holds(condition, source, value, as).or(undecided), undecided };
+    return { turns: condition.turns, holds: holds(condition, source, value, as), undecided };
   });
-  const keeps = allOf(judged.map((condition) => condition.keeps));
+  const keeps = allOf(judged.filter(({ turns }) => !turns).map(({ holds, undecided }) => holds.or(undecided)));
+  const turned = Object.keys(spec.negate ?? {}).map((name) => [
+    name,
+    allOf(judged.filter(({ turns }) => turns === name).map(({ holds }) => holds)),
+  ]);
   const frame = layout.frame.filter(
     layout.origin?.hasRaggedRows ? keeps.or(layout.origin.raggedText.isNotNull()) : keeps,
   );
   const undecided = judged.map((condition) => condition.undecided);
-  return { ...mapped, layout: conditions.length === 0 ? layout : { ...layout, frame }, undecided };
+  return {
+    ...mapped,
+    layout: spec.where?.length ? { ...layout, frame } : layout,
+    undecided,
+    turned: Object.fromEntries(turned),
+  };
 }
 
 function holds(
-  { column, operator, value: given }: Condition,
+  { column, operator, value: given, option }: Condition & { option: string },
   source: SourceColumn,
   value: Column,
   as: FieldSpec,
 ): Column {
-  const literals = [given ?? []].flat().map((item) => literalOf(String(item), as, `where compares ${column}`));
+  const literals = [given ?? []].flat().map((item) => literalOf(String(item), as, `${option} compares ${column}`));
   const [first = lit(null)] = literals;
   // Text that is read in place may not be in NFC yet.
   const separate = as.kind === "text" ? [given ?? []].flat().map((item) => tidy(String(item)).normalize("NFD")) : [];
-  const isAmong = value.isin([...literals, ...separate.filter((text) => text !== text.normalize("NFC"))]);
+  // The condition sees an identifier before it loses its `.0`.
+  const asFloats = separate.filter((text) => /^\d+$/.test(text)).map((text) => `${text}.0`);
+  const isAmong = value.isin([...literals, ...asFloats, ...separate.filter((text) => text !== text.normalize("NFC"))]);
   const comparisons: Record<Condition["operator"], () => Column> = {
     "=": () => isAmong,
     in: () => isAmong,

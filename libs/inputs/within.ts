@@ -12,6 +12,7 @@ import {
   xxhash64,
 } from "#spark-connect";
 import type { SourceColumn } from "./layout.ts";
+import { endsInPointZero, withoutPointZero } from "./values/characters.ts";
 import { type Conventions, isBlank, typed } from "./values/typing.ts";
 import type { Filtered } from "./where.ts";
 
@@ -37,13 +38,16 @@ export function narrowed(filtered: Filtered, input: Input, keys: DataFrame, conv
     return isReadAsItStands(source, field) ? source.value : typed(source, field, conventions).cast("string");
   };
   const [source, field] = [sources.get(telling), input.columns[telling]];
-  const hash = (source && field && isReadAsItStands(source, field) && source.hash) || xxhash64(valueIn(telling));
+  const hash =
+    (source && field && isReadAsItStands(source, field) && source.hash) || xxhash64(withoutPointZero(valueIn(telling)));
   const canSuspect = others.length >= MIN_COLUMNS_TO_SUSPECT;
   const mightMatch = anyOf([
     isUnread(telling)
       .not()
       .and(anyOf(others.map(isUnread))),
     isUnread(telling).and(source ? isBlank(source).not() : lit(false)),
+    // Such a row is untidy, so it is read again once it is known whether its key loses the `.0`.
+    ...(filtered.isSurveyed ? [] : on.map((name) => endsInPointZero(col(textOf(name))))),
     ...(canSuspect ? [isUnread(telling).and(col(IS_SUSPECT).isNotNull())] : []),
   ]);
   // Matching on the most telling column first spares nearly every row the trimming and hashing of the others.
@@ -68,12 +72,15 @@ function isReadAsItStands({ type, forms, hasLargeExponents }: SourceColumn, { ki
   return type === "string" && kind === "text" && !forms?.length && !hasLargeExponents;
 }
 
-/** The hashes of a column's values, and of an empty cell. */
+/** The hashes of a column's values, each without any `.0`, and of an empty cell. */
 function hashesOf(keys: DataFrame, name: string): DataFrame {
   const hashed = (rows: DataFrame, value: Column): DataFrame =>
     rows.select(xxhash64(value.cast("string")).alias("_sought"));
   // A union keeps the row count by which Sail sees that this is the side to hold in memory; `explode` would lose it.
-  return unionAll([hashed(keys, col(name)), ...["", null].map((none) => hashed(keys.limit(1), lit(none)))]);
+  return unionAll([
+    hashed(keys, withoutPointZero(col(name).cast("string"))),
+    ...["", null].map((none) => hashed(keys.limit(1), lit(none))),
+  ]);
 }
 
 /** Adds `mark`, which is null unless the row matches `keys` on these columns. */

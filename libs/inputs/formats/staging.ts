@@ -3,7 +3,7 @@
 // ragged one unnoticed and Sail would stop at it. The note is a ragged row's own text or, from a source with types, a
 // letter for the kind of each cell.
 import { join } from "node:path";
-import { callFunction, col, lit, type SparkSession } from "#spark-connect";
+import { anyOf, callFunction, col, lit, type SparkSession } from "#spark-connect";
 import type { Place } from "#storage";
 import {
   type Detected,
@@ -12,11 +12,14 @@ import {
   mapGroup,
   type Part,
   type Reading,
+  type Remarks,
   type SourceColumn,
 } from "../layout.ts";
 import { type Names, namesOf } from "../mapping.ts";
-import { tidy } from "../values/text.ts";
+import { emptyWordsOf, tidy } from "../values/text.ts";
+import { Edges } from "./edges.ts";
 import type { RawFile } from "./feed.ts";
+import { interruptionsOf, Tally } from "./other-lines.ts";
 import { Dialect } from "./text/dialect.ts";
 import { FileFault } from "./unreadable.ts";
 
@@ -25,6 +28,8 @@ export interface Staging extends Reading, Names {
   target: Place;
   /** What the file is, if it turns out to have no header. */
   raw?: RawFile;
+  /** Its rows are in no order, so the last is no footer. */
+  isTable?: boolean;
   /** Where false of its header, a text file is given up at once. */
   isWanted?(header: readonly string[]): boolean;
 }
@@ -39,6 +44,7 @@ export interface Staged {
   /** For a source with types: the kinds, other than text, that each column holds. */
   kinds?: string[];
   isFrom1904?: boolean;
+  remarks?: Remarks;
   detected: Detected;
 }
 
@@ -85,15 +91,30 @@ export function tooManyColumns(): FileFault {
 export async function stageTypedRows(
   header: readonly string[],
   batches: AsyncIterable<TypedRow[]>,
-  { part, target, signal }: Staging,
+  staging: Staging,
 ): Promise<Omit<Staged, "detected"> & { rows: number }> {
+  const { part, target, signal, spec, isTable } = staging;
   if (header.length > MAX_COLUMNS) throw tooManyColumns();
   const seen = header.map(() => new Set<Kind>());
+  const [emptyWords, isInterruption] = [emptyWordsOf(spec), interruptionsOf(header)];
+  const [edges, skipped] = [new Edges(COMMAS.delimiter, true), new Tally()];
+  const textOf = (cell?: Cell): string => {
+    const text = tidy(cell?.text ?? "");
+    return cell?.kind !== KIND.error && emptyWords.includes(text) ? "" : text;
+  };
   let rows = 0;
   let hasLineBreaks = false;
   function written({ line, cells }: TypedRow): string {
-    const texts = header.map((_, index) => tidy(cells[index]?.text ?? ""));
+    const texts = header.map((_, index) => textOf(cells[index]));
     if (texts.every((text) => text === "")) return "";
+    try {
+      if (isInterruption(texts)) {
+        skipped.add({ line, cells: texts });
+        return "";
+      }
+    } catch (error) {
+      throw error instanceof FileFault ? error.at(line) : error;
+    }
     const kinds = header.map((_, index) => cells[index]?.kind ?? KIND.text);
     for (const [index, kind] of kinds.entries()) if (kind !== KIND.text) seen[index]?.add(kind);
     rows++;
@@ -103,25 +124,39 @@ export async function stageTypedRows(
   async function* content(): AsyncGenerator<Buffer> {
     for await (const batch of batches) {
       signal.throwIfAborted();
-      yield Buffer.from(batch.map(written).join(""));
+      yield edges.passing(Buffer.from(batch.map(written).join("")));
     }
   }
   await target.write(content(), { durable: false });
   const kinds = seen.map((ofColumn) => [...ofColumn].sort().join(""));
-  return { header, delimiter: COMMAS.delimiter, hasLineBreaks, hasRaggedRows: false, kinds, rows };
+  const remarks = edges.remarks(header, staging, skipped, !isTable);
+  rows -= remarks.footer.length;
+  return { header, delimiter: COMMAS.delimiter, hasLineBreaks, hasRaggedRows: false, kinds, remarks, rows };
 }
 
 export function stagedLayouts(staged: readonly StagedPart[], spark: SparkSession): Layout[] {
-  const shapeOf = ({ part: _part, enginePath: _path, hasRaggedRows: _ragged, ...shape }: StagedPart): unknown => shape;
+  const shapeOf = ({
+    part: _part,
+    enginePath: _path,
+    hasRaggedRows: _ragged,
+    remarks: _remarks,
+    ...shape
+  }: StagedPart): unknown => shape;
   return groupBy(staged, shapeOf).map((group) => {
     const [{ header, delimiter, hasLineBreaks, kinds, partitions, isFrom1904, hasLargeExponents }] = group;
     const fields = [...ORIGIN_FIELDS, ...header.map((_, index) => ({ name: `cell_${index}`, type: "string" }))];
     const paths = group.filter(({ part }) => part.detected.rows !== 0).map(({ enginePath }) => enginePath);
     const options = { delimiter, escape: '"', lineSep: "\n", multiLine: hasLineBreaks };
     const reader = spark.read.schema(fields).options(options);
+    const all = paths.length === 0 ? spark.createDataFrame([], fields) : reader.csv(...paths);
+    const remarks = group.flatMap(({ part, remarks }) => (remarks ? { ...remarks, part } : []));
+    const footers = remarks.flatMap(({ part, footer: [first] }) =>
+      first ? col("file").eq(part.number).and(col("line").gte(first.line)) : [],
+    );
     return {
+      remarks,
       parts: mapGroup(group, ({ part }) => part),
-      frame: paths.length === 0 ? spark.createDataFrame([], fields) : reader.csv(...paths),
+      frame: footers.length === 0 ? all : all.filter(anyOf(footers).not()),
       columns: header.map((name, index) => ({
         ...stagedColumn(name, index, kinds?.[index]),
         isFrom1904,

@@ -1,13 +1,14 @@
 // Numbers as people write them. Patterns use [0-9], because Sail's \d also takes other scripts' digits.
 import type { NumberSpec } from "#definition";
 import { type Column, callFunction, concat, length, lit, regexpExtract, regexpReplace, when } from "#spark-connect";
+import { ABBREVIATED, CURRENCY } from "./currencies.ts";
 
 export type DecimalMark = "." | ",";
 
 export const SPACE = "[ \u00a0\u2009\u202f]";
-/** The signs of one currency, or of several that share the dollar's. */
-export const CURRENCIES = { "€": "€|EUR", "£": "£|GBP", "¥": "¥|JPY|CNY", $: "(?:US|R)?\\$|USD|COP|MXN|ARS|CLP|BRL" };
 const SIGN = "[-+\u2212]";
+/** How an accounting format shows zero. */
+const DASH = "[-\u2013\u2014]";
 /** Its groups are the sign, the whole part, the fraction and the power. M stands for the mark. */
 const EXPONENT = "^([-+]?)([0-9]+)(?:M([0-9]+))?[Ee]\\+?(-?0*[0-2]?[0-9])$";
 const ZEROS = "0".repeat(30);
@@ -27,15 +28,16 @@ export function styleOf({ kind, range, isPercent }: NumberSpec, minorUnits: bool
 /** What a text shows of its file: a decimal mark, `open` where it has two readings, or `none`. Null if it is no number. */
 export function markShownBy(text: Column, style: NumberStyle): Column {
   const fits = (mark: DecimalMark): Column => text.rlike(`${numberPattern(mark, style)}|${exponentPattern(mark)}`);
-  const withEither = when(text.rlike("[.,]"), "open").otherwise("none");
+  const withEither = when(text.rlike("[0-9][.,][0-9]"), "open").otherwise("none");
   return when(fits("."), when(fits(","), withEither).otherwise(".")).when(fits(","), ",");
 }
 
 /** As `-1234.50`, or null. Only characters are moved, so nothing is rounded. */
 export function respeltNumber(text: Column, mark: DecimalMark, style: NumberStyle): Column {
-  const digits = callFunction("translate", regexpReplace(text, `[^0-9${mark}]`, ""), mark, ".");
+  const others = style.unit === "currency" ? `${ABBREVIATED}|[^0-9${mark}]` : `[^0-9${mark}]`;
+  const digits = callFunction("translate", regexpReplace(text, others, ""), mark, ".");
   const sign = when(text.rlike("[-(\u2212]"), "-").otherwise("");
-  return when(text.rlike(numberPattern(mark, style)), concat(sign, digits)).when(
+  return when(text.rlike(numberPattern(mark, style)), concat(sign, lit("0"), digits)).when(
     text.rlike(exponentPattern(mark)),
     withPointMoved(text, exponentPattern(mark)),
   );
@@ -44,13 +46,19 @@ export function respeltNumber(text: Column, mark: DecimalMark, style: NumberStyl
 function numberPattern(mark: DecimalMark, { unit, hasThousands }: NumberStyle): string {
   const separators = hasThousands ? [mark === "." ? "," : "\\.", SPACE, "['\u2019]"] : [];
   const grouped = separators.map((separator) => `|[1-9][0-9]{0,2}(?:${separator}[0-9]{3})+`).join("");
+  const indian = hasThousands && mark === "." ? "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" : "";
   const fraction = `[${mark}][0-9]+`;
-  const number = `(?:(?:[0-9]+${grouped})(?:${fraction})?|${fraction})`;
-  const signs = { currency: `(?i:${Object.values(CURRENCIES).join("|")})`, percent: "%", none: undefined }[unit];
-  const withUnit = (core: string): string =>
-    signs ? `(?:${signs}${SPACE}*${core}|${core}(?:${SPACE}*${signs})?)` : core;
+  const number = `(?:(?:[0-9]+${grouped}${indian})(?:${fraction})?|${fraction})`;
   const signed = (core: string): string => `(?:(?:${SIGN}${SPACE}*)?${core}|${core}${SPACE}?${SIGN}|\\(${core}\\))`;
-  return `^(?:${signed(withUnit(number))}${signs ? `|${withUnit(signed(number))}` : ""})$`;
+  if (unit === "none") return `^${signed(number)}$`;
+  if (unit === "percent") {
+    const withUnit = (core: string): string => `(?:%${SPACE}*${core}|${core}(?:${SPACE}*%)?)`;
+    return `^(?:${signed(withUnit(number))}|${withUnit(signed(number))})$`;
+  }
+  // The list of currencies is long, so it is written as few times as can be, and tried last.
+  const [before, after] = [`(?:${CURRENCY}${SPACE}*)??`, `(?:${SPACE}*${CURRENCY})??`];
+  const outside = `${before}(?:${signed(number)}|${DASH})${after}`;
+  return `^(?:${outside}|${signed(`${before}${number}${after}`)})$`;
 }
 
 function exponentPattern(mark: DecimalMark): string {

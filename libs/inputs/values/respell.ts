@@ -1,7 +1,7 @@
 import { abs, type Column, callFunction, coalesce, col, when } from "#spark-connect";
 import type { Mapped } from "../layout.ts";
 import { groupBy, partNumber } from "../layout.ts";
-import { dateParts, isoFromParts, isoFromSerial } from "./dates.ts";
+import { dateParts, isoFromEpoch, isoFromParts, isoFromSerial, ZERO_DATE } from "./dates.ts";
 import { respeltNumber, styleOf } from "./numbers.ts";
 import type { Spelling } from "./settle.ts";
 import { type Spelt, speltColumns } from "./survey.ts";
@@ -15,7 +15,7 @@ export function respelt(
   mapped: Mapped,
   names: ReadonlySet<string>,
   spellings: ReadonlyMap<number, Spelling>,
-  { minorUnits }: Conventions,
+  { minorUnits, timeZone }: Conventions,
 ): Mapped {
   const { layout } = mapped;
   const byPart = <Choice>(choiceOf: (spelling: Spelling) => Choice, read: (choice: Choice) => Column): Column => {
@@ -44,8 +44,13 @@ export function respelt(
   const columns = speltColumns(mapped).filter(({ name }) => names.has(name));
   const stage = (number: number, name: string): string => `_respelt_${number}_${name}`;
   const dates = columns.filter(({ field }) => !("scale" in field));
-  const isoOf = ({ name, text, source }: Spelt): Column =>
-    coalesce(isoFromParts(col(stage(1, name))), isoFromSerial(text, source.isFrom1904));
+  const isoOf = ({ name, field, text, source }: Spelt): Column =>
+    coalesce(
+      when(text.rlike(ZERO_DATE), ""),
+      isoFromParts(col(stage(1, name)), timeZone),
+      isoFromSerial(text, source.isFrom1904),
+      isoFromEpoch(text, field.kind === "date"),
+    );
   const frame = layout.frame
     .withColumns(Object.fromEntries(columns.map((spelt) => [stage(1, spelt.name), workedOutOnce(firstStage(spelt))])))
     .withColumns(Object.fromEntries(dates.map((spelt) => [stage(2, spelt.name), workedOutOnce(isoOf(spelt))])));

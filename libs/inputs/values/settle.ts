@@ -1,6 +1,7 @@
 // A file's decimal mark and date order come from the request, else from its own values, else from its siblings'.
 import { type Example, JobFailure } from "#contract";
 import type { Part, Reading } from "../layout.ts";
+import { clashAmong } from "./currencies.ts";
 import type { DateOrder } from "./dates.ts";
 import type { DecimalMark } from "./numbers.ts";
 import type { Clue, Topic } from "./survey.ts";
@@ -71,8 +72,8 @@ export async function settle(parts: Part[], clues: Clue[], { input, spec }: Read
     return fail(topic, bySiblings.length === 0 ? "are ambiguous" : "differ from file to file", open, ...bySiblings);
   }
 
-  const currencies = telling(clues.filter(({ topic }) => topic === "currency"));
-  if (currencies.length > 1) await fail("currency", "are in several currencies", ...currencies);
+  const currencies = clashAmong(telling(clues.filter(({ topic }) => topic === "currency")));
+  if (currencies) await fail("currency", "are in several currencies", ...currencies);
   const spellings = new Map<number, Spelling>();
   for (const part of parts) {
     spellings.set(part.number, {

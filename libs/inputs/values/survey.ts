@@ -1,10 +1,11 @@
 // Asks the engine how an input's numbers and dates are written.
 import type { FieldSpec } from "#definition";
-import { type Column, callFunction, lit, named, type Row, upper, when } from "#spark-connect";
+import { type Column, lit, named, type Row, when } from "#spark-connect";
 import type { Mapped } from "../layout.ts";
 import { type Part, partNumber, type SourceColumn } from "../layout.ts";
+import { signsIn } from "./currencies.ts";
 import { orderShownBy } from "./dates.ts";
-import { CURRENCIES, markShownBy, styleOf } from "./numbers.ts";
+import { markShownBy, styleOf } from "./numbers.ts";
 import { type Conventions, isNumeric, typed } from "./typing.ts";
 
 export type Topic = "decimal" | "dateOrder" | "currency";
@@ -89,8 +90,7 @@ function questionsOn(
 
   const style = styleOf(field, conventions.minorUnits);
   const mark = when(isTyped, "none").otherwise(markShownBy(text, style));
-  const signs = Object.entries(CURRENCIES).flatMap(([sign, pattern]) => [upper(text).rlike(pattern), sign]);
-  const currency = when(isPlain.not().and(markShownBy(text, style).isNotNull()), callFunction("when", ...signs));
+  const currency = when(isPlain.not().and(markShownBy(text, style).isNotNull()), signsIn(text));
   return [
     { spelt, topic: "decimal", shows: mark, isPlain },
     ...(style.unit === "currency" ? [{ spelt, topic: "currency" as const, shows: currency, isPlain: lit(true) }] : []),

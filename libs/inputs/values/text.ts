@@ -1,4 +1,5 @@
-// Text is trimmed and put in Unicode NFC: by Node as it stages a file, and by the engine where it is read in place.
+// Text is cleaned, trimmed and put in Unicode NFC: by Node as it stages a file, and by the engine where it is read in place.
+import type { InputSpec } from "#contract";
 import {
   anyOf,
   type Column,
@@ -11,32 +12,44 @@ import {
   when,
   xxhash64,
 } from "#spark-connect";
-import type { Layout, SourceColumn } from "../layout.ts";
+import { type Layout, originsOf, type SourceColumn } from "../layout.ts";
+import { cleaned, INVISIBLE, OTHER_SPACES, unguarded, withoutPointZero } from "./characters.ts";
 
-const BLANKS = [" ", "\t", "\r", "\n", "\u00a0"];
-const NOT_BLANK = /[^ \t\r\n\u00a0\0]/;
-const BLANK_AT_END = /(?<![ \t\r\n\u00a0\0])[ \t\r\n\u00a0\0]+$/;
+const TO_DROP = new RegExp(`[${INVISIBLE}]`, "g");
+const TO_SPACE = new RegExp(`[${OTHER_SPACES}]`, "g");
 const MARK = "\\p{M}";
+const UNTIDY = `^[ '\\r\\n]|[${INVISIBLE}${OTHER_SPACES}${MARK}]|[ \\r\\n]$`;
+/** Printable ASCII with nothing to trim, which is nearly all text. */
+const PLAIN = /^[!-&(-~](?:[ -~]*[!-~])?$/;
+const EMPTY_WORDS = ["NULL", "\\N", "#N/A"];
 
 /** A letter with its accents as separate characters, and the same in NFC. */
 export type Accent = [separate: string, joined: string];
 
 export function tidy(text: string): string {
-  const start = text.search(NOT_BLANK);
-  return start < 0 ? "" : text.slice(start).replace(BLANK_AT_END, "").normalize("NFC");
+  if (text === "" || PLAIN.test(text)) return text;
+  return unguarded(text.replace(TO_DROP, "").replace(TO_SPACE, " ").trim()).normalize("NFC");
+}
+
+/** The words that stand for an empty cell. */
+export function emptyWordsOf({ empty = EMPTY_WORDS }: Pick<InputSpec, "empty">): string[] {
+  return empty.map(tidy).filter(Boolean);
 }
 
 /** Neither engine has a function for NFC, so the accents that a source is known to hold are replaced one by one. */
-export function withTidyText(layout: Layout, accents: readonly Accent[] = []): Layout {
+export function withTidyText(layout: Layout, accents: readonly Accent[], emptyWords: readonly string[]): Layout {
   if (layout.keeping === "staged") return layout;
-  const tidied = (text: Column): Column =>
-    accents.reduce(
+  const tidied = (text: Column): Column => {
+    const inNfc = accents.reduce(
       (value, [separate, joined]) => callFunction("replace", value, separate, joined),
-      callFunction("btrim", text, BLANKS.join("")),
+      cleaned(text),
     );
-  // Trimming is half of what Spark spends on a row that is only looked up, and few texts need it.
-  const hashOf = (text: Column): Column | undefined =>
-    accents.length > 0 ? undefined : when(mayBePadded(text), xxhash64(tidied(text))).otherwise(xxhash64(text));
+    const filled = (value: Column): Column => when(isAmong(value, emptyWords), "").otherwise(value);
+    return when(text.rlike(UNTIDY), filled(inNfc)).otherwise(filled(text));
+  };
+  // Tidying is half of what Spark spends on a row that is only looked up, and few texts need it.
+  const hashOf = (text: Column): Column =>
+    when(isUnusual(text), xxhash64(withoutPointZero(tidied(text)))).otherwise(xxhash64(text));
   const columns = layout.columns.map((source) =>
     source.type === "string" ? { ...source, value: tidied(source.value), hash: hashOf(source.value) } : source,
   );
@@ -44,22 +57,27 @@ export function withTidyText(layout: Layout, accents: readonly Accent[] = []): L
 }
 
 /** True where tidying might change one of these columns. Unlike tidying, it copies no text. */
-export function mayBeUntidy(sources: readonly SourceColumn[]): Column {
-  const hasMarks = (text: Column): Column =>
-    callFunction("octet_length", text).neq(callFunction("length", text)).and(text.rlike(MARK));
-  return anyOf(textsOf(sources).flatMap((text) => [mayBePadded(text), hasMarks(text)]));
+export function mayBeUntidy(sources: readonly SourceColumn[], emptyWords: readonly string[]): Column {
+  return anyOf(textsOf(sources).flatMap((text) => [text.rlike(UNTIDY), isAmong(text, emptyWords)]));
 }
 
-function mayBePadded(text: Column): Column {
+/** For a source too large for a pattern on every row. It misses a control character in the middle of ASCII. */
+function isUnusual(text: Column): Column {
   return anyOf([
-    text.lt("!").and(text.neq("")),
-    callFunction("startswith", text, "\u00a0"),
-    ...BLANKS.map((blank) => callFunction("endswith", text, blank)),
+    text.lt("(").and(text.neq("")),
+    callFunction("octet_length", text).neq(callFunction("length", text)),
+    ...[" ", "\t", "\r", "\n", ".0"].map((end) => callFunction("endswith", text, end)),
   ]);
 }
 
+function isAmong(text: Column, words: readonly string[]): Column {
+  return words.length > 0 ? text.isin([...words]) : lit(false);
+}
+
 export function textsOf(sources: readonly SourceColumn[]): Column[] {
-  return sources.filter(({ type, isFixed }) => type === "string" && !isFixed).map(({ value }) => value);
+  return [...new Set(sources.flatMap(originsOf))]
+    .filter(({ type, isFixed }) => type === "string" && !isFixed)
+    .map(({ value }) => value);
 }
 
 /** The accents in these texts: those that are written as separate characters there, or any. */

@@ -6,33 +6,33 @@ import {
   callFunction,
   coalesce,
   decimal,
-  floor,
-  greatest,
   length,
   lit,
-  log10,
   lower,
-  pow,
   regexpReplace,
   when,
 } from "#spark-connect";
 import type { Reading, SourceColumn } from "../layout.ts";
+import { FLOAT_DIGITS, readFloat } from "./floats.ts";
 import { styleOf } from "./numbers.ts";
+import { emptyWordsOf } from "./text.ts";
 
 export interface Conventions {
   minorUnits: boolean;
   timeZone: string;
+  emptyWords: readonly string[];
 }
 
 export function conventionsOf({ spec, timeZone }: Reading): Conventions {
-  return { minorUnits: spec.minorUnits ?? false, timeZone };
+  return { minorUnits: spec.minorUnits ?? false, timeZone, emptyWords: emptyWordsOf(spec) };
 }
 
-type Value = Pick<SourceColumn, "type" | "value">;
+/** Only respelt text is tested for a float's noise, which keeps that test out of a clean file's plan. */
+type Value = Pick<SourceColumn, "type" | "value"> & { mayBeNoisy?: boolean };
 
 export const BOOLEANS = {
-  true: ["1", "y", "yes", "s", "si", "sí", "verdadero"],
-  false: ["0", "n", "no", "falso"],
+  true: ["1", "t", "y", "yes", "s", "si", "sí", "verdadero"],
+  false: ["0", "f", "n", "no", "falso"],
 };
 // [0-9], because Sail's \d also takes other scripts' digits.
 const CUT_IDENTIFIER = "^[1-9]([.,][0-9]+)?[Ee]\\+0?[1-9][0-9]$";
@@ -49,11 +49,12 @@ export const isNumeric = (type: string): boolean => isWhole(type) || isFloat(typ
 /** The source's value in the column's type, or null where it does not fit exactly. Nothing is rounded. */
 export function typed(source: SourceColumn, field: FieldSpec, conventions: Conventions): Column {
   const { respelt, forms = [], hasLargeExponents, value } = source;
-  if (hasLargeExponents && field.kind === "text") return when(value.rlike(CUT_IDENTIFIER).not(), readText(source));
+  if (hasLargeExponents && field.kind === "text")
+    return when(value.rlike(CUT_IDENTIFIER).not(), typed({ ...source, hasLargeExponents: false }, field, conventions));
   const isDate = field.kind === "date" || field.kind === "timestamp";
   const hasOwnReading = ({ type }: Value): boolean => type === "string" || (!isDate && (!respelt || type !== "digits"));
   const branches = forms.filter(hasOwnReading).flatMap((form) => [form.when, convert(form, field, conventions)]);
-  const otherwise = convert(respelt ?? source, field, conventions);
+  const otherwise = convert(respelt ? { ...respelt, mayBeNoisy: true } : source, field, conventions);
   return branches.length === 0 ? otherwise : callFunction("when", ...branches, otherwise);
 }
 
@@ -64,8 +65,10 @@ export function typedOrDefault(source: SourceColumn | undefined, field: FieldSpe
   return field.default === undefined ? read : when(isBlank(source), fallback).otherwise(read);
 }
 
-export function isBlank({ type, value }: SourceColumn): Column {
-  return type === "string" ? value.isNull().or(value.eq("")) : value.isNull();
+export function isBlank({ type, value, respelt }: SourceColumn): Column {
+  const isEmpty = type === "string" ? value.isNull().or(value.eq("")) : value.isNull();
+  // A date of zeros is respelt as nothing.
+  return respelt?.type === "string" ? isEmpty.or(coalesce(respelt.value.eq(""), lit(false))) : isEmpty;
 }
 
 function convert(source: Value, field: FieldSpec, conventions: Conventions): Column {
@@ -108,7 +111,7 @@ export function expectation(field: FieldSpec, { minorUnits }: Conventions): stri
   }
 }
 
-function readText({ type, value }: Value): Column {
+export function readText({ type, value }: Value): Column {
   if (type === "string") return when(value.neq(""), value);
   // A float past 15 digits has already lost the end of the identifier.
   if (isFloat(type))
@@ -137,28 +140,27 @@ function readCents(source: Value, field: NumberSpec): Column {
   return cents.times(decimal("0.01")).tryCast(field.sqlType);
 }
 
-function readNumber({ type, value }: Value, field: NumberSpec): Column {
+function readNumber({ type, value, mayBeNoisy }: Value, field: NumberSpec): Column {
   const { sqlType, scale } = field;
   if (type === sqlType) return value;
   if (type === "string" || type === "digits") {
     // `1.500` may mean 1500, which only the rest of its file can tell.
     const isOpen = type === "string" && styleOf(field, false).hasThousands;
     const fits = value.rlike(plainNumber(scale, isOpen));
-    if (scale > 0) return when(fits, value.tryCast(sqlType));
     // Neither engine casts `2.0` straight to an integer, and the way through a decimal is four times as slow.
     const throughDecimal = value.tryCast("decimal(19,0)").tryCast(sqlType);
-    return when(value.rlike("^-?[0-9]+$"), value.tryCast(sqlType)).when(fits, throughDecimal);
+    const exact =
+      scale > 0
+        ? when(fits, value.tryCast(sqlType))
+        : when(value.rlike("^-?[0-9]+$"), value.tryCast(sqlType)).when(fits, throughDecimal);
+    if (!mayBeNoisy) return exact;
+    const printedFloat = `^-?0*[0-9]{0,${Math.max(FLOAT_DIGITS - scale, 1)}}\\.[0-9]{${scale + 6},}$`;
+    return exact.when(value.rlike(printedFloat), readFloat({ type: "double", value: value.tryCast("double") }, field));
   }
   if (!isNumeric(type)) return lit(null).cast(sqlType);
   const converted = value.tryCast(sqlType);
   if (isWhole(type)) return converted;
-  if (!isFloat(type)) return when(converted.eq(value), converted);
-
-  // A float counts as the number that its first 15 digits spell, so 0.1 + 0.2 is 0.30.
-  const float = value.cast("double");
-  const nearest = float.tryCast(`decimal(30,${scale})`);
-  const halfOfDigit15 = pow(lit(10), floor(log10(greatest(abs(float), lit(1)))).minus(14)).divide(2);
-  return when(abs(nearest.cast("double").minus(float)).lte(halfOfDigit15), nearest.tryCast(sqlType));
+  return isFloat(type) ? readFloat({ type, value }, field) : when(converted.eq(value), converted);
 }
 
 /** Tested before the cast, which would round. Zeros past the scale are harmless. */

@@ -51,7 +51,7 @@ export const validations = input({
       description: "What this tap charged or refunded; needed on wallet passes",
     }),
     is_transfer: field.boolean({ aliases: ["TRANSBORDO"], default: "false", description: "Continues a journey" }),
-    seller: field.text({ default: "CLEARING", description: "Who holds the cash of the sale" }),
+    seller: field.text({ default: "CLEARING", sameAs: "operator", description: "Who holds the cash of the sale" }),
     product: field.text({ aliases: ["VENT_PRODUCT_CODE"], optional: true, description: "For reports" }),
     sold_at: field.timestamp({ aliases: ["VENT_FECHA_INS"], optional: true, description: "For reports" }),
     line: field.text({ aliases: ["LINEA"], optional: true, description: "For reports" }),

@@ -1,9 +1,11 @@
 import { join } from "node:path";
 import type { Input } from "#definition";
-import { columnsOf, META, openSource, type RowsPlan, type Source } from "#inputs";
+import { columnsOf, currenciesIn, META, openSource, type RowsPlan, requireOneCurrency, type Source } from "#inputs";
 import { SCRATCH, type StoredRows } from "#lake";
-import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
+import { type Column, col, count, type DataFrame, lit, max, min, named, when } from "#spark-connect";
+import { inBookSpelling } from "./book-spellings.ts";
 import { stepOfInput } from "./graph.ts";
+import { spellingsOf } from "./job-spellings.ts";
 import { IN_SCOPE, isKept } from "./kept-input.ts";
 import type { RunningStep } from "./tracker.ts";
 import type { Resolve, Workspace } from "./workspace.ts";
@@ -19,15 +21,24 @@ export interface ReadInput {
   outOfScope: DataFrame;
 }
 
+/** For rows that took their book's spelling: the same as they were read, which is how another source has them. */
+const asRead = new WeakMap<DataFrame, DataFrame>();
+
+const isUsable = col(IN_SCOPE).and(col(META.cause).isNull());
+
 export async function readInput(input: Input, workspace: Workspace, resolve: Resolve): Promise<ReadInput> {
   const { request, graph, folder, tracker, signal, lake, roots, connections, spark, context, encrypted, limits } =
     workspace;
   const spec = request.inputs[input.name];
   if (!spec) throw new Error(`The request has no input ${input.name}.`);
-  const within = input.within && (await resolve(input.within.input));
+  const keys = input.within && (await resolve(input.within.input));
+  const within = keys && (asRead.get(keys) ?? keys);
 
   return tracker.step(stepOfInput(graph.definition, input), signal, async (step) => {
     const { manifest } = tracker.status;
+    const spellings = spellingsOf(workspace);
+    // It is awaited only after the scan, which may fail first.
+    spellings.catch(() => {});
     const source = await openSource({
       lake,
       roots,
@@ -48,7 +59,9 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
     manifest.inputs[input.name] = source.manifest;
     tracker.warn(...source.warnings);
 
-    const { rows, allRows, counts, copy } = await scanAsWritten(input, source, workspace, step);
+    const { rows, allRows, counts, copy, plan } = await scanAsWritten(input, source, workspace, step);
+    const currencies = counts.currencies.length > 1 ? await currenciesIn(rows.filter(isUsable)) : counts.currencies;
+    requireOneCurrency(input, [...currencies, ...(plan.signs ?? [])]);
     step.countRows(counts.all);
     if (counts.all === 0 && !source.warnings.some(({ code }) => code === "empty_input")) {
       const matching = input.within && ` that match ${input.within.input.name}`;
@@ -58,19 +71,24 @@ export async function readInput(input: Input, workspace: Workspace, resolve: Res
       tracker.warn({ code: "empty_input", message: `${input.name} has no rows${which.join("")}.`, count: 1 });
     }
     // With no bad row there is no filter, so each later scan reads only the columns that it uses.
-    const goodRows = rows.filter(counts.bad === 0 ? col(IN_SCOPE) : col(IN_SCOPE).and(col(META.cause).isNull()));
-    const typed = goodRows.select(...columnsOf(input));
+    const goodRows = rows.filter(counts.bad === 0 ? col(IN_SCOPE) : isUsable);
+    const read = goodRows.select(...columnsOf(input));
+    tracker.warn(...(await source.lookAlikesIn(read, plan)));
+    const kept = await spellings;
+    const respelt = (frame: DataFrame): DataFrame => inBookSpelling(frame, input, kept, plan.mixed ?? []);
+    const typed = respelt(read);
+    asRead.set(typed, read);
     if (isKept(input, workspace) && (copy || input.keep === "always")) {
-      const stored = copy ?? (await lake.files.write(typed, join(folder, `${input.name}.kept`)));
+      const stored = (typed === read && copy) || (await lake.files.write(typed, join(folder, `${input.name}.kept`)));
       tracker.record.inputs = { ...tracker.record.inputs, [input.name]: { ...stored, files: source.shortNames } };
     }
     return {
       input,
       source,
-      allRows,
+      allRows: respelt(allRows),
       badRowCount: counts.bad,
       goodRows: typed,
-      outOfScope: rows.filter(col(IN_SCOPE).not()).select(...columnsOf(input)),
+      outOfScope: respelt(rows.filter(col(IN_SCOPE).not()).select(...columnsOf(input))),
     };
   });
 }
@@ -79,7 +97,9 @@ interface Scan {
   /** The input's columns, `META.cause` and `IN_SCOPE`, in the form that is cheapest to read again. */
   rows: DataFrame;
   allRows: DataFrame;
-  counts: { all: number; bad: number; untidy: number };
+  plan: RowsPlan;
+  /** `currencies` has the least and the greatest, where they differ. */
+  counts: { all: number; bad: number; untidy: number; currencies: string[] };
   /** The working copy, where one was made. */
   copy?: StoredRows;
 }
@@ -92,7 +112,7 @@ const ROWS_LOOKED_AT = 1_000;
 async function scanAsWritten(input: Input, source: Source, workspace: Workspace, step: RunningStep): Promise<Scan> {
   const quick = await source.quickPlan();
   const isWorthALook = quick?.isScannedOnce && !input.within && source.knownRows > ROWS_WORTH_A_LOOK;
-  const look = isWorthALook ? await countRows(quick.rows.limit(ROWS_LOOKED_AT), lit(true), step) : undefined;
+  const look = isWorthALook ? await countRows(quick.rows.limit(ROWS_LOOKED_AT), lit(true), quick, step) : undefined;
   const isHopeless = look !== undefined && look.bad > ROWS_LOOKED_AT / 2;
 
   const first =
@@ -124,7 +144,8 @@ async function scan(
   const counted = async (rows: DataFrame): Promise<Omit<Scan, "allRows">> => ({
     rows,
     copy,
-    counts: await countRows(rows, col(IN_SCOPE), step),
+    plan,
+    counts: await countRows(rows, col(IN_SCOPE), plan, step),
   });
   const all = plan.rows.withColumn(IN_SCOPE, isInScope);
 
@@ -133,16 +154,24 @@ async function scan(
     const scanned = await counted(await keep(all));
     return { ...scanned, allRows: scanned.rows.filter(col(IN_SCOPE)) };
   }
-  const narrow = all.select(...columnsOf(input), META.cause, META.isUntidy, IN_SCOPE);
+  const narrow = all.select(...columnsOf(input), META.cause, META.isUntidy, META.currency, IN_SCOPE);
   return { ...(await counted(plan.isScannedOnce ? await keep(narrow) : all)), allRows: all.filter(col(IN_SCOPE)) };
 }
 
-async function countRows(rows: DataFrame, isInScope: Column, { options }: RunningStep): Promise<Scan["counts"]> {
+async function countRows(
+  rows: DataFrame,
+  isInScope: Column,
+  { constants }: RowsPlan,
+  { options }: RunningStep,
+): Promise<Scan["counts"]> {
+  const currency = when(isInScope.and(col(META.cause).isNull()), col(META.currency));
   const counts = named({
     all: count(when(isInScope, 1)),
     bad: count(when(isInScope, col(META.cause))),
     untidy: count(when(col(META.isUntidy), 1)),
+    ...(!(META.currency in constants) && { least: min(currency), greatest: max(currency) }),
   });
   const [row] = await rows.agg(...counts).collect(options);
-  return { all: Number(row?.all), bad: Number(row?.bad), untidy: Number(row?.untidy) };
+  const currencies = [...new Set([row?.least, row?.greatest])].filter((text) => typeof text === "string");
+  return { all: Number(row?.all), bad: Number(row?.bad), untidy: Number(row?.untidy), currencies };
 }

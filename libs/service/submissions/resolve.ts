@@ -95,13 +95,29 @@ export async function resolveInput(given: InputSpec | string, input: Input, acce
   if (spec.encoding !== undefined && !isKnownEncoding(spec.encoding)) {
     refuse(`${input.name}: the encoding "${spec.encoding}" is unknown. Give one such as utf-8, windows-1252 or cp850.`);
   }
+  const [columns, replace, negate] = [
+    underOwnNames(spec.columns),
+    underOwnNames(spec.replace),
+    underOwnNames(spec.negate),
+  ];
+  requireKinds("replace", replace, input, ["text", "code", "boolean"]);
+  requireKinds("negate", negate, input, ["money", "decimal", "integer"]);
   const uris = await Promise.all(urisOf(spec).map((uri) => resolveUri(uri, access)));
   return {
     ...spec,
     uri: typeof spec.uri === "string" ? String(uris[0]) : uris,
-    columns: underOwnNames(spec.columns),
+    columns,
     constants: underOwnNames(spec.constants),
+    ...(replace && { replace }),
+    ...(negate && { negate }),
   };
+}
+
+function requireKinds(option: string, byColumn: object | undefined, input: Input, kinds: readonly string[]): void {
+  const fitting = Object.keys(input.columns).filter((name) => kinds.includes(String(input.columns[name]?.kind)));
+  const other = Object.keys(byColumn ?? {}).find((name) => !fitting.includes(name));
+  if (other)
+    refuse(`${input.name}: \`${option}\` cannot change ${other}. It takes ${fitting.join(", ") || "no column here"}.`);
 }
 
 export function requireKnownResult(uri: string, definitions: readonly JobDefinition[]): void {

@@ -1,6 +1,7 @@
+import { interruptionsOf, Tally } from "../other-lines.ts";
 import { FileFault, lineTooLong } from "../unreadable.ts";
 import { type Dialect, QUOTE_REMEDY } from "./dialect.ts";
-import { CR, LF } from "./lines.ts";
+import { CR, LF, LINE_END } from "./lines.ts";
 
 const ZERO = 0x30;
 const MAX_PREFIX_BYTES = 32;
@@ -8,6 +9,8 @@ const MAX_PREFIX_BYTES = 32;
 export interface Copying {
   dialect: Dialect;
   width: number;
+  header?: readonly string[];
+  hasEndDelimiter?: boolean;
   fileNumber: number;
   firstLine: number;
   maxLineBytes: number;
@@ -22,6 +25,9 @@ export class Copier {
   hasLineBreaks = false;
   hasRaggedRows = false;
   hasLargeExponents = false;
+  readonly skipped = new Tally();
+  readonly swallowing = new Tally();
+  private readonly isInterruption: (cells: readonly string[]) => boolean;
   private line: number;
   /** A record that the last block ended in the middle of. */
   private unfinished = "";
@@ -32,7 +38,8 @@ export class Copier {
 
   constructor(private readonly copying: Copying) {
     this.line = copying.firstLine;
-    this.regular = copying.dialect.regularLine(copying.width);
+    this.regular = copying.dialect.regularLine(copying.width, copying.header, copying.hasEndDelimiter);
+    this.isInterruption = interruptionsOf(copying.header ?? []);
     this.filePrefix = Buffer.from(copying.fileNumber + copying.dialect.delimiter);
   }
 
@@ -48,6 +55,7 @@ export class Copier {
     this.unfinished = "";
     this.hasLargeExponents ||= text.includes("+") && /E\+0?[1-9]\d/i.test(text);
     this.makeRoom(0, block.length);
+    const endBytes = copying.hasEndDelimiter ? 2 : 1;
     let written = block.copy(this.bench);
 
     for (let start = 0; start < text.length; ) {
@@ -57,7 +65,7 @@ export class Copier {
         start += block[start] === CR && block[start + 1] === LF ? 2 : 1;
       } else if (regular.test(text) && regular.lastIndex - start <= copying.maxLineBytes) {
         const end = regular.lastIndex;
-        const length = end - start - (text[end - 2] === "\r" ? 2 : 1);
+        const length = end - start - endBytes - (text[end - 2] === "\r" ? 1 : 0);
         this.makeRoom(written, length + MAX_PREFIX_BYTES);
         written = this.writeOrigin(written);
         this.bench.copyWithin(written, start, start + length);
@@ -81,7 +89,7 @@ export class Copier {
   }
 
   private rewrite(text: string, start: number): [row: string, end: number] {
-    const { dialect, width, fileNumber, maxLineBytes } = this.copying;
+    const { dialect, width, fileNumber, maxLineBytes, hasEndDelimiter } = this.copying;
     const record = dialect.read(text, start);
     if (!record) {
       this.unfinished = text.slice(start);
@@ -92,15 +100,29 @@ export class Copier {
     if (end - start > maxLineBytes + 2) throw lineTooLong(maxLineBytes);
     if (cells.some((cell) => cell.includes("\0"))) throw new FileFault("is not text. Save it as CSV or xlsx.", 0);
     const line = this.line;
+    const decoded = cells.map((cell) => (/[\x80-\xff]/.test(cell) ? Buffer.from(cell, "latin1").toString() : cell));
+    const isEmpty = cells.every((cell) => cell === "");
+    const isSkipped = !isEmpty && this.isInterruption(decoded);
     this.line += lines;
-    if (cells.every((cell) => cell === "")) return ["", end];
+    if (isSkipped) this.skipped.add({ line, cells: decoded });
+    if (isEmpty || isSkipped) return ["", end];
+    if (lines > 1 && this.holdsRows(text.slice(start, end))) this.swallowing.add({ line, cells: [] });
+    const isRagged = hasEndDelimiter ? cells.length !== width + 1 || cells.at(-1) !== "" : cells.length !== width;
 
     this.rows++;
     this.hasLineBreaks ||= lines > 1;
-    this.hasRaggedRows ||= cells.length !== width;
-    const raggedText = cells.length === width ? "" : dialect.write(cells);
+    this.hasRaggedRows ||= isRagged;
+    const raggedText = isRagged ? dialect.write(cells) : "";
     const fitted = cells.length === width ? cells : Array.from({ length: width }, (_, index) => cells[index] ?? "");
     return [`${dialect.write([String(fileNumber), String(line), raggedText, ...fitted])}\n`, end];
+  }
+
+  /** A stray quote, such as a ditto mark, joins all the lines up to the next one into a cell. */
+  private holdsRows(record: string): boolean {
+    const { dialect, width } = this.copying;
+    return (
+      width > 2 && record.split(LINE_END).filter((line) => line.split(dialect.delimiter).length >= width).length > 1
+    );
   }
 
   private writeOrigin(start: number): number {

@@ -1,9 +1,12 @@
+import { emptyWordsOf } from "../../values/text.ts";
+import { Edges } from "../edges.ts";
 import { type RawFile, UNRELATED } from "../feed.ts";
 import { findHeader, HEAD_ROWS, type Header, type HeadRow, isBetter, requireOnlyTitles } from "../header.ts";
 import { MAX_COLUMNS, type Staged, type Staging, tooManyColumns } from "../staging.ts";
 import { FileFault, lineTooLong } from "../unreadable.ts";
 import { Copier } from "./copier.ts";
 import { Dialect, type TextRecord } from "./dialect.ts";
+import { widthOf } from "./end-delimiter.ts";
 import { countLineEnds, peek } from "./lines.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -40,22 +43,28 @@ export async function stageDelimited(blocks: AsyncIterable<Buffer>, staging: Sta
   if (cells.join().length > limits.lineBytes) throw lineTooLong(limits.lineBytes).at(line);
   requireOnlyTitles(header, staging);
 
-  const shape = { dialect, width: cells.length, firstLine: nextLine };
+  const { delimiter } = dialect;
+  // A raw file's width is fixed, and tells its kind.
+  const below = line === 0 ? [] : headRows(text, end, dialect);
+  const width = widthOf(cells, below, delimiter, staging);
+  const ofRows = new Dialect(delimiter, { hasQuotes: line !== 0, emptyWords: emptyWordsOf(spec) });
+  const shape = { ...width, dialect: ofRows, width: width.header.length, firstLine: nextLine };
+  const edges = new Edges(delimiter);
   const copier = new Copier({ ...shape, fileNumber: part.number, maxLineBytes: limits.lineBytes });
   async function* rows(): AsyncGenerator<Buffer> {
     try {
-      yield copier.copy(head.subarray(end));
-      for await (const block of rest) yield copier.copy(block);
+      yield edges.passing(copier.copy(head.subarray(end)));
+      for await (const block of rest) yield edges.passing(copier.copy(block));
       copier.finish();
     } catch (error) {
       throw error instanceof FileFault ? error.at(copier.nextLine) : error;
     }
   }
   await target.write(rows(), { durable: false });
-  const { delimiter } = dialect;
-  const { hasLineBreaks, hasRaggedRows, hasLargeExponents } = copier;
-  const detected = { format: "csv", delimiter, headerLine: line, rows: copier.rows };
-  return { header: cells, delimiter, hasLineBreaks, hasRaggedRows, hasLargeExponents, detected };
+  const { hasLineBreaks, hasRaggedRows, hasLargeExponents, skipped, swallowing } = copier;
+  const remarks = { ...edges.remarks(width.header, staging, skipped), swallowing };
+  const detected = { format: "csv", delimiter, headerLine: line, rows: copier.rows - remarks.footer.length };
+  return { header: width.header, delimiter, hasLineBreaks, hasRaggedRows, hasLargeExponents, remarks, detected };
 }
 
 function withoutHeader({ columns, delimiter }: RawFile): { dialect: Dialect; header: Header<TextRow> } {

@@ -3,6 +3,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { FileFault } from "../unreadable.ts";
 import { countLineEnds, peek, wholeLines } from "./lines.ts";
+import { visible } from "./visible.ts";
 
 const UTF_8 = "utf-8";
 /** It also reads Latin-1, which has only control codes where the two differ. */
@@ -74,7 +75,7 @@ export class Decoder {
     }
     for await (const block of wholeLines(chunks(), maxLineBytes)) {
       if (isAscii(block)) yield block;
-      else yield decoder ? inNfc(this.whole(block)) : this.asUtf8(block);
+      else yield visible(decoder ? inNfc(this.whole(block)) : this.asUtf8(block));
     }
   }
 
