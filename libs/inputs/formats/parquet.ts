@@ -36,7 +36,7 @@ export function parquetLayouts(files: ParquetPart[], { spark, engineVersion, inp
     });
     return {
       parts: mapGroup(group, ({ part }) => part),
-      ...(input.feed ? numbered() : { frame: read(...group) }),
+      ...(input.feed ? numbered() : { frame: read(...group), apart: group.length > 1 ? numbered : undefined }),
       columns: columns.map(typedColumn),
       partitions,
       keeping: "in place",

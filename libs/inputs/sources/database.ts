@@ -41,7 +41,7 @@ export function databaseTable(uri: string, reading: Reading): SourceTable {
     const { rows, ...staged } = await stageTypedRows(
       columns.map(({ name }) => name),
       batches(),
-      staging,
+      { ...staging, isTable: true },
     );
     Object.assign(manifest, { rows, sha256: hash.digest("hex") });
     const part = { number, name: uri, detected: { format: connection.type, rows } };
