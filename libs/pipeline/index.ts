@@ -1,5 +1,6 @@
 export { planUserCheck } from "./check/user-checks.ts";
 export { absentColumns } from "./compute/absent-columns.ts";
+export { oldSpellings, type Spellings, underEverySpelling } from "./compute/book-spellings.ts";
 export { earlierJobs } from "./compute/earlier-periods.ts";
 export { Graph, stepOfInput } from "./compute/graph.ts";
 export { readKept } from "./compute/kept-input.ts";

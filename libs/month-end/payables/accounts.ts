@@ -3,6 +3,7 @@ import { isValidBIC, isValidIBAN } from "ibantools";
 import { counted, refuse } from "#contract";
 import { field, type Input, input, type Payees } from "#definition";
 import { type Reading, readWhole } from "#inputs";
+import { type Spellings, underEverySpelling } from "#pipeline";
 import {
   allOf,
   type Column,
@@ -45,11 +46,11 @@ export function accountsInput({ table }: Payees): Input {
 }
 
 /** One row for each party: `role`, `party`, and its details. */
-export async function readAccounts(reading: Reading, payees: Payees): Promise<DataFrame> {
+export async function readAccounts(reading: Reading, payees: Payees, spellings: Spellings): Promise<DataFrame> {
   const [payer, payee] = [keyOfRole(payees, "payer"), keyOfRole(payees, "payee")];
   const isPayer = payees.transfers ? lit(false) : allOf(payee.map((name) => col(name).isNull()));
   const compact = (name: string): Column => upper(regexpReplace(name, "[\\s\u00a0-]", ""));
-  const accounts = (await readWhole(reading)).rows
+  const accounts = underEverySpelling((await readWhole(reading)).rows, spellings)
     .select(
       ...named({
         role: when(isPayer, "payer").otherwise(roleOf(payees, "payee")),

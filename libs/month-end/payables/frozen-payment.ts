@@ -5,6 +5,7 @@ import { toJsonRow } from "#engine";
 import type { Reading } from "#inputs";
 import type { FrozenPayment } from "#lake";
 import { differences, totalOf } from "#money";
+import { oldSpellings } from "#pipeline";
 import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
 import { DETAILS, PARTY, readAccounts, refuseAny, withChanges } from "./accounts.ts";
 import { balancesOf, type PayableWithParams, type PaymentContext } from "./balances.ts";
@@ -34,7 +35,11 @@ export async function freezePayment(
       `This book pays in ${other}, and what it carries forward is in ${other} too. Use another book for ${currency}.`,
     );
 
-  const accounts = await readAccounts(reading, payees);
+  const accounts = await readAccounts(
+    reading,
+    payees,
+    await oldSpellings(new Map([[payees.table.name, payees.table.key]]), context),
+  );
   const balances = files.read(
     spark,
     await files.write(await balancesOf(context, payable), join(reading.scratch, "balances")),
