@@ -6,6 +6,7 @@ import { SparkConnectionError } from "#spark-connect";
 import { warnOfAnomalies } from "../check/anomalies.ts";
 import { screen } from "../check/bad-data/screen.ts";
 import { runChecks } from "../check/checks.ts";
+import { warnOfSimilarPayees } from "../check/similar-payees.ts";
 import { Computation } from "../compute/computation.ts";
 import { encryptedColumns } from "../compute/confidential.ts";
 import { earlierJobs } from "../compute/earlier-periods.ts";
@@ -73,7 +74,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
         const written = await computation.run();
         await runChecks(workspace, written.tables, computation.resolve);
         if (request.correction) await addCorrections(workspace, written.tables, published, computation.resolve);
-        await warnOfAnomalies(workspace, written.tables);
+        await Promise.all([warnOfAnomalies, warnOfSimilarPayees].map((warn) => warn(workspace, written.tables)));
         await requireSameSession(spark);
         Object.assign(tracker.record, written);
       } catch (error) {
