@@ -1,10 +1,11 @@
-import { defineJob, view } from "#definition";
+import { defineJob, view, warning } from "#definition";
 import { totalOf } from "#money";
 import { coalesce, col, lit, named, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
 import { explainers } from "./explain.ts";
 import { report } from "./report.ts";
 import { params } from "./request.ts";
+import { allNegativePayments } from "./rules/deliveries.ts";
 import { AMOUNTS } from "./rules/invoices.ts";
 import { SAMPLE_PERIOD, sampleMovements } from "./sample.ts";
 import { deliveries } from "./steps.ts";
@@ -19,6 +20,15 @@ export const reconciliation = defineJob({
   explainers,
   report,
   checks,
+  warnings: [
+    warning({
+      code: "negative_payments",
+      message: () =>
+        'All payments are negative, so they add to the debts. If that is how the source writes them, set `negate: { amount: [{ column: kind, operator: "=", value: RECA }] }`.',
+      needs: { deliveries },
+      build: ({ deliveries }) => allNegativePayments(deliveries),
+    }),
+  ],
   // The summary adds up every month so far, and would hide one that came half empty.
   watched: [
     view({

@@ -7,7 +7,7 @@ export function deliveriesOf(inScope: DataFrame, leftOut: DataFrame, files: Data
     movements
       .withColumn("month_number", monthNumber(col("posted_on")))
       .groupBy("file_number", "kind", "month_number")
-      .agg(...named({ movements: count(), amount: sum("amount") }))
+      .agg(...named({ movements: count(), amount: sum("amount"), highest: max("amount") }))
       .withColumn("is_in_scope", lit(isInScope));
   return totals(inScope, true)
     .unionByName(totals(leftOut, false))
@@ -20,7 +20,16 @@ export function deliveriesOf(inScope: DataFrame, leftOut: DataFrame, files: Data
       "is_in_scope",
       "movements",
       "amount",
+      "highest",
     );
+}
+
+/** One row if no payment is above zero: a ledger that shows credits as negative doubles each debt. */
+export function allNegativePayments(deliveries: DataFrame): DataFrame {
+  const payments = deliveries.filter(col("is_in_scope").and(col("kind").eq("RECA")));
+  return payments
+    .agg(...named({ highest: max("highest"), amount: sum("amount") }))
+    .filter(col("highest").lte(0).and(col("amount").lt(0)));
 }
 
 /** The files of each kind and month that came both raw and consolidated. */
