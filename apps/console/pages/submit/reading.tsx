@@ -3,6 +3,7 @@ import type { JSX } from "preact";
 import type { Inspection, JobTypeDescription } from "#contract";
 import { useReader } from "#views";
 import { Checkbox, Input, Select } from "../../parts/fields.tsx";
+import { Adjusting } from "./adjusting.tsx";
 import type { InputDraft } from "./draft.ts";
 
 type Options = InputDraft["options"];
@@ -91,9 +92,14 @@ export function Mapping({
 }): JSX.Element {
   const { say } = useReader();
   const theirs = [
-    ...new Set([...(mapping?.columns.flatMap(({ from }) => from ?? []) ?? []), ...(mapping?.unused ?? [])]),
+    ...new Set([
+      ...(mapping?.columns.flatMap(({ from, name }) =>
+        Array.isArray(options.columns?.[name]) ? options.columns[name] : (from ?? []),
+      ) ?? []),
+      ...(mapping?.unused ?? []),
+    ]),
   ].sort();
-  const set = (name: string, column?: string, constant?: string): void =>
+  const set = (name: string, column?: string | string[], constant?: string): void =>
     onChange({
       columns: { ...options.columns, [name]: column as string },
       constants: { ...options.constants, [name]: constant as string },
@@ -102,8 +108,8 @@ export function Mapping({
     <div class="part">
       <h3>{say("Where each column comes from", "De dónde sale cada columna")}</h3>
       <div class="fields narrow">
-        {input.columns.map(({ name, required, default: usual }) => {
-          const [chosen, constant] = [options.columns?.[name], options.constants?.[name]];
+        {input.columns.map(({ name, type, required, default: usual }) => {
+          const [[chosen, second], constant] = [[options.columns?.[name]].flat(), options.constants?.[name]];
           const from = chosen === undefined && mapping?.columns.find((column) => column.name === name)?.from;
           const isMissing = required && !from && chosen === undefined && constant === undefined;
           const otherwise = required
@@ -125,6 +131,20 @@ export function Mapping({
                 value={constant === undefined ? chosen : CONSTANT}
                 onChange={(value) => (value === CONSTANT ? set(name, undefined, "") : set(name, value || undefined))}
               />
+              {chosen !== undefined && (type === "timestamp" || type === "money") && (
+                <Select
+                  label={say(`Second column of ${name}`, `Segunda columna de ${name}`)}
+                  isLabelHidden
+                  none={
+                    type === "money"
+                      ? say("No credit column", "Sin columna de haber")
+                      : say("No time column", "Sin columna de hora")
+                  }
+                  options={theirs.filter((column) => column !== chosen)}
+                  value={second}
+                  onChange={(value) => set(name, value ? [chosen, value] : chosen)}
+                />
+              )}
               {constant !== undefined && (
                 <Input
                   label={say(`Value of ${name}`, `Valor de ${name}`)}
@@ -137,6 +157,7 @@ export function Mapping({
           );
         })}
       </div>
+      <Adjusting input={input} theirs={theirs} options={options} onChange={onChange} />
     </div>
   );
 }
