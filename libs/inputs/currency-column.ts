@@ -9,6 +9,7 @@ import { tidy } from "./values/text.ts";
 export const CURRENCY_COLUMN = "_currency";
 
 const NAMES = ["currency", "currency_code", "ccy", "moneda", "divisa", "moeda", "devise", "währung"].map(nameKey);
+const NO_CURRENCY = /^(n\/?a|null|none|[-?.0]*)$/i;
 const MOST_COMPARED = 200;
 
 export function namesCurrency(name: string, { columns }: Input): boolean {
@@ -34,7 +35,9 @@ export async function currenciesIn(rows: DataFrame): Promise<string[]> {
 
 /** `shown` holds the values of the column and the signs in the amounts. */
 export function requireOneCurrency({ name }: Input, shown: readonly string[]): void {
-  const clash = clashAmong(shown.map((text) => ({ shows: tidy(text) })).filter(({ shows }) => shows !== ""));
+  const clash = clashAmong(
+    shown.map((text) => ({ shows: tidy(text) })).filter(({ shows }) => !NO_CURRENCY.test(shows)),
+  );
   if (!clash) return;
   const two = clash.map(({ shows }) => shows.slice(0, 40)).join(" and ");
   const remedy = "Convert them to one currency, or choose the rows of one with `where`.";

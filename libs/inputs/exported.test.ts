@@ -55,6 +55,11 @@ test("a quoted NULL is text, and `empty` names other words or none", async () =>
     (await cells(await reader(sail)(files, spec), "remark")).flat();
   expect(await remarks()).toEqual(["NULL", null, "n/d", "NULLS", "Cé"]);
   expect(await remarks({ empty: ["n/d"] })).toEqual(["NULL", "NULL", null, "NULLS", "Cé"]);
+  expect(await remarks({ where: [{ column: "remark", operator: "!=", value: "NULL" }] })).toEqual([
+    "n/d",
+    "NULLS",
+    "Cé",
+  ]);
   expect(await remarks({ empty: [] })).toEqual(["NULL", "NULL", "n/d", "NULLS", "Cé"]);
 });
 
@@ -126,7 +131,7 @@ test.each([
   ["id,amount\nA,1 €\nB,2 EUR\nC,£3\n", {}, "mixed_currencies"],
   ["id,amount\nA,10.00 USD\nB,$1\nC,10.00 MXN\n", {}, "mixed_currencies"],
   ["id,amount,Moneda\nA,1,EUR\nB,$1,EUR\n", {}, "mixed_currencies"],
-  ["id,amount,currency\nA,1,eur\nB,1 €,EUR\nC,1,\n", {}, undefined],
+  ["id,amount,currency\nA,1,eur\nB,1 €,EUR\nC,1,\nD,0,-\n", {}, undefined],
   ["id,amount\nA,Rs. 100\nB,₹1\nC,1 INR\n", {}, undefined],
   [
     "id,amount,currency\nA,1,EUR\nB,1,USD\n",

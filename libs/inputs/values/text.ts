@@ -31,9 +31,11 @@ export function tidy(text: string): string {
   return unguarded(text.replace(TO_DROP, "").replace(TO_SPACE, " ").trim()).normalize("NFC");
 }
 
-/** The words that stand for an empty cell. */
-export function emptyWordsOf({ empty = EMPTY_WORDS }: Pick<InputSpec, "empty">): string[] {
-  return empty.map(tidy).filter(Boolean);
+/** The words that stand for an empty cell. A usual one is a value like any other to a request that names it. */
+export function emptyWordsOf({ empty, where = [], replace = {} }: InputSpec): string[] {
+  if (empty) return empty.map(tidy).filter(Boolean);
+  const named = [...where.flatMap(({ value }) => value), ...Object.values(replace).flatMap(Object.keys)];
+  return EMPTY_WORDS.filter((word) => !named.includes(word));
 }
 
 /** Neither engine has a function for NFC, so the accents that a source is known to hold are replaced one by one. */
