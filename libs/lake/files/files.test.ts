@@ -36,6 +36,13 @@ describe.each(Object.entries(DAMAGES))("where a table's file is %s", (_, damage)
     await expect(second.march.approve()).rejects.toThrow(DAMAGED);
   });
 
+  test("an open month is mended by running it again", async () => {
+    const { book, march } = await published();
+    for (const table of ["by_pass", "by_operator", "transfers"]) partsOf(book, table).map(damage);
+    expect((await book.run({ inputs: { validations } })).error).toBeNull();
+    expect((await march.close(accounts)).approvals[0].payment.total).toBe("10.00");
+  });
+
   test("nothing reads it as a shorter table", async () => {
     const { book, jobId } = await published();
     const { services, results } = book;
