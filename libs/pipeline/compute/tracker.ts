@@ -8,11 +8,15 @@ export interface RunningStep {
   countRows(rows: number): void;
 }
 
+/** A small job changes dozens of times a second, and each save writes and flushes its whole record. */
+const SAVE_DELAY_MS = 50;
+
 /** Keeps a job's record up to date while it runs. Saves happen in order, and changes made meanwhile share the next. */
 export class Tracker {
   private readonly fractions = new Map<string, number>();
   private lastSave: Promise<void> = Promise.resolve();
   private nextSave?: Promise<void>;
+  private timer?: NodeJS.Timeout;
 
   constructor(
     readonly record: JobRecord,
@@ -26,10 +30,12 @@ export class Tracker {
   update(changes: Partial<Omit<JobStatus, "tables">>): void {
     Object.assign(this.status, changes);
     // A save that fails here only delays the progress shown; those that matter are awaited.
-    this.flush().catch(() => {});
+    this.timer ??= setTimeout(() => this.flush().catch(() => {}), SAVE_DELAY_MS);
   }
 
   flush(): Promise<void> {
+    clearTimeout(this.timer);
+    this.timer = undefined;
     this.nextSave ??= this.lastSave.then(() => {
       this.nextSave = undefined;
       return this.save(this.record);
