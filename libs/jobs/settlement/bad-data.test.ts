@@ -21,56 +21,111 @@ const sound = plus(SECOND);
 const adding = (rows) => plus(rows, sound);
 const without = (name) => ({ ...sound, [name]: BANK[name] });
 
+/** A contract like C2 that shares no office, province, person or withholding rate with another, so that many fit one job. */
+function contractNumbered(number) {
+  const own = {
+    contract: key(`C${number}`, `O${number}`),
+    person: natural(`p${number}`),
+    code: String(number),
+    number,
+  };
+  const tables = {
+    contracts: [{ ...own.contract, withholding_code: own.code, taxable: true }],
+    contract_parties: [{ ...own.contract, ...own.person }],
+    persons: [{ ...own.person, country: "ES" }],
+    tax_rates: [rate("IRPF", own.code, "7")],
+    offices: [{ company: "BANK", office: `O${number}`, province: own.code }],
+    provinces: [{ province: own.code, tax_type: "IGIC" }],
+    sworn_statements: [],
+    accruals: [accrual(`C${number}`, "40.00", own.contract)],
+  };
+  return { ...own, tables };
+}
+
+// Each takes such a contract, and gives those of its tables that change.
+const twice =
+  (name, change) =>
+  ({ tables }) => ({ [name]: [...tables[name], { ...tables[name][0], ...change }] });
+const changed =
+  (name, change) =>
+  ({ tables }) => ({ [name]: [{ ...tables[name][0], ...change }] });
+const none = (name) => () => ({ [name]: [] });
+
+/** `#` stands for the contract's number. */
 const BAD_DATA = [
-  [
-    "a contract is repeated",
-    adding({ contracts: [{ ...SECOND.contracts[0], taxable: false }] }),
-    "contract BANK/TENERIFE/P/C2",
-  ],
-  ["a person is repeated", adding({ persons: [{ ...natural("bo"), country: "FR" }] }), "person F/bo"],
-  ["an office is repeated", adding({ offices: [{ ...BANK.offices[1], province: "28" }] }), "office BANK/TENERIFE"],
-  ["a province is repeated", adding({ provinces: [{ province: "38", tax_type: "IVA" }] }), "province 38"],
-  ["natural person is missing", without("persons"), "person F/bo"],
-  ["has no country", plus({ persons: [{ ...natural("bo"), country: "" }] }, without("persons")), "person F/bo"],
-  ["office or province is unknown", { ...sound, offices: [BANK.offices[0]] }, "office BANK/TENERIFE"],
-  ["office or province is unknown", { ...sound, provinces: [BANK.provinces[0]] }, "office BANK/TENERIFE, province 38"],
-  ["is not in force", without("tax_rates"), "rate IRPF/02"],
-  [
-    "is not in force",
-    { ...sound, tax_rates: sound.tax_rates.filter(({ tax_type }) => tax_type !== "IGIC") },
-    "rate IGIC",
-  ],
-  ["in force twice", adding({ tax_rates: [rate("IRPF", "02", "9")] }), "rate IRPF/02"],
-  ["in force twice", adding({ tax_rates: [rate("IGIC", "LOW", "3")] }), "rate IGIC"],
-  ["an unknown contract", without("contracts"), "contract BANK/TENERIFE/P/C2"],
-  ["a contract with no agent", without("contract_parties"), "contract BANK/TENERIFE/P/C2"],
+  ["a contract is repeated", twice("contracts", { taxable: false }), "contract BANK/O#/P/C#"],
+  ["a person is repeated", twice("persons", { country: "FR" }), "person F/p#"],
+  ["an office is repeated", twice("offices", { province: "28" }), "office BANK/O#"],
+  ["a province is repeated", twice("provinces", { tax_type: "IVA" }), "province #"],
+  ["natural person is missing", none("persons"), "person F/p#"],
+  ["has no country", changed("persons", { country: "" }), "person F/p#"],
+  ["office or province is unknown", none("offices"), "office BANK/O#"],
+  ["office or province is unknown", none("provinces"), "office BANK/O#, province #"],
+  ["is not in force", none("tax_rates"), "rate IRPF/#"],
+  ["in force twice", twice("tax_rates", { percent: "9" }), "rate IRPF/#"],
+  ["an unknown contract", none("contracts"), "contract BANK/O#/P/C#"],
+  ["a contract with no agent", none("contract_parties"), "contract BANK/O#/P/C#"],
 ];
 
 const BAD_ROWS = [
-  ["percent must be", adding({ tax_rates: [rate("IRPF", "02", "700")] }), "700"],
-  ["percent is not", adding({ tax_rates: [rate("IGIC", "OLD", "x")] }), "x"],
-  ["valid_from is not", adding({ sworn_statements: [{ ...natural("bo"), valid_from: "soon", valid_to: "" }] }), "soon"],
-  ["share must be", adding({ contract_parties: [{ ...c2, ...natural("ana"), share: "0" }] }), "0"],
+  ["percent must be", twice("tax_rates", { percent: "700" }), "700"],
   [
-    "taxable is not",
-    plus({ contracts: [{ ...SECOND.contracts[0], taxable: "maybe" }] }, without("contracts")),
-    "maybe",
+    "valid_from is not",
+    ({ person }) => ({ sworn_statements: [{ ...person, valid_from: "soon", valid_to: "" }] }),
+    "soon",
   ],
-  ["date is not", plus({ accruals: [{ ...SECOND.accruals[0], date: "March" }] }, without("accruals")), "March"],
+  ["share must be", twice("contract_parties", { ...natural("ana"), share: "0" }), "0"],
+  ["taxable is not", changed("contracts", { taxable: "maybe" }), "maybe"],
+  ["date is not", changed("accruals", { date: "March" }), "March"],
 ];
 
-test.each([...BAD_DATA, ...BAD_ROWS])(
-  "%s: the job fails, or the contract's money is held back",
-  async (reason, tables, value) => {
-    const book = openBook(sail);
-    const failed = await settle(book, tables);
-    expect(failed).toMatchObject({ state: "failed", published: false });
-    expect(failed.error.examples).toMatchObject([{ reason: expect.stringContaining(reason), value }]);
-    if (BAD_DATA.some(([known]) => known === reason)) expect(failed.error.examples[0].key).toEqual(c2);
+async function expectFailedOrHeldBack(tables, examples) {
+  const book = openBook(sail);
+  const failed = await settle(book, tables);
+  expect(failed).toMatchObject({ state: "failed", published: false });
+  for (const { reason, ...example } of examples)
+    expect
+      .soft(failed.error.examples)
+      .toContainEqual(expect.objectContaining({ ...example, reason: expect.stringContaining(reason) }));
+  expect(failed.error.examples).toHaveLength(examples.length);
 
-    const job = await settle(book, tables, { onBadRows: "quarantine" });
-    expect(job.summary).toMatchObject({ pairs: 1, gross: "100.00", net: "106.00", heldBack: "40.00" });
-  },
+  const job = await settle(book, tables, { onBadRows: "quarantine" });
+  expect(job.summary).toMatchObject({
+    pairs: 1,
+    gross: "100.00",
+    net: "106.00",
+    heldBack: `${40 * examples.length}.00`,
+  });
+}
+
+test("each kind of bad data fails the job, or has its contract's money held back", async () => {
+  const cases = [...BAD_DATA, ...BAD_ROWS].map(([reason, spoil, value], at) => {
+    const own = contractNumbered(60 + at);
+    const example = {
+      reason,
+      value: value.replaceAll("#", own.number),
+      ...(at < BAD_DATA.length && { key: own.contract }),
+    };
+    return { tables: { ...own.tables, ...spoil(own) }, example };
+  });
+  const tables = cases.reduce((all, own) => plus(own.tables, all), BANK);
+  await expectFailedOrHeldBack(
+    tables,
+    cases.map(({ example }) => example),
+  );
+});
+
+// A fault in a territory's rate touches all its contracts, so each of these needs a job of its own.
+test.each([
+  [
+    "is not in force",
+    { ...sound, tax_rates: sound.tax_rates.filter(({ tax_type }) => tax_type !== "IGIC") },
+    { value: "rate IGIC", key: c2 },
+  ],
+  ["in force twice", adding({ tax_rates: [rate("IGIC", "LOW", "3")] }), { value: "rate IGIC", key: c2 }],
+  ["percent is not", adding({ tax_rates: [rate("IGIC", "OLD", "x")] }), { value: "x" }],
+])("a territory's rate, %s: the job fails, or the contract's money is held back", (reason, tables, example) =>
+  expectFailedOrHeldBack(tables, [{ reason, ...example }]),
 );
 
 describe.each(engines)("on $name", (engine) => {

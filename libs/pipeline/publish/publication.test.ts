@@ -195,8 +195,11 @@ test("a job that has ended is left alone when delivered again", async () => {
 test("a lost connection leaves the job for another try; bad data does not", async () => {
   const book = openBook(sail);
   const relay = Object.assign(await tcpRelay(sail.url), { isDown: true });
+  const impatient = {
+    withSession: (work, options) => new Engine(relay.url).withSession(work, { ...options, retry: { maxRetries: 2 } }),
+  };
   const id = await book.draft(request("2026-03", "3.00"));
-  expect(await book.deliver(id, { engine: new Engine(relay.url), mayRetry: true })).toMatchObject({
+  expect(await book.deliver(id, { engine: impatient, mayRetry: true })).toMatchObject({
     state: "queued",
     error: { code: "engine_unreachable" },
   });

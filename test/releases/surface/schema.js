@@ -30,7 +30,8 @@ function partsOf(path, option, verb, options) {
     ...(hasDefault ? [`${path} has the default ${JSON.stringify(option.default)}`] : []),
     ...inner.flatMap(([word, part]) => linesOfSchema(`${path} ${word}`, part, verb)),
     ...Object.entries(properties).flatMap(([name, part]) => [
-      ...linesOfSchema(`${path} .${name}`, part, verb),
+      // A manifest repeats the caller's own request, so it may grow as a request does.
+      ...linesOfSchema(`${path} .${name}`, part, path.endsWith(".manifest") && name === "request" ? "takes" : verb),
       ...(isInAll(name) ? [`${path} .${name} ${verb === "takes" ? "is required" : "is always there"}`] : []),
     ]),
   ];

@@ -2,6 +2,8 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { defineJob, table } from "#definition";
+import { callFunction, col } from "#spark-connect";
 import { openBook } from "#test/book";
 import { cells, copier, reader } from "#test/copier";
 import { folderWith } from "#test/files";
@@ -30,6 +32,14 @@ const ROWS = [
 ];
 const NAMES = ["id", "at", "amount", "units", "paid", "day", "rate", "remark"];
 
+/** Reading drops a control character, so only a rule can put one into a table. */
+const [copy] = copier.tables;
+const restored = callFunction("replace", col("remark"), '"', '"\x01');
+const withControlCharacter = defineJob({
+  type: "copier",
+  tables: [table({ ...copy, build: (frames) => copy.build(frames).withColumn("remark", restored) })],
+});
+
 async function saved(book, job, format) {
   const path = join(folderWith(), `copy.${format}`);
   await writeFile(path, await book.results.download(job.id, "copy", { format, raw: false }));
@@ -46,7 +56,7 @@ print(json.dumps([[f"{c.data_type} {c.value}" for c in row] for row in openpyxl.
 
 describe.each(engines)("on $name", (engine) => {
   test("Parquet and xlsx keep every value and type, and read back as the same rows", async () => {
-    const book = openBook(engine, { definitions: [copier] });
+    const book = openBook(engine, { definitions: [withControlCharacter] });
     const job = await book.run({ dryRun: true, inputs: { things: ROWS.toReversed() } });
     const [parquet, xlsx] = [await saved(book, job, "parquet"), await saved(book, job, "xlsx")];
     expect(readBack(PARQUET, parquet)).toEqual([
@@ -78,7 +88,9 @@ describe.each(engines)("on $name", (engine) => {
       ],
     ]);
     for (const path of [parquet, xlsx])
-      expect(await cells(await reader(sail)(path), ...NAMES)).toEqual(await cells(job, ...NAMES));
+      expect(await cells(await reader(sail, { definitions: [withControlCharacter] })(path), ...NAMES)).toEqual(
+        await cells(job, ...NAMES),
+      );
   });
 });
 
