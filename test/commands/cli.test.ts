@@ -68,11 +68,11 @@ test("a request file's paths are relative to it, and flags win", async () => {
 });
 
 test("a failed job exits 1, with its status alone on standard output", async () => {
-  const cwd = folderWith({ "in/validations.csv": readFileSync(TAPS, "utf8").replace("10.00", "ten\u001b[2J") });
+  const cwd = folderWith({ "in/validations/a\u001b[2J.csv": readFileSync(TAPS, "utf8").replace("10.00", "ten") });
   const args = ["run", "compensation", "--period", "2026-03", "--input", "in"];
   const { code, stdout } = await cuadre(cwd, [...args, "--json"]);
   expect([code, JSON.parse(stdout).error.code]).toEqual([1, "bad_rows"]);
-  expect((await cuadre(cwd, args)).stderr).toMatch(/validations.csv, line 2: price is not .*: ten\\u001b\[2J/);
+  expect((await cuadre(cwd, args)).stderr).toMatch(/a\\u001b\[2J.csv, line 2: price is not .*: ten/);
 });
 
 test.each([
