@@ -29,7 +29,8 @@ const RETRY_SECONDS = 5;
 
 export function replyWithProblem(error: FastifyError | Error, request: FastifyRequest, reply: FastifyReply): void {
   const [status, code, detail] = describe(error, request);
-  if (status >= 500) request.log.error({ err: error }, "request failed");
+  // A refusal explains itself, so a command that calls the routes in its own process need not print it twice.
+  if (status >= 500) request.log[error instanceof Refusal ? "warn" : "error"]({ err: error }, "request failed");
   const body = { type: "about:blank", title: STATUS_CODES[status], status, code, detail };
   if (status === 401) reply.header("www-authenticate", "Bearer");
   if ((status === 429 || status === 503) && !reply.hasHeader("retry-after")) reply.header("retry-after", RETRY_SECONDS);
