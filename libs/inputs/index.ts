@@ -1,5 +1,8 @@
 export { currenciesIn, requireOneCurrency } from "./currency-column.ts";
 export { isKnownEncoding } from "./formats/text/encoding.ts";
+export { FileFault } from "./formats/unreadable.ts";
+export { checkedContent } from "./formats/zip/folder.ts";
+export { Zip } from "./formats/zip/zip.ts";
 export { inspectSource } from "./inspect.ts";
 export type { InputRoots, Reading, SourceAccess } from "./layout.ts";
 export type { RowsPlan } from "./planner.ts";
@@ -9,6 +12,7 @@ export { notYetArrived } from "./sources/arrival.ts";
 export { unlessChanged } from "./sources/changes.ts";
 export { connectionOf } from "./sources/connections.ts";
 export { listFiles } from "./sources/disk.ts";
+export { isLitter } from "./sources/kinds.ts";
 export { resolveUri } from "./sources/locate.ts";
 export { inputsAt, inputsIn } from "./sources/named-inputs.ts";
 export { resultNames, tableNameParts } from "./sources/tables.ts";

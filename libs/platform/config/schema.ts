@@ -41,6 +41,7 @@ export const limitsSchema = closedObject("limit", {
   gunzippedBytes: positive.default(10 * 1024 * MIB),
   unzippedBytes: positive.default(10 * 1024 * MIB),
   xlsBytes: positive.default(64 * MIB),
+  replyBytes: positive.default(512 * MIB),
   jobMinutes: positive.max(20_000).default(720),
   waitingJobs: positive.default(10_000),
   requestsPerMinute: positive.optional(),

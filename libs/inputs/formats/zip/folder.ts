@@ -43,7 +43,7 @@ export class Unpacking {
         shortName: `${shortName}/${name}`,
         partitions: { ...partitions, ...partitionsOf(name) },
         manifest: { ...manifest, name: `${manifest.name}/${name}`, bytes: entry.bytes },
-        download: () => checked(entry),
+        download: () => checkedContent(entry),
       }));
   }
 
@@ -67,7 +67,7 @@ export class Unpacking {
 }
 
 /** A changed byte may still unpack, and be a digit. */
-async function* checked(entry: ZipEntry): AsyncGenerator<Buffer> {
+export async function* checkedContent(entry: ZipEntry): AsyncGenerator<Buffer> {
   try {
     let sum = 0;
     for await (const chunk of entry.content()) {
