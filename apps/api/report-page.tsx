@@ -8,15 +8,16 @@ import { CONSOLE_FOLDER } from "./console.ts";
 
 /** One file, with no script, that loads nothing. */
 export async function reportPage(
-  { jobId, type, book, period, standing, filters, blocks }: Report,
+  { jobId, type, book, period, currency, standing, filters, blocks }: Report,
   language: Language,
 ): Promise<string> {
-  const reader = readerOf(language);
+  const reader = readerOf(language, language, currency);
   const { say, label, format } = reader;
   const style = await readFile(join(CONSOLE_FOLDER, "console.css"), "utf8");
   const title = `${label(type)}, ${format(period, "month")}`;
   const facts = [
     `${say("Book", "Libro")} ${book}`,
+    ...(currency ? [say(`Amounts in ${currency}`, `Importes en ${currency}`)] : []),
     ...filters
       .filter(({ value }) => value !== null)
       .map((filter) => `${filter.label}: ${format(filter.value, filter.choices ? "text" : "date")}`),

@@ -31,11 +31,11 @@ const byKiosk = table({
   unique: true,
   columns: { kiosk: field.text(), sold: field.money(), commission: field.money(), owed: field.money() },
   needs: { goodSales },
-  build: ({ goodSales }, { params }) =>
+  build: ({ goodSales }, { params, currency }) =>
     goodSales
       .groupBy("kiosk")
       .agg(sum("amount").alias("sold"))
-      .withColumn("commission", percentOfAmount(col("sold"), decimal(params.percent)))
+      .withColumn("commission", percentOfAmount(col("sold"), decimal(params.percent), currency))
       .withColumn("owed", col("sold").minus(col("commission"))),
 });
 

@@ -1,8 +1,7 @@
 import { z } from "zod";
+import { currencyCode } from "./currency.ts";
 import { inputSource } from "./request.ts";
 import { closedObject } from "./validation.ts";
-
-const WITHOUT_CENTS = "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF".split(" ");
 
 const reason = z.string().trim().min(1, "say why").max(2_000);
 
@@ -16,10 +15,7 @@ export const proposalRequest = closedObject("field", {
   reason: reason.optional(),
   payment: closedObject("part of a payment", {
     accounts: inputSource.describe("Each payer's and payee's key, name, iban and optional bic"),
-    currency: z
-      .string()
-      .refine((code) => Intl.supportedValuesOf("currency").includes(code), "give a code such as EUR")
-      .refine((code) => !WITHOUT_CENTS.includes(code), "amounts are in cents, and this currency has none"),
+    currency: currencyCode,
     executionDate: z.iso.date("write a day, as in 2026-04-05"),
   })
     .optional()

@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 export * from "./caller.ts";
 export * from "./closing.ts";
 export * from "./comparison.ts";
+export * from "./currency.ts";
 export * from "./download.ts";
 export * from "./errors.ts";
 export * from "./explanation.ts";

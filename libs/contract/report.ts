@@ -44,6 +44,7 @@ export const report = z.object({
   type: z.string(),
   book: z.string(),
   period: z.string(),
+  currency: z.string().optional(),
   standing: z
     .enum(["current", "replaced", "correction", "unpublished"])
     .describe("Of the job's figures, in their period"),

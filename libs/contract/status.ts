@@ -27,6 +27,8 @@ export const warning = z.object({ code: z.string(), message: z.string(), count: 
 export type Warning = z.output<typeof warning>;
 /** The code of a warning that a figure is far from those of earlier periods. */
 export const ANOMALY = "anomaly";
+/** The code of a warning that an input is not in the currency of the book's first payment. */
+export const OTHER_CURRENCY = "other_currency";
 
 const manifestFile = z.object({
   name: z.string(),
@@ -49,6 +51,7 @@ const manifestInput = z.object({
   files: z.array(manifestFile),
   tables: z.array(manifestTable).optional(),
   skipped: z.array(z.object({ name: z.string(), reason: z.string() })).optional(),
+  currencies: z.array(z.string()).optional().describe("The signs, codes and names of currencies that it shows"),
 });
 export type ManifestInput = z.output<typeof manifestInput>;
 
@@ -56,6 +59,8 @@ const manifest = z.object({
   request: resolvedRequest,
   profile: z.string().nullable(),
   timeZone: z.string(),
+  currency: z.string().optional().describe("The book's, where it was known when the job was submitted"),
+  currencyFrom: z.enum(["settings", "first payment"]).optional(),
   inputs: z.record(z.string(), manifestInput),
   encryption: z.object({ keyId: z.string(), columns: z.array(z.string()) }).optional(),
   earlierJobs: z.array(z.string()).describe("The published jobs whose figures this one read"),

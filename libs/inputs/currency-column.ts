@@ -1,9 +1,9 @@
 // An input's amounts are added up, so they must all be in one currency.
-import { JobFailure, nameKey } from "#contract";
+import { JobFailure, type JobStatus, nameKey, OTHER_CURRENCY, type Warning } from "#contract";
 import type { Input } from "#definition";
 import { col, type DataFrame } from "#spark-connect";
 import type { Layout, SourceColumn } from "./layout.ts";
-import { clashAmong } from "./values/currencies.ts";
+import { clashAmong, otherCurrencyAmong } from "./values/currencies.ts";
 import { tidy } from "./values/text.ts";
 
 export const CURRENCY_COLUMN = "_currency";
@@ -33,13 +33,25 @@ export async function currenciesIn(rows: DataFrame): Promise<string[]> {
   );
 }
 
-/** `shown` holds the values of the column and the signs in the amounts. */
-export function requireOneCurrency({ name }: Input, shown: readonly string[]): void {
-  const clash = clashAmong(
-    shown.map((text) => ({ shows: tidy(text) })).filter(({ shows }) => !NO_CURRENCY.test(shows)),
-  );
-  if (!clash) return;
+/** `found` holds the values of the column and the signs in the amounts. Gives those that name a currency. */
+export function requireOneCurrency({ name }: Input, found: readonly string[]): string[] {
+  const shown = [...new Set(found.map((text) => tidy(text)))].filter((text) => !NO_CURRENCY.test(text));
+  const clash = clashAmong(shown.map((shows) => ({ shows })));
+  if (!clash) return shown.map((text) => text.slice(0, 40));
   const two = clash.map(({ shows }) => shows.slice(0, 40)).join(" and ");
   const remedy = "Convert them to one currency, or choose the rows of one with `where`.";
   throw new JobFailure("mixed_currencies", `The amounts of ${name} are in several currencies: ${two}. ${remedy}`);
+}
+
+/** Another currency than the one in the settings fails the job. One that only a payment has shown is a warning. */
+export function compareWithBookCurrency(
+  { name }: Input,
+  shown: readonly string[],
+  { currency, currencyFrom }: Pick<JobStatus["manifest"], "currency" | "currencyFrom">,
+): Warning[] {
+  const other = currency && otherCurrencyAmong(shown, currency);
+  if (!other) return [];
+  const message = `The amounts of ${name} are in ${other}, and the book is in ${currency}. Convert them, or use another book.`;
+  if (currencyFrom === "settings") throw new JobFailure("mixed_currencies", message);
+  return [{ code: OTHER_CURRENCY, message, count: 1 }];
 }

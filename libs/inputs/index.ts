@@ -1,4 +1,4 @@
-export { currenciesIn, requireOneCurrency } from "./currency-column.ts";
+export { compareWithBookCurrency, currenciesIn, requireOneCurrency } from "./currency-column.ts";
 export { isKnownEncoding } from "./formats/text/encoding.ts";
 export { FileFault } from "./formats/unreadable.ts";
 export { checkedContent } from "./formats/zip/folder.ts";
@@ -17,5 +17,6 @@ export { resolveUri } from "./sources/locate.ts";
 export { inputsAt, inputsIn } from "./sources/named-inputs.ts";
 export { resultNames, tableNameParts } from "./sources/tables.ts";
 export { cleaned, withoutPointZero } from "./values/characters.ts";
+export { otherCurrencyAmong } from "./values/currencies.ts";
 export { literalOf } from "./values/literals.ts";
 export { readWhole } from "./whole.ts";

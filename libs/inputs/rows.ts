@@ -13,6 +13,7 @@ import {
   toJson,
   when,
 } from "#spark-connect";
+import { hasCents } from "#wording";
 import { CURRENCY_COLUMN } from "./currency-column.ts";
 import { unreadable } from "./formats/unreadable.ts";
 import type { Mapped } from "./layout.ts";
@@ -171,6 +172,11 @@ function rulesOf(column: string, field: FieldSpec, conventions: Conventions): Ro
   if (field.neededOn) {
     const { rows, label } = field.neededOn;
     rules.push({ broken: blank.and(rows), reason: `${column} is missing, and is needed ${label}`, remedy });
+  }
+  // A field with more decimals holds a unit price or the like, which may be a part of a yen.
+  if (field.kind === "money" && field.scale <= 2 && !hasCents(conventions.currency)) {
+    const reason = `${column} has a fraction, and ${conventions.currency} has only whole units`;
+    rules.push({ broken: col(column).mod(1).neq(0), reason, remedy: "Correct the value." });
   }
   const bounds = "range" in field ? boundsOf(col(column), field.range) : [];
   if (bounds.length > 0) {

@@ -1,3 +1,4 @@
+import { decimalsOfCurrency } from "./currencies.ts";
 import { labelOf } from "./labels.ts";
 import { type Language, type Say, sayIn } from "./language.ts";
 
@@ -34,13 +35,13 @@ function isDay(text: string): boolean {
   return /^\d{4}-\d\d(-\d\d)?$/.test(text) && !Number.isNaN(Date.parse(text));
 }
 
-export function readerOf(language: Language, locale: string = language): Reader {
+export function readerOf(language: Language, locale: string = language, currency?: string): Reader {
   const numbers = (options: Intl.NumberFormatOptions) =>
     new Intl.NumberFormat(locale, { useGrouping: "always", ...options });
   const dates = (options: Intl.DateTimeFormatOptions) =>
     new Intl.DateTimeFormat(locale, { timeZone: "UTC", ...options });
   const ofFigures: Partial<Record<CellType, Intl.NumberFormat>> = {
-    money: numbers({ minimumFractionDigits: 2, maximumFractionDigits: 12 }),
+    money: numbers({ minimumFractionDigits: decimalsOfCurrency(currency), maximumFractionDigits: 12 }),
     integer: numbers({}),
     decimal: numbers({ maximumFractionDigits: 12 }),
     percent: numbers({ style: "percent", minimumFractionDigits: 1, maximumFractionDigits: 1 }),

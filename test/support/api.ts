@@ -43,6 +43,7 @@ export async function openApi({
     lake,
     timeZone: "UTC",
     profile: null,
+    books: {},
     rootsOf: (book) => (book === "default" ? [inputRoot] : []),
   };
   const worker = hasWorker

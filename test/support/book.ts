@@ -29,6 +29,7 @@ export function openBook(
     connections = {},
     loads,
     roots = "anywhere",
+    books = {},
   } = {},
 ) {
   const lake = new Lake({ root, retentionDays: 3653, keys, storage: new Storage(parts.s3) });
@@ -36,7 +37,7 @@ export function openBook(
   const results = new Results(lake, async () => engine);
   const locks = new JobConsumer({ redisUrl: parts.redis, prefix: root, queueName: "unused" });
   onTestFinished(() => locks.close());
-  const intake = { definitions, lake, timeZone, connections, loads, profile: null, rootsOf: () => roots };
+  const intake = { definitions, lake, timeZone, connections, loads, books, profile: null, rootsOf: () => roots };
   const pipeline = {
     ...intake,
     engine,

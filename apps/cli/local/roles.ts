@@ -1,6 +1,6 @@
 // Puts the parts together as the submitting side and the working side.
 import { type Logger, pino } from "pino";
-import type { Config } from "#config";
+import { type Config, settingsOfBook } from "#config";
 import type { Engine } from "#engine";
 import { checkLoads } from "#follow-ups";
 import type { InputRoots } from "#inputs";
@@ -17,16 +17,17 @@ export function createLog(level: Config["logLevel"]): Logger {
 }
 
 export function configuredRoots({ books }: Config): (book: string) => InputRoots {
-  return (book) => (Object.hasOwn(books, book) ? books[book]?.inputRoots : undefined) ?? [];
+  return (book) => settingsOfBook(books, book).inputRoots;
 }
 
 export async function intakeOf(config: Config, lake: Lake, rootsOf: Intake["rootsOf"]): Promise<Intake> {
-  const { timeZone, profile, connections, loads, webhooks } = config;
+  const { timeZone, profile, connections, loads, webhooks, books } = config;
   const definitions = await loadJobTypes(config);
   checkLoads(config, definitions);
   return {
     definitions,
     lake,
+    books,
     rootsOf,
     connections,
     timeZone,

@@ -1,4 +1,5 @@
 import type { Column, Field } from "#spark-connect";
+import { decimalsOfCurrency } from "#wording";
 import { type Shape, validated } from "./validate.ts";
 
 interface Options {
@@ -50,7 +51,7 @@ type DecimalOptions = NumberOptions & {
 };
 
 type MoneyOptions = Partial<DecimalOptions> & {
-  /** The decimals of the currency's smallest unit, for a source with `minorUnits`. 2, unless the scale is 0 or 3. */
+  /** The decimals of the currency's smallest unit, for a source with `minorUnits`. The book's, unless the scale is 0 or 3. */
   minorDigits?: number;
 };
 
@@ -109,9 +110,9 @@ export const field = {
   }),
 };
 
-/** A scale of 0 or 3 is a currency's own, such as the yen's or the dinar's. Any other is taken for one with cents. */
-export function minorDigitsOf({ scale, minorDigits }: NumberSpec): number {
-  return minorDigits ?? (scale === 0 || scale === 3 ? scale : 2);
+/** A scale of 0 or 3 is a currency's own, such as the yen's or the dinar's. With any other, the book's currency says. */
+export function minorDigitsOf({ scale, minorDigits }: NumberSpec, currency?: string): number {
+  return minorDigits ?? (scale === 0 || scale === 3 ? scale : decimalsOfCurrency(currency));
 }
 
 export function mustBePresent(spec: FieldSpec): boolean {

@@ -11,6 +11,8 @@ const KEYED: Shape = { ...DESCRIBED, columns: "an object", key: "a list", "uniqu
 export interface Context<Params = unknown> {
   period: Period;
   params: Params;
+  /** The book's ISO 4217 code, where it is known. Give it to `percentOfAmount` and `splitAmount`. */
+  currency?: string;
   /** The periods that `published` nodes hold, oldest first. */
   publishedPeriods: readonly string[];
   /** The ids of the jobs behind them, in the same order. */

@@ -18,9 +18,21 @@ export interface Payees {
   transfers?: Table;
   /** A table whose key starts with the payee's. Its rows are the lines of the payee's statement. */
   details?: Table;
+  /**
+   * A table with the payee's key, `kind`, `tax_type`, `percent`, `base` and `amount`, for statements and the year by tax.
+   * For a job that ran before it was declared, it is built from that job's tables, so it may need only tables.
+   */
+  taxes?: Table;
+  /**
+   * The money columns that the journal debits and credits, each to an account of its own. What the debits leave is
+   * `amount`, which is credited to the payee. Unless given, `amount` is the one debit.
+   */
+  journal?: { debits: readonly string[]; credits?: readonly string[] };
   /** The column that is compared with earlier periods. `amount` unless given. */
   watched?: string;
 }
+
+export const TAX_COLUMNS = ["kind", "tax_type", "percent", "base", "amount"];
 
 export function amountsOf({ columns }: { columns: FieldSpecs }): string[] {
   return Object.keys(columns).filter((name) => columns[name]?.kind === "money");
@@ -34,6 +46,8 @@ export function faultOfPayees(payees: Payees, tables: readonly Table[]): string 
     payer = [],
     transfers,
     details,
+    taxes,
+    journal,
     watched = amount,
   } = validated("payees", payees, {
     table: "an object",
@@ -41,11 +55,16 @@ export function faultOfPayees(payees: Payees, tables: readonly Table[]): string 
     "payer?": "a list",
     "transfers?": "an object",
     "details?": "an object",
+    "taxes?": "an object",
+    "journal?": "an object",
     "watched?": "a text",
   });
   const has = (other: Table, names: readonly string[]): boolean => names.every((name) => name in other.columns);
   const rules: [holds: boolean, need: string][] = [
-    [[table, transfers ?? table, details ?? table].every((own) => tables.includes(own)), "tables from `tables`"],
+    [
+      [table, transfers ?? table, details ?? table, taxes ?? table].every((own) => tables.includes(own)),
+      "tables from `tables`",
+    ],
     [
       [amount, watched].every(
         (name) => table.columns[name]?.sqlType.endsWith(",2)") && amountsOf(table).includes(name),
@@ -57,6 +76,15 @@ export function faultOfPayees(payees: Payees, tables: readonly Table[]): string 
       "a payer that is a part of the key",
     ],
     [!details || has(details, table.key), "details that have the payee's key"],
+    [
+      !taxes || (has(taxes, [...table.key, ...TAX_COLUMNS]) && needsOf(taxes).every(({ kind }) => kind === "table")),
+      `taxes that have the payee's key and ${TAX_COLUMNS.join(", ")}, and need only tables`,
+    ],
+    [
+      !journal ||
+        (!transfers && [journal.debits, journal.credits ?? []].flat().every((name) => amountsOf(table).includes(name))),
+      "a journal whose debits and credits are money columns of the table, and none with transfers",
+    ],
     [!transfers || has(transfers, ["payer", "payee", "amount"]), "transfers with payer, payee and amount"],
     [
       !transfers || (table.key.length === 1 && needsOf(transfers).every((need) => need === table)),

@@ -1,4 +1,5 @@
 import { type Column, when } from "#spark-connect";
+import { centsAsUnits, unitsAsCents } from "./cents.ts";
 
 /** `cents × part / whole`, in `bigint` columns, with `cents` at least 0, `whole` above 0, and `part` from 0 to `whole`. */
 export interface Fraction {
@@ -29,7 +30,9 @@ export function remainderOf(fraction: Fraction): Column {
   return exactly(fraction, (product, whole) => product.mod(whole));
 }
 
-export function roundedHalfUp(fraction: Fraction): Column {
+/** In cents, and rounded to the currency's smallest unit. */
+export function roundedHalfUp(inCents: Fraction, currency?: string): Column {
+  const fraction = { ...inCents, cents: centsAsUnits(inCents.cents, currency) };
   const remainder = remainderOf(fraction);
-  return floorOf(fraction).plus(remainder.gte(fraction.whole.minus(remainder)).cast("int"));
+  return unitsAsCents(floorOf(fraction).plus(remainder.gte(fraction.whole.minus(remainder)).cast("int")), currency);
 }

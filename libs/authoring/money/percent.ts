@@ -1,12 +1,13 @@
 import { type Column, callFunction, when } from "#spark-connect";
+import { hasCents } from "#wording";
 import { fromCents } from "./cents.ts";
 import { castExactly } from "./exact.ts";
 
 /**
- * `amount × percent / 100`, rounded once, half away from zero, to the cent. The amount may have ten decimals and the
- * percent six; with more, the query fails.
+ * `amount × percent / 100`, rounded once, half away from zero, to the cent, or to the whole unit in a `currency`
+ * without decimals. The amount may have ten decimals and the percent six; with more, the query fails.
  */
-export function percentOfAmount(amount: Column, percent: Column): Column {
+export function percentOfAmount(amount: Column, percent: Column, currency?: string): Column {
   // Their product has 38 digits, the most that the engines multiply without rounding.
   const base = castExactly(
     amount,
@@ -18,7 +19,7 @@ export function percentOfAmount(amount: Column, percent: Column): Column {
     "decimal(11,6)",
     "percentOfAmount takes a percent below 100000 with at most 6 decimals. Round it first.",
   );
-  return fromCents(callFunction("round", base.times(rate), 0));
+  return fromCents(callFunction("round", base.times(rate), hasCents(currency) ? 0 : -2));
 }
 
 export function withSignOf(signed: Column, magnitude: Column): Column {

@@ -13,12 +13,15 @@ import {
   sum,
   Window,
 } from "#spark-connect";
+import { centsAsUnits, unitsAsCents } from "./cents.ts";
 import { type Fraction, floorOf, remainderOf } from "./fraction.ts";
 
 interface Split {
   cents: Column;
   totalWeight: Column;
   largestProduct?: bigint;
+  /** In one without decimals, whole units are handed out in place of cents. */
+  currency?: string;
 }
 
 export interface SplitBetweenRows extends Split {
@@ -38,11 +41,11 @@ export function splitBetweenRows(name: string, split: SplitBetweenRows): (frame:
   const whole = inTurn.rowsBetween(Window.unboundedPreceding, Window.unboundedFollowing);
   const getsCent = rowNumber()
     .over(inTurn)
-    .lte(split.cents.minus(sum(floor).over(whole)));
+    .lte(share.cents.minus(sum(floor).over(whole)));
   return (frame) =>
     frame
       .withColumns({ [floor]: floorOf(share), [remainder]: remainderOf(share) })
-      .withColumn(name, col(floor).plus(getsCent.cast("int")))
+      .withColumn(name, unitsAsCents(col(floor).plus(getsCent.cast("int")), split.currency))
       .drop(floor, remainder);
 }
 
@@ -59,7 +62,7 @@ export function splitWithinRow(name: string, split: SplitWithinRow): (frame: Dat
   const [whole, ownRemainder] = [`_${name}_whole`, `_${name}_own`];
   const remainderName = (index: number): string => `_${name}_remainder_${index}`;
   const remainders = weights.map((_, index) => col(remainderName(index)));
-  const share = (weight: Column): Fraction => ({ ...split, part: weight, whole: col(whole) });
+  const share = (weight: Column): Fraction => ({ ...shareOf(split, weight), whole: col(whole) });
 
   // Adding 1 to the remainder of an earlier party turns "greater" into "at least".
   const isAhead = (remainder: Column, index: number): Column =>
@@ -74,7 +77,7 @@ export function splitWithinRow(name: string, split: SplitWithinRow): (frame: Dat
         Object.fromEntries(weights.map((weight, index) => [remainderName(index), remainderOf(share(weight))])),
       )
       .withColumn(ownRemainder, pick(party, remainders))
-      .withColumn(name, floorOf(share(pick(party, weights))).plus(getsCent.cast("int")))
+      .withColumn(name, unitsAsCents(floorOf(share(pick(party, weights))).plus(getsCent.cast("int")), split.currency))
       .drop(whole, ownRemainder, ...weights.map((_, index) => remainderName(index)));
 }
 
@@ -87,6 +90,6 @@ export function total(columns: readonly Column[]): Column {
   return combine(columns, (left, right) => left.plus(right));
 }
 
-function shareOf({ cents, totalWeight, largestProduct }: Split, part: Column): Fraction {
-  return { cents, part, whole: greatest(totalWeight, lit(1n)), largestProduct };
+function shareOf({ cents, totalWeight, largestProduct, currency }: Split, part: Column): Fraction {
+  return { cents: centsAsUnits(cents, currency), part, whole: greatest(totalWeight, lit(1n)), largestProduct };
 }

@@ -1,5 +1,7 @@
 // The arithmetic behind a stored figure, written out so that a reader can follow it with a calculator. Nothing is paid
 // from these: they take the job's own figures as text, and show what lies between them.
+import { decimalsOfCurrency } from "#wording";
+
 type Figure = string | number | boolean | null | undefined;
 
 interface Exact {
@@ -64,13 +66,19 @@ export function exactPercent(amount: Figure, percent: Figure): string {
   return keepingCents(write({ digits: base.digits * rate.digits, scale: base.scale + rate.scale + 2 }));
 }
 
-/** `amount × part / whole`: its first decimals, with … where there are more, and its whole cents, towards zero. */
-export function exactShare(amount: Figure, part: Figure, whole: Figure): { exact: string; floor: string } {
+/** `amount × part / whole`: its first decimals, with … where there are more, and its whole cents or yen, towards zero. */
+export function exactShare(
+  amount: Figure,
+  part: Figure,
+  whole: Figure,
+  currency?: string,
+): { exact: string; floor: string } {
   const [own, all] = [atScale(parse(part), 4), atScale(parse(whole), 4) || 1n];
   const product = atScale(parse(amount), QUOTIENT_DECIMALS) * own;
+  const unit = 10n ** BigInt(2 - decimalsOfCurrency(currency));
   const shown = write({ digits: product / all, scale: QUOTIENT_DECIMALS }, product < 0n);
   return {
     exact: product % all === 0n ? keepingCents(shown) : `${shown}…`,
-    floor: write({ digits: (atScale(parse(amount), 2) * own) / all, scale: 2 }),
+    floor: write({ digits: ((atScale(parse(amount), 2) * own) / all / unit) * unit, scale: 2 }),
   };
 }

@@ -105,6 +105,19 @@ export function clashAmong<Shown extends { shows: string }>(all: readonly Shown[
   return undefined;
 }
 
+/** The first of these signs, codes or names that is known to mean another currency than `code`. */
+export function otherCurrencyAmong(shown: readonly string[], code: string): string | undefined {
+  const isOther = (codes: string[]): boolean => codes.length > 0 && !codes.includes(code);
+  return shown.find((text) => signsOf(text).map(codesOf).some(isOther));
+}
+
+function codesOf(sign: string): string[] {
+  if (Object.hasOwn(SIGNS, sign)) return String(SIGNS[sign]).split(" ");
+  if (CODES.includes(sign)) return [sign];
+  const names = ["en", "es"].map((language) => new Intl.DisplayNames(language, { type: "currency" }));
+  return CODES.filter((code) => names.some((inLanguage) => inLanguage.of(code)?.toUpperCase() === sign));
+}
+
 /** A name that is not known, such as `US Dollar`, equals only itself. */
 function signsOf(text: string): string[] {
   const whole = text.toUpperCase().replace(/\.$/, "");

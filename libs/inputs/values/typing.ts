@@ -21,10 +21,11 @@ export interface Conventions {
   minorUnits: boolean;
   timeZone: string;
   emptyWords: readonly string[];
+  currency?: string;
 }
 
-export function conventionsOf({ spec, timeZone }: Reading): Conventions {
-  return { minorUnits: spec.minorUnits ?? false, timeZone, emptyWords: emptyWordsOf(spec) };
+export function conventionsOf({ spec, timeZone, context }: Reading): Conventions {
+  return { minorUnits: spec.minorUnits ?? false, timeZone, emptyWords: emptyWordsOf(spec), currency: context.currency };
 }
 
 /** Only respelt text is tested for a float's noise, which keeps that test out of a clean file's plan. */
@@ -84,14 +85,14 @@ function convert(source: Value, field: FieldSpec, conventions: Conventions): Col
     case "timestamp":
       return readTimestamp(source, conventions);
     case "money":
-      return conventions.minorUnits ? readCents(source, field) : readNumber(source, field);
+      return conventions.minorUnits ? readCents(source, field, conventions) : readNumber(source, field);
     default:
       return readNumber(source, field);
   }
 }
 
 /** Ends the sentence "price is not…". */
-export function expectation(field: FieldSpec, { minorUnits }: Conventions): string {
+export function expectation(field: FieldSpec, { minorUnits, currency }: Conventions): string {
   switch (field.kind) {
     case "text":
       return "text, or a whole number with all its digits";
@@ -106,13 +107,13 @@ export function expectation(field: FieldSpec, { minorUnits }: Conventions): stri
     case "integer":
       return "a whole number";
     default:
-      if (minorUnits && field.kind === "money") return minorUnitsExpected(field);
+      if (minorUnits && field.kind === "money") return minorUnitsExpected(field, currency);
       return `a number such as 1234.50, with at most ${field.scale} decimals`;
   }
 }
 
-function minorUnitsExpected(field: NumberSpec): string {
-  const digits = minorDigitsOf(field);
+function minorUnitsExpected(field: NumberSpec, currency?: string): string {
+  const digits = minorDigitsOf(field, currency);
   const whole = `a whole number of ${digits === 2 ? "cents" : "minor units"}`;
   return digits > field.scale ? `${whole} that is a multiple of ${10 ** (digits - field.scale)}` : whole;
 }
@@ -141,9 +142,9 @@ function readCode(source: Value, codes: CodeSpec["codes"]): Column {
   return callFunction("when", ...asWritten, ...branches);
 }
 
-function readCents(source: Value, field: NumberSpec): Column {
+function readCents(source: Value, field: NumberSpec, { currency }: Conventions): Column {
   const cents = readNumber(source, { ...field, sqlType: "decimal(18,0)", scale: 0, range: {} });
-  const digits = minorDigitsOf(field);
+  const digits = minorDigitsOf(field, currency);
   const amount = digits === 0 ? cents : cents.times(decimal(`0.${"1".padStart(digits, "0")}`));
   const converted = amount.tryCast(field.sqlType);
   return digits > field.scale ? when(converted.eq(amount), converted) : converted;

@@ -67,5 +67,5 @@ export const openings = step({
   name: "openings",
   description: "Each operator's entitlement before the period",
   needs: { appearances, passes },
-  build: ({ appearances, passes }) => openingsOf(openingSums(appearances, passes)),
+  build: ({ appearances, passes }, { currency }) => openingsOf(openingSums(appearances, passes), currency),
 });

@@ -26,7 +26,8 @@ export const byPass = table({
     movement: field.money({ description: "closing - opening" }),
   },
   needs: { appearances, soundPasses, openings },
-  build: ({ appearances, soundPasses, openings }) => positionsOf(withPassSums(appearances, soundPasses), openings),
+  build: ({ appearances, soundPasses, openings }, { currency }) =>
+    positionsOf(withPassSums(appearances, soundPasses), openings, currency),
 });
 
 export const ledger = table({
@@ -46,7 +47,8 @@ export const ledger = table({
   },
   when: (params: Run["params"]) => params.ledger,
   needs: { taps, appearances, passes: soundPasses },
-  build: async (sources, { period, params }) => buildLedger(sources, await bandsOf(sources.passes), period, params),
+  build: async (sources, { period, params, currency }) =>
+    buildLedger(sources, await bandsOf(sources.passes), period, params, currency),
 });
 
 export const daily = step({

@@ -6,7 +6,7 @@ import { params } from "./params.ts";
 import { report } from "./report.ts";
 import { SAMPLE_PERIOD, SAMPLE_SIZE, sampleBank } from "./sample.ts";
 import { summary } from "./summary.ts";
-import { byAgent, byConcept, byContract, rates } from "./tables.ts";
+import { byAgent, byConcept, byContract, byTax, rates } from "./tables.ts";
 import { warnings } from "./warnings.ts";
 
 export const settlement = defineJob({
@@ -14,9 +14,16 @@ export const settlement = defineJob({
   description: "Works out what a bank pays its external agents, with territorial tax and income tax withholding",
   inputs: allInputs,
   params,
-  tables: [rates, byContract, byConcept, byAgent],
+  tables: [rates, byContract, byConcept, byAgent, byTax],
   headline: [byAgent],
-  payees: { table: byAgent, amount: "net", payer: ["company"], details: byConcept },
+  payees: {
+    table: byAgent,
+    amount: "net",
+    payer: ["company"],
+    details: byConcept,
+    taxes: byTax,
+    journal: { debits: ["gross", "tax"], credits: ["withholding"] },
+  },
   explainers,
   report,
   checks,

@@ -1,8 +1,9 @@
 import { field, step, table, view } from "#definition";
 import { accruals, contractKey, PERCENT, personKey } from "./inputs.ts";
+import type { Run } from "./params.ts";
 import { quarantined } from "./quarantine.ts";
-import { agentTotals, grossBy, rateLines, splitAccruals } from "./rules/amounts.ts";
-import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY } from "./rules/keys.ts";
+import { agentTotals, grossBy, splitAccruals, taxLines } from "./rules/amounts.ts";
+import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY, TAX_KEY } from "./rules/keys.ts";
 import { pairs } from "./steps.ts";
 
 const agentKey = { company: contractKey.company, ...personKey };
@@ -36,7 +37,7 @@ export const shares = step({
   name: "shares",
   description: "Each agent's part of each contract's total for a concept",
   needs: { accruals, soundPairs },
-  build: ({ accruals, soundPairs }) => splitAccruals(accruals, soundPairs),
+  build: ({ accruals, soundPairs }, { currency }) => splitAccruals(accruals, soundPairs, currency),
 });
 
 export const byContract = table({
@@ -57,11 +58,20 @@ export const byConcept = table({
   build: ({ shares }) => grossBy([...AGENT_KEY, "concept"], shares),
 });
 
-export const lines = step({
-  name: "rate_lines",
-  description: "Each agent's gross at each rate of tax and of withholding, and that percent of it, rounded",
+export const byTax = table({
+  name: "by_tax",
+  description: "Each agent's base and amount at each rate of tax and of withholding",
+  key: TAX_KEY,
+  columns: {
+    ...agentKey,
+    kind: field.text({ description: "tax or withholding" }),
+    tax_type: field.text({ description: "Empty where no tax applies" }),
+    percent: field.decimal(PERCENT),
+    base: field.money({ description: "The gross at this rate" }),
+    amount: field.money({ description: "base × percent / 100, rounded" }),
+  },
   needs: { byContract, rates },
-  build: ({ byContract, rates }) => rateLines(byContract, rates),
+  build: ({ byContract, rates }, { params, currency }: Run) => taxLines(byContract, rates, params, currency),
 });
 
 export const byAgent = table({
@@ -77,6 +87,6 @@ export const byAgent = table({
     withholding: field.money({ description: "The income tax, withheld" }),
     net: field.money({ description: "gross + tax - withholding" }),
   },
-  needs: { lines },
-  build: ({ lines }, { period }) => agentTotals(lines, period),
+  needs: { byTax },
+  build: ({ byTax }, { period }) => agentTotals(byTax, period),
 });

@@ -76,6 +76,7 @@ export async function explain(
       say,
       period: periodOf(period),
       params,
+      currency: job.status.manifest.currency,
       publishedPeriods: [],
     };
     const answer = await (payees ? explainCorrection(question, payees, definition) : explainer?.explain(question));

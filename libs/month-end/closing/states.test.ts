@@ -21,7 +21,15 @@ const callerOf = (name) => ({ ...LOCAL_USER, name });
 async function openBook() {
   const lake = new Lake({ root: folderWith(), retentionDays: 1 });
   const log = lake.publications("default", "copier");
-  const intake = { definitions, lake, timeZone: "UTC", profile: null, connections: {}, rootsOf: () => "anywhere" };
+  const intake = {
+    definitions,
+    lake,
+    timeZone: "UTC",
+    profile: null,
+    connections: {},
+    books: {},
+    rootsOf: () => "anywhere",
+  };
   const request = jobRequest.parse({
     type: "copier",
     period: PERIODS[0],

@@ -1,5 +1,6 @@
 export { accountsInput } from "./accounts.ts";
 export type { PayableWithParams } from "./balances.ts";
+export { requireBookCurrency } from "./currency.ts";
 export { issueFiles, readFile } from "./files.ts";
 export { freezePayment, requireStillDue } from "./frozen-payment.ts";
 export { csvOf, frozenRows, type Listed, pageOf, yearTotals } from "./listings.ts";

@@ -13,6 +13,7 @@ import { type EngineSession, type Sessions, sessionsOn } from "./sessions.ts";
 export interface Services extends Sessions {
   definitions: readonly JobDefinition[];
   lake: Lake;
+  books: Config["books"];
   timeZone: string;
   /** How to read a source that a request names, within what its book may read. */
   readingOf(
@@ -36,11 +37,12 @@ export function monthEndServices(
   engine: () => Promise<Engine>,
   exclusively: Exclusively,
 ): Services {
-  const { definitions, lake, timeZone } = intake;
+  const { definitions, lake, books, timeZone } = intake;
   const timeLimitMs = limits.jobMinutes * 60_000;
   return {
     definitions,
     lake,
+    books,
     timeZone,
     ...sessionsOn(engine, lake, timeLimitMs),
     async readingOf({ spark, scratch }, { book, period }, input, source) {

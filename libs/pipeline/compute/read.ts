@@ -1,6 +1,15 @@
 import { join } from "node:path";
 import type { Input } from "#definition";
-import { columnsOf, currenciesIn, META, openSource, type RowsPlan, requireOneCurrency, type Source } from "#inputs";
+import {
+  columnsOf,
+  compareWithBookCurrency,
+  currenciesIn,
+  META,
+  openSource,
+  type RowsPlan,
+  requireOneCurrency,
+  type Source,
+} from "#inputs";
 import { type FreshRows, SCRATCH, type StoredRows } from "#lake";
 import { type Column, col, count, type DataFrame, lit, max, min, named, when } from "#spark-connect";
 import { inBookSpelling } from "./book-spellings.ts";
@@ -67,7 +76,9 @@ export async function readInput(
 
     const { rows, allRows, counts, copy, plan } = await scanAsWritten(input, source, workspace, step);
     const currencies = counts.currencies.length > 1 ? await currenciesIn(rows.filter(isUsable)) : counts.currencies;
-    requireOneCurrency(input, [...currencies, ...(plan.signs ?? [])]);
+    const shown = requireOneCurrency(input, [...currencies, ...(plan.signs ?? [])]);
+    if (shown.length > 0) manifest.inputs[input.name] = { ...source.manifest, currencies: shown };
+    tracker.warn(...compareWithBookCurrency(input, shown, manifest));
     step.countRows(counts.all);
     if (counts.all === 0 && !source.warnings.some(({ code }) => code === "empty_input")) {
       const matching = input.within && ` that match ${input.within.input.name}`;

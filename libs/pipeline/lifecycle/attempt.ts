@@ -51,6 +51,7 @@ export async function attempt(job: RunningJob, published: History): Promise<void
       const context = {
         period: periodOf(request.period),
         params: request.params,
+        currency: manifest.currency,
         publishedPeriods: history.periods,
         publishedJobs,
       };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { bookName, closedObject } from "#contract";
+import { bookName, closedObject, currencyCode } from "#contract";
 import { apiKeysSchema } from "./api-keys.ts";
 import { connectionName, connectionSchema, loadSchema, s3Schema, webhookSchema } from "./outside.ts";
 import { workflowsSchema } from "./workflows.ts";
@@ -55,6 +55,7 @@ export const anomaliesSchema = closedObject("anomaly setting", {
 
 const bookSchema = closedObject("book setting", {
   inputRoots: z.array(z.string()).default([]),
+  currency: currencyCode.optional(),
   dueDay: z.record(z.string(), z.number().int().min(1).max(28)).default({}),
 });
 
@@ -97,6 +98,12 @@ export const settingsSchema = closedObject("setting", {
   webhooks: z.record(connectionName, webhookSchema).default({}),
   workflows: workflowsSchema,
 });
+
+export type BookSettings = z.output<typeof bookSchema>;
+
+export function settingsOfBook(books: Config["books"], book: string): BookSettings {
+  return (Object.hasOwn(books, book) && books[book]) || bookSchema.parse({});
+}
 
 export type Config = Omit<z.output<typeof settingsSchema>, "lake" | "cache"> & {
   lake: string;

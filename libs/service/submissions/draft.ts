@@ -3,6 +3,7 @@ import { type JobRequest, LOCAL_USER, VERSION } from "#contract";
 import { planFollowUps } from "#follow-ups";
 import type { JobRecord } from "#lake";
 import { isToBePublished } from "#pipeline";
+import { currencyOfBook } from "./book-currency.ts";
 import { type Intake, resolveRequest } from "./resolve.ts";
 
 /** The record of a job that has not started. Nothing is stored yet. */
@@ -36,6 +37,7 @@ export async function draftJob(request: JobRequest, intake: Intake, submittedBy 
         request: resolved,
         profile,
         timeZone,
+        ...(await currencyOfBook(intake, book)),
         inputs: {},
         earlierJobs: [],
         versions: { cuadre: VERSION, engine: null },

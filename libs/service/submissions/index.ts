@@ -1,3 +1,4 @@
+export { currencyOfBook, firstPaymentIn } from "./book-currency.ts";
 export { draftJob } from "./draft.ts";
 export { Recovery } from "./recovery.ts";
 export {

@@ -1,3 +1,4 @@
+import type { Config } from "#config";
 import {
   findNamed,
   type InputSpec,
@@ -21,6 +22,7 @@ import { conflictWithClosing, Graph, noMllib, planUserCheck } from "#pipeline";
 export interface Intake extends FollowUpSettings {
   definitions: readonly JobDefinition[];
   lake: Lake;
+  books: Config["books"];
   rootsOf(book: string): InputRoots;
   connections: SourceAccess["connections"];
   /** The engine's name, where it is known to have no MLlib. */

@@ -35,7 +35,14 @@ export function ReportTab({
           <ActionButton work={save}>{say("Download as HTML", "Descargar en HTML")}</ActionButton>
         </div>
       </div>
-      <Loaded from={report}>{({ blocks }) => <Blocks blocks={blocks} />}</Loaded>
+      <Loaded from={report}>
+        {({ blocks, currency }) => (
+          <>
+            {currency && <p class="quiet">{say(`Amounts in ${currency}`, `Importes en ${currency}`)}</p>}
+            <Blocks blocks={blocks} />
+          </>
+        )}
+      </Loaded>
     </>
   );
 }

@@ -1,6 +1,8 @@
 // From a pass's taps to each operator's movement.
 import { type Answer, explainer, ifAnyRows, type JsonRow, only, type Question, type Section } from "#definition";
 import { addedUp, asDifference, asSum, centsAsMoney, exactShare, negated } from "#money";
+import { hasCents } from "#wording";
+import { leftoverLabel, wholeUnitsNote } from "../../leftovers.ts";
 import { type Run, validations } from "../request.ts";
 import { TAP_ORDER } from "../rules/index.ts";
 import { passes, tallies } from "../steps.ts";
@@ -18,7 +20,7 @@ async function termsOf({ kept, row }: Asked): Promise<JsonRow> {
 
 function describe(
   { pass_id, pass_type, price_cents, seller, trips_included }: JsonRow,
-  { say, params }: Asked,
+  { say, params, currency }: Asked,
 ): Section {
   const price = centsAsMoney(price_cents);
   const kinds: Record<string, string> = {
@@ -51,7 +53,7 @@ function describe(
     "Operators share by their trips. Each gets whole cents, and the cents left go to the largest remainders, or on a tie to whoever came first.",
     "Los operadores reparten según sus viajes. Cada uno recibe céntimos enteros, y los que sobran van a los restos mayores o, si empatan, al que apareció antes.",
   );
-  const rules = pass_type === "wallet" ? [] : [weighing.join(" "), splitting];
+  const rules = pass_type === "wallet" ? [] : [weighing.join(" "), splitting, ...wholeUnitsNote(say, currency)];
   return { title: say(`Pass ${pass_id}`, `Título ${pass_id}`), lines: [String(kinds[String(pass_type)]), ...rules] };
 }
 
@@ -73,13 +75,13 @@ function splitOf(
   trips: JsonRow[string] | undefined,
   total: JsonRow[string] | undefined,
   got: unknown,
-  { say }: Asked,
+  { say, currency }: Asked,
 ): JsonRow {
-  const { exact, floor } = exactShare(value, trips, total);
+  const { exact, floor } = exactShare(value, trips, total, currency);
   return {
     [say("value × trips / all trips", "valor × viajes / total")]:
       total === 0 ? say("no trips", "sin viajes") : `${value} × ${trips} / ${total} = ${exact}`,
-    [say("leftover cent", "céntimo sobrante")]: floor === got ? null : "+0.01",
+    [leftoverLabel(say, currency)]: floor === got ? null : `+${hasCents(currency) ? "0.01" : "1"}`,
   };
 }
 

@@ -94,6 +94,7 @@ export function ledger(
   bands: Band[],
   period: Period,
   weighting: Weighting,
+  currency?: string,
 ): DataFrame {
   // A hash join, so that the window's is the only sort of the taps.
   const ofBand = (band: Band): DataFrame =>
@@ -101,7 +102,7 @@ export function ledger(
       .join(lineUps(appearances, passes, band).hint("shuffle_hash"), ["pass_id"], "inner")
       .transform(runningTotals(band, weighting))
       .filter(isDuring(period))
-      .transform(entries(band));
+      .transform(entries(band, currency));
   return unionAll(bands.map(ofBand));
 }
 
@@ -172,7 +173,7 @@ function ifTapIsOn(seat: number | Column, name: string): Column {
 }
 
 /** One row per tap and operator seen so far. */
-function entries(band: Band): (taps: DataFrame) => DataFrame {
+function entries(band: Band, currency?: string): (taps: DataFrame) => DataFrame {
   const { largestProduct } = band;
   const party = col("seat");
   // The split of `withShares`, within a row. Seats are in order of appearance, so ties fall the same way.
@@ -183,6 +184,7 @@ function entries(band: Band): (taps: DataFrame) => DataFrame {
       totalWeight: col(`total_${moment}`),
       party,
       largestProduct,
+      currency,
     });
 
   return (taps) =>
@@ -196,8 +198,13 @@ function entries(band: Band): (taps: DataFrame) => DataFrame {
         total_before: total(seated(band, "trips_before")),
       })
       .withColumns({
-        value_after: valueToShare(col("total_after"), col("used_so_far"), largestProduct),
-        value_before: valueToShare(col("total_before"), col("used_so_far").minus(col("used")), largestProduct),
+        value_after: valueToShare(col("total_after"), col("used_so_far"), currency, largestProduct),
+        value_before: valueToShare(
+          col("total_before"),
+          col("used_so_far").minus(col("used")),
+          currency,
+          largestProduct,
+        ),
       })
       .withColumn("seat", explode(sequence(lit(0), "last_seat")))
       .transform(split("after"))

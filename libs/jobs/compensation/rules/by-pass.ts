@@ -9,27 +9,27 @@ import { tripsOf } from "./trips.ts";
 import { walletEntitlement } from "./wallets.ts";
 
 /** Adds the entitlement as `cents`. */
-function withEntitlements(sums: DataFrame, moment: Moment): DataFrame {
+function withEntitlements(sums: DataFrame, moment: Moment, currency?: string): DataFrame {
   const totalTrips = col(`${moment}_total_trips`);
   return sums
     .withColumns({
       trips: tripsOf(col(`${moment}_weight`)),
-      value_cents: valueToShare(totalTrips, col(`${moment}_pass_used`)),
+      value_cents: valueToShare(totalTrips, col(`${moment}_pass_used`), currency),
       wallet_cents: walletEntitlement(col(`${moment}_fares`)),
       value_to_share: walletEntitlement(col("pass_fares")),
     })
-    .transform(withShares(col("value_cents"), col("trips"), totalTrips))
+    .transform(withShares(col("value_cents"), col("trips"), totalTrips, currency))
     .withColumn("cents", coalesce("wallet_cents", "share"));
 }
 
-export function openingsOf(sums: DataFrame): DataFrame {
-  return withEntitlements(sums, "opening").select("pass_id", "operator", col("cents").alias("opening_cents"));
+export function openingsOf(sums: DataFrame, currency?: string): DataFrame {
+  return withEntitlements(sums, "opening", currency).select("pass_id", "operator", col("cents").alias("opening_cents"));
 }
 
 /** An operator that is not in `openings` opens with nothing. */
-export function positionsOf(sums: DataFrame, openings: DataFrame): DataFrame {
+export function positionsOf(sums: DataFrame, openings: DataFrame, currency?: string): DataFrame {
   const [opening, closing] = [coalesce("opening_cents", lit(0n)), col("cents")];
-  return withEntitlements(sums, "closing")
+  return withEntitlements(sums, "closing", currency)
     .join(openings, ["pass_id", "operator"], "left")
     .select(
       "pass_id",

@@ -2,15 +2,17 @@
 import { type JsonRow, only, type Section } from "#definition";
 import { addedUp, asDifference, asSum, exactPercent, exactShare, plain } from "#money";
 import { count, named, sum, Window } from "#spark-connect";
+import { leftoverLabel, wholeUnitsNote } from "../../leftovers.ts";
 import { accruals } from "../inputs.ts";
+import { taxLines } from "../rules/amounts.ts";
 import { AGENT_KEY, CONTRACT_KEY } from "../rules/keys.ts";
-import { lines, shares } from "../tables.ts";
+import { byContract, byTax, rates, shares } from "../tables.ts";
 import { type Asked, contractOf, having } from "./question.ts";
 
 const TERMS_SHOWN = 12;
 const SPLIT_KEY = [...CONTRACT_KEY, "concept"];
 
-export async function earningsOf({ kept, say }: Asked, scope: JsonRow): Promise<Section[]> {
+export async function earningsOf({ kept, say, currency }: Asked, scope: JsonRow): Promise<Section[]> {
   if (!kept.has(shares, "share") || !kept.has(accruals)) return [];
   const own = kept
     .frame(shares)
@@ -61,6 +63,7 @@ export async function earningsOf({ kept, say }: Asked, scope: JsonRow): Promise<
               "El total de cada contrato y concepto se reparte por participación. Cada agente recibe céntimos enteros, y los que sobran van a los restos mayores.",
             )
           : say("It is the only agent, so each total is its own.", "Es el único agente, así que cada total es suyo."),
+        ...(isShared ? wholeUnitsNote(say, currency) : []),
         ...(parts.length > 1 && !split.isCut
           ? [
               `${say("Gross", "Bruto")} = ${parts.length > TERMS_SHOWN ? say("the sum of these", "la suma de estas") : asSum(parts)} = ${addedUp(parts)}`,
@@ -68,11 +71,11 @@ export async function earningsOf({ kept, say }: Asked, scope: JsonRow): Promise<
           : []),
       ],
       rows: split.rows.map((row) => {
-        const { exact, floor } = exactShare(row.amount, row.share, row.shares);
+        const { exact, floor } = exactShare(row.amount, row.share, row.shares, currency);
         const working = {
           [say("total × share / all shares", "total × parte / todas")]:
             `${row.amount} × ${plain(row.share)} / ${plain(row.shares)} = ${exact}`,
-          [say("leftover cent", "céntimo sobrante")]: floor === row.gross ? null : say("yes", "sí"),
+          [leftoverLabel(say, currency)]: floor === row.gross ? null : say("yes", "sí"),
         };
         return {
           [contract]: contractOf(row),
@@ -86,15 +89,17 @@ export async function earningsOf({ kept, say }: Asked, scope: JsonRow): Promise<
   ];
 }
 
-export async function percentsOf({ kept, say, row }: Asked): Promise<Section[]> {
-  const { rows } = await kept.find(lines, only(row, AGENT_KEY), ["tax_type", "percent"]);
+export async function percentsOf({ kept, say, row, params }: Asked): Promise<Section[]> {
+  // Jobs from before by_tax have the two tables that it is made from.
+  const lines = kept.has(byTax) ? kept.frame(byTax) : taxLines(kept.frame(byContract), kept.frame(rates), params);
+  const { rows } = await kept.list(lines.filter(having(only(row, AGENT_KEY))).orderBy("tax_type", "percent"));
   if (rows.length === 0) return [];
   const section = (kind: "tax" | "withholding", title: string): Section => {
     const own = rows.filter((line) => line.kind === kind);
-    const worked = own.map(({ tax_type, gross, percent, amount }) => {
-      const exact = exactPercent(gross, percent);
+    const worked = own.map(({ tax_type, base, percent, amount }) => {
+      const exact = exactPercent(base, percent);
       const rounded = exact === amount ? "" : say(`, rounded to ${amount}`, `, redondeado a ${amount}`);
-      return `${tax_type ? `${tax_type}: ` : ""}${gross} × ${plain(percent)}% = ${exact}${rounded}`;
+      return `${kind === "tax" && tax_type ? `${tax_type}: ` : ""}${base} × ${plain(percent)}% = ${exact}${rounded}`;
     });
     const amounts = own.map(({ amount }) => amount);
     return { title, lines: own.length > 1 ? [...worked, `${asSum(amounts)} = ${addedUp(amounts)}`] : worked };

@@ -1,7 +1,7 @@
 import { type Explainer, explainer, only, type Section, type Table } from "#definition";
 import { plain } from "#money";
 import { accruals, taxRates } from "../inputs.ts";
-import { byAgent, byConcept, byContract, rates } from "../tables.ts";
+import { byAgent, byConcept, byContract, byTax, rates } from "../tables.ts";
 import { earningsOf, netOf, percentsOf } from "./amounts.ts";
 import { casesOf } from "./cases.ts";
 import type { Asked } from "./question.ts";
@@ -31,6 +31,12 @@ export const explainers = [
   ofTable(byAgent, [earningsOf, casesOf, percentsOf], netOf),
   ofTable(byContract, [earningsOf], grossOf),
   ofTable(byConcept, [earningsOf], grossOf),
+  ofTable(byTax, [percentsOf], ({ row, say }) =>
+    say(
+      `${plain(row.percent)}% of ${row.base}, rounded, is ${row.amount}`,
+      `El ${plain(row.percent)}% de ${row.base}, redondeado, es ${row.amount}`,
+    ),
+  ),
   ofTable(rates, [casesOf], ({ row, say }) => {
     const [tax, withholding] = [plain(row.tax_percent), plain(row.withholding_percent)];
     return say(

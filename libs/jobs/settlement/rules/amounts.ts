@@ -1,12 +1,13 @@
 import { day, type Period } from "#definition";
 import { percentOfAmount, splitAmount } from "#money";
 import { type Column, col, type DataFrame, lit, named, sum, when } from "#spark-connect";
-import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY, PERSON_KEY } from "./keys.ts";
+import { AGENT_KEY, CONTRACT_KEY, PAIR_KEY, PERSON_KEY, TAX_KEY } from "./keys.ts";
+import type { Terms } from "./terms.ts";
 
 /** Each contract's total for a concept, split between its agents by share. */
-export function splitAccruals(accruals: DataFrame, pairs: DataFrame): DataFrame {
+export function splitAccruals(accruals: DataFrame, pairs: DataFrame, currency?: string): DataFrame {
   const group = [...CONTRACT_KEY, "concept"];
-  const split = { amount: col("amount"), weight: col("share"), group, tieBreak: ["rank", ...PERSON_KEY] };
+  const split = { amount: col("amount"), weight: col("share"), group, tieBreak: ["rank", ...PERSON_KEY], currency };
   return accruals
     .groupBy(...group)
     .agg(sum("amount").alias("amount"))
@@ -20,16 +21,27 @@ export function grossBy(key: readonly string[], shares: DataFrame): DataFrame {
 }
 
 /** Rounded once for each distinct rate of an agent, as on an invoice, and not once for each contract. */
-export function rateLines(byContract: DataFrame, rates: DataFrame): DataFrame {
+export function taxLines(byContract: DataFrame, rates: DataFrame, terms: Terms, currency?: string): DataFrame {
   const earnings = byContract.join(rates, PAIR_KEY, "inner");
   const lines = (kind: string, taxType: Column, percent: string): DataFrame =>
-    earnings.select(...AGENT_KEY, "gross", ...named({ kind: lit(kind), tax_type: taxType, percent: col(percent) }));
-  return grossBy(
-    [...AGENT_KEY, "kind", "tax_type", "percent"],
-    lines("tax", col("tax_type"), "tax_percent").unionByName(
-      lines("withholding", lit(null).cast("string"), "withholding_percent"),
-    ),
-  ).withColumn("amount", percentOfAmount(col("gross"), col("percent")));
+    earnings.select(
+      ...AGENT_KEY,
+      ...named({ kind: lit(kind), tax_type: taxType, percent: col(percent), base: col("gross") }),
+    );
+  return lines("tax", col("tax_type"), "tax_percent")
+    .unionByName(lines("withholding", incomeTaxType(terms), "withholding_percent"))
+    .groupBy(...TAX_KEY)
+    .agg(total("base"))
+    .withColumn("amount", percentOfAmount(col("base"), col("percent"), currency));
+}
+
+/** The same on all of an agent's contracts, since it follows from who the agent is. A legal entity has none. */
+function incomeTaxType({ residentTaxType, nonResidentTaxType }: Terms): Column {
+  const withholdingCase = col("withholding_case");
+  return when(withholdingCase.rlike("^resident_"), lit(residentTaxType)).when(
+    withholdingCase.rlike("^non_resident_"),
+    lit(nonResidentTaxType),
+  );
 }
 
 export function agentTotals(lines: DataFrame, period: Period): DataFrame {
@@ -39,7 +51,7 @@ export function agentTotals(lines: DataFrame, period: Period): DataFrame {
     .groupBy(...AGENT_KEY)
     .agg(
       ...named({
-        gross: totalOf("tax", "gross"),
+        gross: totalOf("tax", "base"),
         tax: totalOf("tax", "amount"),
         withholding: totalOf("withholding", "amount"),
       }),

@@ -5,6 +5,7 @@ export const CONTRACT_KEY = [...OFFICE_KEY, "product", "contract"] as const;
 export const PERSON_KEY = ["person_type", "person"] as const;
 export const PAIR_KEY = [...CONTRACT_KEY, ...PERSON_KEY] as const;
 export const AGENT_KEY = ["company", ...PERSON_KEY] as const;
+export const TAX_KEY = [...AGENT_KEY, "kind", "tax_type", "percent"] as const;
 
 /** `F/000123`, for messages. */
 export function spelt(key: readonly string[]): Column {

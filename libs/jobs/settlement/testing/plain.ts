@@ -11,7 +11,8 @@ const inOrder = (names) => (a, b) => names.map((name) => compareText(a[name], b[
 const groups = (rows, names) => groupBy(rows.toSorted(inOrder(names)), (row) => JSON.stringify(only(row, names)));
 const tenThousandths = (text) => toCents(text);
 
-export function plainSettlement(bank, period, day) {
+/** `unit` is the cents in the currency's smallest unit. */
+export function plainSettlement(bank, period, day, unit = 1n) {
   const agents = groups(bank.contract_parties, [...CONTRACT, ...PERSON])
     .filter(([party]) => bank.contracts.some(same(CONTRACT, party)))
     .map((listings) => ({
@@ -27,10 +28,10 @@ export function plainSettlement(bank, period, day) {
     const sign = cents < 0n ? -1n : 1n;
     const sharers = pairs.filter(same(CONTRACT, lines[0])).sort((a, b) => a.rank - b.rank || inOrder(PERSON)(a, b));
     const parts = largestRemainder(
-      sign * cents,
+      (sign * cents) / unit,
       sharers.map(({ weight }) => weight),
     );
-    return sharers.map((pair, index) => ({ ...pair, concept: lines[0].concept, cents: sign * parts[index] }));
+    return sharers.map((pair, index) => ({ ...pair, concept: lines[0].concept, cents: sign * parts[index] * unit }));
   });
   const grossBy = (names) =>
     groups(shares, names).map((rows) => ({ ...only(rows[0], names), gross: toMoney(centsOf(rows)) }));
@@ -39,13 +40,17 @@ export function plainSettlement(bank, period, day) {
     rates: pairs.map(({ rank: _rank, weight: _weight, ...row }) => row),
     by_contract: grossBy([...CONTRACT, ...PERSON]),
     by_concept: grossBy(["company", ...PERSON, "concept"]),
+    by_tax: groups(shares, ["company", ...PERSON]).flatMap((rows) => [
+      ...taxLines("tax", rows, ({ tax_type }) => tax_type, unit),
+      ...taxLines("withholding", rows, (row) => INCOME_TAX[row.withholding_case.split("_")[0]], unit),
+    ]),
     by_agent: groups(shares, ["company", ...PERSON]).map((rows) => {
       const gross = centsOf(rows);
       const tax = sumOf(
-        groupBy(rows, (row) => row.tax_type + row.tax_percent).map((alike) => percentOf(alike, "tax_percent")),
+        groupBy(rows, (row) => row.tax_type + row.tax_percent).map((alike) => percentOf(alike, "tax_percent", unit)),
       );
       const withholding = sumOf(
-        groupBy(rows, (row) => row.withholding_percent).map((alike) => percentOf(alike, "withholding_percent")),
+        groupBy(rows, (row) => row.withholding_percent).map((alike) => percentOf(alike, "withholding_percent", unit)),
       );
       const money = Object.entries({ gross, tax, withholding, net: gross + tax - withholding }).map(([name, cents]) => [
         name,
@@ -61,11 +66,27 @@ export function plainSettlement(bank, period, day) {
   };
 }
 
+const INCOME_TAX = { legal: null, resident: "IRPF", non: "IRNR" };
+
+function taxLines(kind, rows, typeOf, unit) {
+  const percent = `${kind}_percent`;
+  return groupBy(rows, (row) => typeOf(row) + row[percent])
+    .map((alike) => ({
+      ...only(alike[0], ["company", ...PERSON]),
+      kind,
+      tax_type: typeOf(alike[0]),
+      percent: alike[0][percent],
+      base: toMoney(centsOf(alike)),
+      amount: toMoney(percentOf(alike, percent, unit)),
+    }))
+    .sort((a, b) => compareText(a.tax_type ?? "", b.tax_type ?? "") || a.percent - b.percent);
+}
+
 const centsOf = (rows) => sumOf(rows.map(({ cents }) => cents));
 
-function percentOf(rows, percent) {
-  const millionths = centsOf(rows) * tenThousandths(rows[0][percent]);
-  return (millionths + (millionths < 0n ? -500_000n : 500_000n)) / 1_000_000n;
+function percentOf(rows, percent, unit) {
+  const millionths = (centsOf(rows) / unit) * tenThousandths(rows[0][percent]);
+  return ((millionths + (millionths < 0n ? -500_000n : 500_000n)) / 1_000_000n) * unit;
 }
 
 const isInForce = (row, day) => row.valid_from <= day && day <= (row.valid_to ?? OPEN);
