@@ -11,14 +11,14 @@ import {
   storedBy,
 } from "#lake";
 import type { PayableWithParams } from "#payables";
-import { accountsInput, freezePayment } from "#payables";
+import { accountsInput, freezePayment, requireBookCurrency } from "#payables";
 import { type PeriodInBook, takeStep, type Using } from "#periods";
 import { earlierJobs } from "#pipeline";
 import { type PeriodName, requireResults } from "#results";
 
 /** Proposes an open period's published jobs, or a closed period's correction. */
 export function propose(
-  services: Using<"definitions" | "lake" | "withEngineSession" | "readingOf" | "copyToDelta">,
+  services: Using<"books" | "definitions" | "lake" | "withEngineSession" | "readingOf" | "copyToDelta">,
   name: PeriodName,
   request: ProposalRequest,
   caller: Caller,
@@ -39,6 +39,7 @@ export function propose(
     if (!jobs.every(({ status }) => hasEnded(status)))
       conflict("Its job is still copying its tables into Delta. Wait for it to end.");
 
+    if (request.payment) await requireBookCurrency(services, found, request.payment.currency, ids);
     const payment = request.payment && (await freeze(services, found, payableOfJobs(jobs), request.payment));
     const seals = await seal(lake.files, [
       ...jobs.flatMap((job) => storedBy(job.status.id, job)),

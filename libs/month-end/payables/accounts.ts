@@ -1,15 +1,17 @@
 // The table `accounts`: read, checked, and set beside those of earlier payments.
 import { isValidBIC } from "ibantools";
-import { counted, refuse } from "#contract";
+import { counted, nameKey, refuse } from "#contract";
 import { field, type Input, input, type Payees } from "#definition";
 import { type Reading, readWhole } from "#inputs";
 import { type Spellings, underEverySpelling } from "#pipeline";
 import {
   allOf,
   type Column,
+  callFunction,
   col,
   count,
   type DataFrame,
+  length,
   lit,
   named,
   type Row,
@@ -21,18 +23,24 @@ import {
   when,
 } from "#spark-connect";
 import type { PaymentContext } from "./balances.ts";
+import { countryCodeOf } from "./countries.ts";
 import { faultOfIban } from "./iban.ts";
 import { keyOfRole, partyOf, roleOf } from "./parties.ts";
-import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
+import { ID_LENGTH, NAME_LENGTH, sepaText } from "./sepa-text.ts";
 
 export const PARTY = ["role", "party"];
-export const DETAILS = ["name", "iban", "bic"];
+/** What decides where the money goes, and so is compared with earlier payments. */
+export const ACCOUNT = ["name", "iban", "bic"];
+const OPTIONAL = ["id", "street", "postcode", "town", "country"];
+export const DETAILS = [...ACCOUNT, ...OPTIONAL];
+const MOST_COUNTRIES = 1_000;
 const PARTIES_NAMED = 20;
 /** As pain.001.001.03 has it, which is stricter than .09. */
 const BIC = /^[A-Z]{6}[A-Z2-9][A-NP-Z0-9]([A-Z0-9]{3})?$/;
 
 /** A payee's row has its key, and a payer's only the payer's columns. */
-export function accountsInput({ table }: Payees): Input {
+export function accountsInput(payees: Payees): Input {
+  const { table } = payees;
   const aliases = table.key.length === 1 ? ["key", "party"] : [];
   const key = table.key.map((name) => [
     name,
@@ -42,8 +50,15 @@ export function accountsInput({ table }: Payees): Input {
     name: field.text({ aliases: ["nombre"] }),
     iban: field.text(),
     bic: field.text({ aliases: ["swift"], optional: true }),
+    ...Object.fromEntries(OPTIONAL.map((name) => [columnFor(name, payees), field.text({ optional: true })])),
   };
   return input({ name: "accounts", key: table.key, columns: { ...Object.fromEntries(key), ...details } });
+}
+
+/** Where a payee's key is called `id` or `country`, the detail is `account_id` or `account_country`. */
+function columnFor(detail: string, { table }: Payees): string {
+  const taken = table.key.flatMap((name) => [name, ...(table.columns[name]?.aliases ?? [])]).map(nameKey);
+  return taken.includes(detail) ? `account_${detail}` : detail;
 }
 
 /** One row for each party: `role`, `party`, and its details. */
@@ -51,7 +66,9 @@ export async function readAccounts(reading: Reading, payees: Payees, spellings: 
   const [payer, payee] = [keyOfRole(payees, "payer"), keyOfRole(payees, "payee")];
   const isPayer = payees.transfers ? lit(false) : allOf(payee.map((name) => col(name).isNull()));
   const compact = (name: string): Column => upper(regexpReplace(name, "[\\s\u00a0-]", ""));
-  const accounts = underEverySpelling((await readWhole(reading)).rows, spellings)
+  const { rows } = await readWhole(reading);
+  const optional = (name: string): Column => col(columnFor(name, payees));
+  const accounts = underEverySpelling(rows, spellings)
     .select(
       ...named({
         role: when(isPayer, "payer").otherwise(roleOf(payees, "payee")),
@@ -59,6 +76,12 @@ export async function readAccounts(reading: Reading, payees: Payees, spellings: 
         name: col("name"),
         iban: regexpReplace(compact("iban"), "^IBAN:?", ""),
         bic: compact("bic"),
+        // Cut to fit, it would be another id.
+        id: when(length(optional("id")).lte(ID_LENGTH), optional("id")),
+        street: optional("street"),
+        postcode: optional("postcode"),
+        town: optional("town"),
+        country: await asCountryCode(rows, optional("country")),
       }),
     )
     .distinct();
@@ -69,6 +92,16 @@ export async function readAccounts(reading: Reading, payees: Payees, spellings: 
   await refuseAny(repeated, (parties) => `accounts has different rows for ${parties}. Keep the right one of each.`);
   await requireValid(accounts);
   return accounts;
+}
+
+/** Empty where the text names no country. */
+async function asCountryCode(rows: DataFrame, country: Column): Promise<Column> {
+  const written = await rows.select(country.alias("text")).distinct().limit(MOST_COUNTRIES).collect();
+  const branches = written.flatMap(({ text }) => {
+    const code = text !== null && countryCodeOf(String(text));
+    return code ? [country.eq(String(text)), lit(code)] : [];
+  });
+  return branches.length > 0 ? callFunction("when", ...branches) : lit(null).cast("string");
 }
 
 /** `describe` gets the first parties by name. */
@@ -110,7 +143,7 @@ export async function withChanges(
 ): Promise<DataFrame> {
   const previous = (name: string): string => `previous_${name}`;
   const asEarlier = (rows: DataFrame, number: number): DataFrame =>
-    rows.select(...PARTY, lit(number).alias("number"), ...DETAILS.map((name) => col(name).alias(previous(name))));
+    rows.select(...PARTY, lit(number).alias("number"), ...ACCOUNT.map((name) => col(name).alias(previous(name))));
   const earlier = history.approvals.flatMap(({ proposal: { payment }, approval }) =>
     payment
       ? files.open(spark, payment.accounts).then((rows) => asEarlier(rows.filter(col("is_used")), approval.number))
@@ -121,10 +154,10 @@ export async function withChanges(
     .filter(col("recency").eq(1))
     .drop("recency", "number");
   const isUsed = col("is_used").isNotNull();
-  const isSame = allOf(DETAILS.map((name) => col(name).eqNullSafe(col(previous(name)))));
+  const isSame = allOf(ACCOUNT.map((name) => col(name).eqNullSafe(col(previous(name)))));
   const change = when(col(previous("iban")).isNull(), when(isUsed, "new")).when(isSame.not(), "changed");
   return accounts
     .join(used.withColumn("is_used", lit(true)), PARTY, "left")
     .join(latest, PARTY, "left")
-    .select(...PARTY, ...DETAILS, ...named({ is_used: isUsed, change }), ...DETAILS.map(previous));
+    .select(...PARTY, ...DETAILS, ...named({ is_used: isUsed, change }), ...ACCOUNT.map(previous));
 }

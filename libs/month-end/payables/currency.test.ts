@@ -9,6 +9,7 @@ import { requireBookCurrency } from "./currency.ts";
 
 const bookIn = (currency, engine = sail) => openBook(engine, { books: { default: { currency } } });
 const share = (book, validations, more) => book.run({ type: "compensation", inputs: { validations }, ...more });
+const accountsOf = (...names) => names.map((name, index) => ({ operator: name, name, iban: ibanOf(index + 1) }));
 const closings = async (job) => (await job.rows("by_pass")).map(({ operator, closing }) => `${operator} ${closing}`);
 
 describe.each(engines)("on $name", (engine) => {
@@ -35,6 +36,19 @@ describe.each(engines)("on $name", (engine) => {
   });
 });
 
+test("yen are paid without decimals, and a figure with a fraction is not paid", async () => {
+  const inYen = paying(accountsOf("A", "B", "CLEARING"), { currency: "JPY" });
+  const taps = rides("P1", ["A", "B"], { price: "1001" });
+  const [set, unset] = [bookIn("JPY"), openBook(sail)];
+  for (const book of [set, unset]) await share(book, taps);
+  await expect(periodIn(unset, "compensation").propose(inYen)).rejects.toThrow("A would be paid 500.50");
+  const march = periodIn(set, "compensation");
+  await expect(march.propose(paying(accountsOf("A", "B", "CLEARING")))).rejects.toThrow("This book pays in JPY");
+  await march.close(inYen);
+  const [{ xml }] = await march.pay();
+  expect(xml.match(/(?<="JPY">|<CtrlSum>)[^<]*/g)).toEqual(["1001", "1001", "501", "500"]);
+});
+
 test("minor units are those of the book's currency", async () => {
   const uri = csvFile(rides("P1", ["A"], { price: "1250" }));
   expect(await closings(await share(bookIn("CLP"), { uri, minorUnits: true }))).toEqual(["A 1250.00"]);
@@ -58,8 +72,7 @@ test("with none in the settings, a book's currency is that of its first payment"
   expect(march.manifest.currency).toBeUndefined();
   await expect(mayPay("compensation", "USD", [march.id])).rejects.toThrow("are in €, so they cannot be paid in USD");
 
-  const accounts = ["A", "CLEARING"].map((operator, index) => ({ operator, name: operator, iban: ibanOf(index + 1) }));
-  await periodIn(book, "compensation").close(paying(accounts));
+  await periodIn(book, "compensation").close(paying(accountsOf("A", "CLEARING")));
   await expect(mayPay("settlement", "USD")).rejects.toThrow("This book pays in EUR");
 
   const taps = rides("P2", ["A"], { price: "£10", validated_at: "2026-04-02 08:00:00" });

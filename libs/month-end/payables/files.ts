@@ -1,7 +1,6 @@
 // Payment files are written once and kept, so that asking again gives the same bytes under any later release.
 
 import { join } from "node:path";
-import { countrySpecs } from "ibantools";
 import {
   type Caller,
   conflict,
@@ -15,13 +14,11 @@ import type { Lake } from "#lake";
 import { type Approved, type FrozenPayment, layout, requireUnchanged } from "#lake";
 import { findPeriod, type PeriodInBook, requireProposalNumber, takeStep, type Using } from "#periods";
 import type { PeriodName } from "#results";
-import { type Column, callFunction, col, count, min, named, type SparkSession, sum } from "#spark-connect";
+import { col, count, min, named, type SparkSession, sum } from "#spark-connect";
 import { hashOfFile } from "#storage";
-import { idOf, painOf } from "./pain.ts";
+import { FORMATS, idOf, isSepa } from "./formats/index.ts";
 import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 
-const SEPA_COUNTRIES = Object.keys(countrySpecs).filter((code) => countrySpecs[code]?.SEPA);
-const SEPA_LIMIT = 1_000_000_000;
 const TYPE_LENGTH = 100;
 
 export function findApproved({ history, period }: PeriodInBook, correction: number): Approved {
@@ -72,11 +69,9 @@ async function writeFiles(
 ): Promise<PaymentFile[]> {
   const { payments: stored, summary } = proposal.payment as FrozenPayment;
   const payments = await lake.files.open(spark, stored);
-  const isInSepa = (iban: string): Column => callFunction("substring", col(iban), 1, 2).isin(SEPA_COUNTRIES);
-  const fitsSepa = isInSepa("payer_iban").and(isInSepa("payee_iban")).and(col("amount").lt(SEPA_LIMIT));
   const payers = await payments
     .groupBy("payer")
-    .agg(...named({ payments: count(), total: sum("amount"), fits_sepa: min(fitsSepa) }))
+    .agg(...named({ payments: count(), total: sum("amount"), fits_sepa: min(isSepa(summary.currency)) }))
     .orderBy("payer")
     .collect();
   const which = proposal.correction > 0 ? `${period} correction ${proposal.correction}` : period;
@@ -86,18 +81,17 @@ async function writeFiles(
     const [payer, total] = [String(row.payer), String(row.total)];
     const order = {
       ...summary,
-      format,
       id: idOf(book, type, proposal.jobs, approval.number, payer),
       createdAt: approval.at,
-      isSepa: summary.currency === "EUR" && row.fits_sepa === true,
+      isSepa: row.fits_sepa === true,
       count: Number(row.payments),
       total,
       subject,
     };
     // A long name loses its end, which must not take the number that tells two payers' files apart.
-    const name = `${fileNameOf(`${type.slice(0, TYPE_LENGTH)} ${which} ${index + 1} ${payer}`)}.${format}.xml`;
+    const name = `${fileNameOf(`${type.slice(0, TYPE_LENGTH)} ${which} ${index + 1} ${payer}`)}.${FORMATS[format].extension}`;
     const file = lake.files.at(folder, name);
-    await file.write(painOf(order, payments.filter(col("payer").eq(payer)).orderBy("payee").batches()));
+    await file.write(FORMATS[format].write(order, payments.filter(col("payer").eq(payer)).orderBy("payee").batches()));
     files.push({ name, format, payer, payments: order.count, total, sha256: await hashOfFile(file) });
   }
   return files;

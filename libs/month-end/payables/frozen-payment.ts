@@ -7,8 +7,9 @@ import type { FrozenPayment } from "#lake";
 import { differences, totalOf } from "#money";
 import { oldSpellings } from "#pipeline";
 import { type Column, col, count, type DataFrame, lit, named, when } from "#spark-connect";
-import { DETAILS, PARTY, readAccounts, refuseAny, withChanges } from "./accounts.ts";
+import { ACCOUNT, DETAILS, PARTY, readAccounts, refuseAny, withChanges } from "./accounts.ts";
 import { balancesOf, type PayableWithParams, type PaymentContext } from "./balances.ts";
+import { requireWholeUnits } from "./currency.ts";
 import { roleOf } from "./parties.ts";
 
 type Details = NonNullable<ProposalRequest["payment"]>;
@@ -29,11 +30,6 @@ export async function freezePayment(
     refuse(
       `The execution date ${executionDate} is before ${payable.period}. Give the day on which the bank is to pay.`,
     );
-  const other = currencyOf(context);
-  if (other && other !== currency)
-    refuse(
-      `This book pays in ${other}, and what it carries forward is in ${other} too. Use another book for ${currency}.`,
-    );
 
   const accounts = await readAccounts(
     reading,
@@ -45,6 +41,7 @@ export async function freezePayment(
     await files.write(await balancesOf(context, payable), join(reading.scratch, "balances")),
   );
   const due = balances.filter(col("amount").gt(0));
+  await requireWholeUnits(due, currency);
   const partiesAs = (role: "payer" | "payee"): DataFrame =>
     due.select(...named({ role: lit(roleOf(payees, role)), party: col(role) }));
   const used = partiesAs("payer").unionByName(partiesAs("payee")).distinct();
@@ -95,7 +92,7 @@ async function summarise(
     accounts
       .filter(col("change").eq("changed"))
       .orderBy(...PARTY)
-      .drop("role", "is_used", "change")
+      .select("party", ...ACCOUNT, ...ACCOUNT.map((name) => `previous_${name}`))
       .limit(CHANGES_SHOWN)
       .collect(),
   ]);

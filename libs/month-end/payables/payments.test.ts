@@ -100,7 +100,7 @@ test("wrong, repeated and missing accounts refuse the proposal by name", async (
   await expect(march.propose(paying([bank, ana], { executionDate: "2025-04-06" }))).rejects.toThrow(
     "is before 2026-03",
   );
-  expect(() => march.propose(paying([bank, ana], { currency: "JPY" }))).toThrow("this currency has none");
+  expect(() => march.propose(paying([bank, ana], { currency: "KWD" }))).toThrow("three decimals");
   expect((await march.propose(paying([bank, ana, ana]))).proposal.payment).toMatchObject({
     total: "106.00",
     newAccounts: 2,

@@ -14,6 +14,7 @@ const STAND_INS: Record<string, string> = {
 };
 
 export const NAME_LENGTH = 70;
+export const ID_LENGTH = 35;
 
 /** In the Latin letters and few signs that every SEPA bank must accept. */
 export function sepaText(text: string, length: number): string {

@@ -7,7 +7,7 @@ import { payableOfApproval, sourcesApproved } from "#pipeline";
 import type { PageRequest, PeriodName } from "#results";
 import { allOf, col, type DataFrame } from "#spark-connect";
 import { fileNameOf, findApproved } from "../files.ts";
-import { idOf } from "../pain.ts";
+import { idOf } from "../formats/index.ts";
 import { documentAround, type Heading, statementWriter } from "./page.tsx";
 import { statementRows } from "./rows.ts";
 
