@@ -104,6 +104,14 @@ async function asCountryCode(rows: DataFrame, country: Column): Promise<Column> 
   return branches.length > 0 ? callFunction("when", ...branches) : lit(null).cast("string");
 }
 
+/** For listing frozen accounts or payments: an id or a part of an address is a column only where some row has it. */
+export async function withoutUnusedDetails(rows: DataFrame): Promise<DataFrame> {
+  const names = (await rows.schema()).map(({ name }) => name);
+  const optional = names.filter((name) => OPTIONAL.includes(name.replace(/^(payer|payee)_/, "")));
+  const used = optional.length > 0 && (await rows.agg(...optional.map((name) => count(name).alias(name))).first());
+  return used ? rows.drop(...optional.filter((name) => Number(used[name]) === 0)) : rows;
+}
+
 /** `describe` gets the first parties by name. */
 export async function refuseAny(parties: DataFrame, describe: (named: string) => string): Promise<void> {
   const first = await parties

@@ -7,7 +7,7 @@ import { payableOfApproval } from "#pipeline";
 import { csv, type PageRequest, type PeriodName } from "#results";
 import { col, type DataFrame, type SparkSession, sum, unionAll } from "#spark-connect";
 import { findJobType } from "#submissions";
-import { PARTY } from "./accounts.ts";
+import { PARTY, withoutUnusedDetails } from "./accounts.ts";
 import { amountsOwed } from "./balances.ts";
 
 /** Gives sorted rows. */
@@ -58,7 +58,7 @@ export async function frozenRows(
       `${correction > 0 ? `Correction ${correction} of ` : ""}${period} has no proposal or approval with payment details.`,
     );
   const order = table === "payments" ? ["payer", "payee"] : [col("change").ascNullsLast(), ...PARTY];
-  return async (spark) => (await services.lake.files.open(spark, stored)).orderBy(...order);
+  return async (spark) => (await withoutUnusedDetails(await services.lake.files.open(spark, stored))).orderBy(...order);
 }
 
 /** Each payee's sums over the year's closed periods and their corrections. */
