@@ -33,7 +33,14 @@ test("every route answers each caller as its role and books allow", async () => 
     compare: { with: "in/validations.csv" },
     reject: { reason: "no" },
     reopen: { reason: "no" },
+    mark: { id: "A", state: "returned", reason: "no" },
+    void: { messageId: "A", reason: "no" },
+    hold: { payee: "nobody", reason: "no" },
+    release: { payee: "nobody" },
+    "bank-replies": { files: ["in/validations.csv"] },
   };
+  const payments = "/v1/books/{book}/payments/{type}";
+  const pay = (status) => [401, 401, 403, status, status, status, 403];
   const operate = (status, stranger) => [401, 401, 403, 403, status, status, stranger];
   const open = CALLERS.map(() => 200);
   const expected = {
@@ -62,6 +69,25 @@ test("every route answers each caller as its role and books allow", async () => 
     [`POST ${period}/payment-files`]: [401, 401, 403, 409, 409, 409, 403],
     [`GET ${period}/payment-files/{file}`]: read(403, 404),
     [`GET ${period}/statements`]: read(403, 409),
+    [`GET ${period}/adjustments`]: read(403, 404),
+    [`GET ${payments}`]: read(403),
+    [`GET ${payments}/balances`]: read(403),
+    [`GET ${payments}/holds`]: read(403),
+    [`POST ${payments}/mark`]: pay(404),
+    [`POST ${payments}/void`]: pay(404),
+    [`POST ${payments}/hold`]: pay(404),
+    [`POST ${payments}/release`]: pay(409),
+    "POST /v1/books/{book}/bank-replies": pay(400),
+    [`GET ${payments}/runs`]: read(403),
+    [`POST ${payments}/runs/propose`]: operate(409, 403),
+    [`POST ${payments}/runs/approve`]: [401, 401, 403, 409, 403, 409, 403],
+    [`POST ${payments}/runs/reject`]: [401, 401, 403, 409, 403, 409, 403],
+    [`POST ${payments}/runs/payment-files`]: pay(409),
+    [`GET ${payments}/runs/{run}/payments`]: read(403, 404),
+    [`GET ${payments}/runs/{run}/accounts`]: read(403, 404),
+    [`GET ${payments}/runs/{run}/adjustments`]: read(403, 404),
+    [`GET ${payments}/runs/{run}/payment-files/{file}`]: read(403, 409),
+    [`GET ${payments}/runs/{run}/statements`]: read(403, 409),
     "GET /v1/books/{book}/years/{type}/{year}": read(403, 404),
     "GET /v1/books/{book}/audit": read(403),
     "GET /v1/books/{book}/audit/verify": read(403),
@@ -84,6 +110,8 @@ test("every route answers each caller as its role and books allow", async () => 
   const routes = Object.entries(paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => [method.toUpperCase(), path]),
   );
+  const payment = { accounts: "in/validations.csv", currency: "EUR", executionDate: "2026-04-06" };
+  const bodyFor = (path) => (path.endsWith("runs/propose") ? { payment } : bodies[path.split("/").at(-1)]);
   const actual = {};
   for (const [method, path] of routes) {
     actual[`${method} ${path}`] = [];
@@ -92,6 +120,7 @@ test("every route answers each caller as its role and books allow", async () => 
         id,
         other: id,
         year: "2026",
+        run: 1,
         file: "a.xml",
         name: "transfers",
         book: "default",
@@ -101,7 +130,7 @@ test("every route answers each caller as its role and books allow", async () => 
       if (path.includes("workflow")) Object.assign(values, { id: run.id, name: "close" });
       const url = path.replace(/\{(\w+)\}/g, (_, name) => values[name]).replace(/uploads$/, "uploads?name=a");
       actual[`${method} ${path}`].push(
-        (await as(caller).send(method, url, method === "POST" ? bodies[path.split("/").at(-1)] : undefined)).statusCode,
+        (await as(caller).send(method, url, method === "POST" ? bodyFor(path) : undefined)).statusCode,
       );
     }
   }

@@ -12,9 +12,11 @@ import { callerRoutes } from "./routes/caller.ts";
 import { figureRoutes } from "./routes/figures.ts";
 import { type Health, healthRoutes } from "./routes/health.ts";
 import { jobRoutes } from "./routes/jobs.ts";
+import { owedRoutes } from "./routes/owed.ts";
 import { paymentRoutes } from "./routes/payments.ts";
 import { periodRoutes } from "./routes/periods.ts";
 import { resultRoutes } from "./routes/results.ts";
+import { runRoutes } from "./routes/runs.ts";
 import { uploadRoutes } from "./routes/uploads.ts";
 import { workflowRoutes } from "./routes/workflows.ts";
 import { createServer } from "./server.ts";
@@ -40,6 +42,8 @@ async function monthEndRoutes(app: FastifyInstance, { services, results }: Month
   await app.register(figureRoutes, { services });
   await app.register(periodRoutes, { services, results });
   await app.register(paymentRoutes, { services });
+  await app.register(owedRoutes, { services });
+  await app.register(runRoutes, { services });
 }
 
 export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {

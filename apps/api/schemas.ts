@@ -15,6 +15,8 @@ export const inLanguage = { lang: language.default("en") };
 export const jsonOrCsv = { format: z.enum(["json", "csv"]).default("json").describe("`csv` streams every row") };
 export const periodParams = z.object({ book: bookName, type: z.string(), period: monthName });
 export const PERIOD = "/books/:book/periods/:type/:period";
+export const typeParams = periodParams.omit({ period: true });
+export const PAYMENTS = "/books/:book/payments/:type";
 
 /** A query parameter that may be given several times. */
 export const repeatable = z.union([z.string().transform((one) => [one]), z.array(z.string()).max(100)]).default([]);

@@ -1,8 +1,21 @@
 // The commands that take a month from its figures to its payments.
 import type { Command } from "commander";
-import { DEFAULT_BOOK } from "#contract";
+import {
+  CORRECTION_FLAG,
+  JSON_FLAG,
+  LANGUAGE_FLAG,
+  ofBook,
+  ofJob,
+  ofPeriod,
+  PROPOSAL_FLAG,
+  READ_FLAG,
+  REASON_FLAG,
+  withFileFlags,
+  withPaymentFlags,
+} from "./closing-flags.ts";
 import type { Lifetime } from "./lifetime.ts";
-import { type ExitWith, repeatable, withSource } from "./options.ts";
+import { type ExitWith, repeatable } from "./options.ts";
+import { addPaymentCommands } from "./payments-program.ts";
 
 const load = {
   explain: () => import("./commands/explain.ts"),
@@ -11,28 +24,6 @@ const load = {
   periods: () => import("./commands/periods.ts"),
   payments: () => import("./commands/payments.ts"),
 };
-
-const JSON_FLAG = ["--json", "print JSON"] as const;
-const LANGUAGE_FLAG = ["--lang <language>", "en or es (default: en)"] as const;
-const READ_FLAG = [
-  "--read <option=value>",
-  "how to read the file, as in decimal=, or columns.iban=cuenta; repeatable",
-  repeatable,
-] as const;
-const CORRECTION_FLAG = ["--correction <number>", "of that correction; 0 is the period itself", "0"] as const;
-const PROPOSAL_FLAG = ["--proposal <number>", "refuse any other than this one, which you have read"] as const;
-
-function ofJob(parent: Command, name: string, description: string): Command {
-  return withSource(parent.command(name).description(description));
-}
-
-function ofBook(parent: Command, name: string, description: string): Command {
-  return ofJob(parent, name, description).option("--book <name>", "the set of accounts", DEFAULT_BOOK);
-}
-
-function ofPeriod(parent: Command, name: string, description: string): Command {
-  return ofBook(parent, `${name} <type>`, description).requiredOption("--period <month>", "as in 2026-03");
-}
 
 export function addClosingCommands(program: Command, lifetime: Lifetime, exitWith: ExitWith): void {
   ofJob(program, "explain <job> <table>", "show how a row came about")
@@ -64,33 +55,28 @@ export function addClosingCommands(program: Command, lifetime: Lifetime, exitWit
   ofPeriod(periods, "show", "show a period's state, proposal and approvals")
     .option(...JSON_FLAG)
     .action(async (type, flags) => exitWith((await load.periods()).show(lifetime, type, flags)));
-  for (const table of ["payments", "accounts"] as const) {
+  for (const table of ["payments", "accounts", "adjustments"] as const) {
     ofPeriod(periods, table, `print the ${table} that a proposal froze, as CSV`)
       .option(...CORRECTION_FLAG)
       .action(async (type, flags) => exitWith((await load.payments()).frozen(lifetime, table, type, flags)));
   }
 
-  ofPeriod(program, "propose", "ask for a period, or a correction of a closed one, to be approved")
+  withPaymentFlags(ofPeriod(program, "propose", "ask for a period, or a correction of a closed one, to be approved"))
     .option("--job <id>", "a correction's job, or the published one that you mean; repeatable", repeatable)
-    .option("--accounts <file>", "each payer's and payee's key, name, iban and optional bic")
-    .option(...READ_FLAG)
-    .option("--currency <code>", "of the payments, as in EUR")
-    .option("--execution-date <day>", "on which the bank is to pay, as in 2026-04-05")
     .option("--paid-elsewhere", "another system paid it, so no later payment includes it")
-    .option("--reason <text>", "for the audit log")
+    .option(...REASON_FLAG)
     .option(...JSON_FLAG)
     .action(async (type, flags) => exitWith((await load.periods()).propose(lifetime, type, flags)));
 
   const decisions = {
     approve: ofPeriod(program, "approve", "approve what another key proposed")
       .option(...PROPOSAL_FLAG)
-      .option("--reason <text>", "for the audit log"),
+      .option(...REASON_FLAG),
     reject: ofPeriod(program, "reject", "reject a proposal")
       .option(...PROPOSAL_FLAG)
-      .requiredOption("--reason <text>", "for the audit log"),
+      .requiredOption(...REASON_FLAG),
     reopen: ofPeriod(program, "reopen", "reopen a closed period that has no payment file").requiredOption(
-      "--reason <text>",
-      "for the audit log",
+      ...REASON_FLAG,
     ),
   };
   for (const action of ["approve", "reject", "reopen"] as const) {
@@ -99,12 +85,12 @@ export function addClosingCommands(program: Command, lifetime: Lifetime, exitWit
       .action(async (type, flags) => exitWith((await load.periods()).decide(lifetime, action, type, flags)));
   }
 
-  ofPeriod(program, "pay", "save an approval's payment files, one for each payer")
+  withFileFlags(ofPeriod(program, "pay", "save an approval's payment files"))
     .option(...CORRECTION_FLAG)
-    .option("--format <format>", "pain.001.001.09 or pain.001.001.03", "pain.001.001.09")
-    .option("--out <dir>", "where to save them", ".")
     .option(...JSON_FLAG)
     .action(async (type, flags) => exitWith((await load.payments()).pay(lifetime, type, flags)));
+
+  addPaymentCommands(program, lifetime, exitWith);
 
   ofPeriod(program, "statements", "save each payee's statement, as HTML")
     .option(...CORRECTION_FLAG)

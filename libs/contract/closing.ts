@@ -3,7 +3,18 @@ import { currencyCode } from "./currency.ts";
 import { inputSource } from "./request.ts";
 import { closedObject } from "./validation.ts";
 
-const reason = z.string().trim().min(1, "say why").max(2_000);
+export const reason = z.string().trim().min(1, "say why").max(2_000);
+
+export const paymentDetails = closedObject("part of a payment", {
+  accounts: inputSource.describe("Each payer's and payee's key, name, iban and optional bic"),
+  currency: currencyCode,
+  executionDate: z.iso.date("write a day, as in 2026-04-05"),
+});
+export type PaymentDetails = z.output<typeof paymentDetails>;
+
+export const adjustmentsSource = inputSource
+  .optional()
+  .describe("What no job works out: a payee's key, an amount that adds to what it is owed, and a reason");
 
 export const proposalRequest = closedObject("field", {
   jobs: z
@@ -13,18 +24,16 @@ export const proposalRequest = closedObject("field", {
     .optional()
     .describe("The published jobs that are meant, or one correction's. Those in force unless given"),
   reason: reason.optional(),
-  payment: closedObject("part of a payment", {
-    accounts: inputSource.describe("Each payer's and payee's key, name, iban and optional bic"),
-    currency: currencyCode,
-    executionDate: z.iso.date("write a day, as in 2026-04-05"),
-  })
-    .optional()
-    .describe("Where it is to be paid"),
+  payment: paymentDetails.optional().describe("Where it is to be paid"),
+  adjustments: adjustmentsSource,
   paidElsewhere: z.boolean().default(false).describe("Another system paid it, so no later payment includes it"),
 }).refine(({ payment, paidElsewhere }) => !(payment && paidElsewhere), "Give payment or paidElsewhere, not both.");
 export type ProposalRequest = z.output<typeof proposalRequest>;
 
-const proposal = z.int().optional().describe("The `number` of the proposal that was read. Any other is then refused");
+const proposal = z
+  .int()
+  .optional()
+  .describe("The `number` or the `ordinal` of the proposal that was read. Any other is then refused");
 export const approvalRequest = closedObject("field", { proposal, reason: reason.optional() });
 export const rejectionRequest = closedObject("field", { proposal, reason });
 export const reopeningRequest = closedObject("field", {
@@ -33,7 +42,7 @@ export const reopeningRequest = closedObject("field", {
 });
 export type Verdict = z.output<typeof approvalRequest>;
 
-const paymentFormat = z.enum(["pain.001.001.09", "pain.001.001.03"], "give pain.001.001.09 or pain.001.001.03");
+export const paymentFormat = z.enum(["pain.001.001.09", "pain.001.001.03"], "give pain.001.001.09 or pain.001.001.03");
 export type PaymentFormat = z.output<typeof paymentFormat>;
 
 export const issueRequest = closedObject("field", {
@@ -50,9 +59,38 @@ export const paymentFile = z.object({
   payments: z.number(),
   total: z.string(),
   sha256: z.string(),
+  messageId: z.string().optional().describe("By which the bank knows the file"),
+  voided: z.boolean().optional().describe("It must not be sent"),
 });
 export type PaymentFile = z.output<typeof paymentFile>;
-export const paymentFiles = z.object({ items: z.array(paymentFile) });
+
+export const stepWarnings = z.array(z.string()).optional().describe("About the step that was just taken");
+export const paymentFiles = z.object({ items: z.array(paymentFile), warnings: stepWarnings });
+export type PaymentFiles = z.output<typeof paymentFiles>;
+
+const owedAgain = z.object({
+  payments: z.number(),
+  total: z.string(),
+  reportedBy: z.array(z.string()).describe("The keys that said so. They cannot approve this"),
+  first: z.array(
+    z.object({
+      id: z.string(),
+      payee: z.string(),
+      amount: z.string(),
+      state: z.string(),
+      reason: z.string().nullable(),
+      by: z.string(),
+    }),
+  ),
+});
+export type OwedAgain = z.output<typeof owedAgain>;
+
+export const adjustmentsSummary = z.object({
+  rows: z.number(),
+  total: z.string(),
+  largest: z.array(z.object({ payer: z.string(), payee: z.string(), amount: z.string(), reason: z.string() })),
+});
+export type AdjustmentsSummary = z.output<typeof adjustmentsSummary>;
 
 export const paymentSummary = z.object({
   currency: z.string(),
@@ -76,19 +114,23 @@ export const paymentSummary = z.object({
       }),
     )
     .describe("The first changed accounts"),
+  held: z.object({ payees: z.number(), total: z.string() }).optional().describe("What is owed, and held back"),
+  owedAgain: owedAgain.optional().describe("The rejected, returned and voided payments that this pays again"),
 });
 export type PaymentSummary = z.output<typeof paymentSummary>;
 
 export const signature = z.object({ by: z.string(), at: z.string(), reason: z.string().nullable() });
 export type Signature = z.output<typeof signature>;
 
-const proposalStatus = z.object({
-  number: z.number(),
+export const proposalStatus = z.object({
+  number: z.number().describe("That of its record in the log"),
+  ordinal: z.number().describe("Counts the proposals of its book and job type, from 1"),
   correction: z.number().describe("0 for the period itself"),
   jobs: z.array(z.string()),
   proposed: signature,
-  warnings: z.array(z.string()).describe("Those of its jobs, such as anomalies and money that is held back"),
+  warnings: z.array(z.string()).describe("Those of its jobs, such as anomalies, and those about its payments"),
   payment: paymentSummary.nullable(),
+  adjustments: adjustmentsSummary.nullable(),
   paidElsewhere: z.boolean(),
 });
 export type ProposalStatus = z.output<typeof proposalStatus>;
@@ -113,16 +155,41 @@ export const periodStatus = z.object({
   previous: z.array(publishedJob).describe("Newest first"),
   proposal: proposalStatus.nullable().describe("What waits for an approver: the period, or a correction of it"),
   approvals: z
-    .array(proposalStatus.extend({ approved: signature, files: z.array(paymentFile) }))
+    .array(
+      proposalStatus.extend({
+        approved: signature,
+        files: z.array(paymentFile),
+        unpaid: z
+          .boolean()
+          .optional()
+          .describe("It was approved without payment details, and nothing has paid it since"),
+      }),
+    )
     .describe("Of a closed period: its own, then its corrections'"),
+  warnings: stepWarnings,
 });
 export type PeriodStatus = z.output<typeof periodStatus>;
 
 export const auditEntry = signature.extend({
   number: z.number(),
-  action: z.enum(["propose", "withdraw", "approve", "reject", "reopen", "pay"]),
+  action: z.enum([
+    "propose",
+    "withdraw",
+    "approve",
+    "reject",
+    "reopen",
+    "pay",
+    "hold",
+    "release",
+    "mark",
+    "void",
+    "import",
+  ]),
   type: z.string(),
-  period: z.string(),
+  period: z.string().describe("Empty for a step that belongs to no period"),
+  run: z.number().optional().describe("The payment run"),
+  subject: z.string().optional().describe("The payee, the payment's id, the message id, or the bank's files"),
+  state: z.string().optional().describe("What it was marked as"),
   correction: z.number(),
   jobs: z.array(z.string()),
   withdrawnBy: z.string().optional().describe("The job whose publication withdrew the proposal"),

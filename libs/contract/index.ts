@@ -13,6 +13,7 @@ export * from "./job-type.ts";
 export * from "./json-row.ts";
 export * from "./language.ts";
 export * from "./names.ts";
+export * from "./payments.ts";
 export * from "./period.ts";
 export * from "./report.ts";
 export * from "./request.ts";

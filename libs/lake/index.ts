@@ -3,18 +3,25 @@ export type { Approved } from "./book/closing.ts";
 export {
   type Approval,
   type ClosingStep,
+  type Entry,
   entryOf,
+  type FrozenAdjustments,
   type FrozenPayment,
   type Proposal,
   type Publication,
   type Reopening,
+  type RunProposal,
   type Seal,
   type Sealed,
   sealedBy,
 } from "./book/entries.ts";
 export { CORRECTIONS, History } from "./book/history.ts";
 export type { PublicationLog } from "./book/log.ts";
+export * from "./book/owed.ts";
+export { withPayeesTable } from "./book/payees-table.ts";
+export type { Outcome, Posted, SealedRows } from "./book/payment-entries.ts";
 export { PeriodRows } from "./book/period-rows.ts";
+export { type ApprovedRun, nameOfProposal, type Payout } from "./book/runs.ts";
 export * from "./book/seals.ts";
 export { deltaTablesOf } from "./delta/copy.ts";
 export { commitNote } from "./delta/notes.ts";

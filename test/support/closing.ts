@@ -39,7 +39,7 @@ export function periodIn({ services, results }, type, period = "2026-03") {
     statements: (request) =>
       textOf(payables.statementsToPrint(services, name, { correction: 0, language: "en", ...request }, LOCAL_USER)),
     async pay({ correction = 0, format = "pain.001.001.09" } = {}) {
-      const files = await payables.issueFiles(services, name, { correction, format }, LOCAL_USER);
+      const { items: files } = await payables.issueFiles(services, name, { correction, format }, LOCAL_USER);
       return Promise.all(
         files.map(async (file) => ({
           ...file,

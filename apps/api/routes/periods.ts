@@ -49,14 +49,14 @@ export const periodRoutes: FastifyPluginAsyncZod<{ services: Services; results: 
         response: { 200: z.object({ items: z.array(periodStatus) }), ...problems },
       },
     },
-    async ({ params, caller }) => ({ items: await results.for(caller).periods(params.book) }),
+    async ({ params, caller }) => ({ items: await results.for(caller).periods(params.book, services.definitions) }),
   );
 
   app.get(
     PERIOD,
     { schema: { tags, summary: "A period's state, its published job, and those before it", params, response } },
     ({ params: { book, type, period }, caller }) =>
-      results.for(caller).period(book, findJobType(services.definitions, type).type, period),
+      results.for(caller).period(book, findJobType(services.definitions, type).type, period, services.definitions),
   );
 
   app.post(

@@ -1,11 +1,12 @@
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { counted, type Language, type Page, type PaymentFormat, refuse } from "#contract";
-import type { Statement } from "#payables";
+import { counted, type Language, type Page, type PaymentFiles, type PaymentFormat, refuse } from "#contract";
+import type { FrozenTable, Statement } from "#payables";
 import { makeOutputFolder, saveAs } from "../download.ts";
 import type { Lifetime } from "../lifetime.ts";
-import { openClient } from "../local/client.ts";
+import { type ClientFlags, openClient } from "../local/client.ts";
 import { note, print, printJson } from "../terminal/output.ts";
+import { printWarnings } from "../terminal/period.ts";
 import { formatTable } from "../terminal/table.ts";
 import { type BookFlags, type PeriodFlags, pathOf } from "./periods.ts";
 
@@ -13,45 +14,47 @@ type ApprovalFlags = PeriodFlags & { correction: string };
 
 const STATEMENTS_AT_ONCE = 5_000;
 
-export async function pay(
-  lifetime: Lifetime,
-  type: string,
-  flags: ApprovalFlags & { format: string; out: string },
-): Promise<number> {
+export type FileFlags = ClientFlags & { format: string; out: string };
+
+/** The service refuses any other. */
+export function formatOf({ format }: FileFlags): PaymentFormat {
+  return format.replace(/^\.?(0[39])$/, "pain.001.001.$1") as PaymentFormat;
+}
+
+export async function pay(lifetime: Lifetime, type: string, flags: ApprovalFlags & FileFlags): Promise<number> {
   const { client } = await openClient(lifetime, flags, "sign");
   await makeOutputFolder(flags.out);
-  // The service refuses any other.
-  const format = flags.format.replace(/^\.?(0[39])$/, "pain.001.001.$1") as PaymentFormat;
   const path = pathOf(type, flags);
   const issued = await client.json("POST /v1/books/{book}/periods/{type}/{period}/payment-files", {
     path,
-    body: { correction: Number(flags.correction), format },
+    body: { correction: Number(flags.correction), format: formatOf(flags) },
   });
-  for (const { name } of issued.items) {
-    const content = await client.stream("GET /v1/books/{book}/periods/{type}/{period}/payment-files/{file}", {
-      path: { ...path, file: name },
-    });
-    await saveAs(join(flags.out, basename(name)), content);
-  }
-  if (flags.json) printJson(issued);
+  return saveFiles(issued, flags, (file) =>
+    client.stream("GET /v1/books/{book}/periods/{type}/{period}/payment-files/{file}", { path: { ...path, file } }),
+  );
+}
+
+export async function saveFiles(
+  issued: PaymentFiles,
+  { out, json }: FileFlags,
+  download: (name: string) => Promise<AsyncIterable<Uint8Array>>,
+): Promise<number> {
+  for (const { name } of issued.items) await saveAs(join(out, basename(name)), await download(name));
+  if (json) printJson(issued);
   else if (issued.items.length === 0) print("Nobody is owed anything, so there is no payment file.");
   else
     print(
       formatTable(
-        issued.items.map(({ payer, payments, total, name }) => ({
-          payer,
-          payments,
-          total,
-          file: join(flags.out, name),
-        })),
+        issued.items.map(({ payer, payments, total, name }) => ({ payer, payments, total, file: join(out, name) })),
       ),
     );
+  printWarnings(issued.warnings);
   return 0;
 }
 
 export async function frozen(
   lifetime: Lifetime,
-  table: "payments" | "accounts",
+  table: FrozenTable,
   type: string,
   flags: ApprovalFlags,
 ): Promise<number> {
@@ -67,18 +70,23 @@ export async function frozen(
 export async function statements(
   lifetime: Lifetime,
   type: string,
-  flags: ApprovalFlags & { out: string; payee?: string; lang?: Language },
+  flags: (ApprovalFlags | (BookFlags & { run: string })) & { out: string; payee?: string; lang?: Language },
 ): Promise<number> {
-  const { correction, payee, lang, out } = flags;
+  const { book, payee, lang, out } = flags;
   const { client } = await openClient(lifetime, flags, "read");
   await makeOutputFolder(out);
   let written = 0;
   for (let cursor: string | null = "0"; cursor !== null; ) {
-    const query = { correction, payee, lang, cursor, format: "json", limit: STATEMENTS_AT_ONCE } as const;
-    const page: Page<Statement> = await client.json("GET /v1/books/{book}/periods/{type}/{period}/statements", {
-      path: pathOf(type, flags),
-      query,
-    });
+    const query = { payee, lang, cursor, format: "json", limit: STATEMENTS_AT_ONCE } as const;
+    const page: Page<Statement> = await ("run" in flags
+      ? client.json("GET /v1/books/{book}/payments/{type}/runs/{run}/statements", {
+          path: { book, type, run: Number(flags.run) },
+          query,
+        })
+      : client.json("GET /v1/books/{book}/periods/{type}/{period}/statements", {
+          path: pathOf(type, flags),
+          query: { ...query, correction: flags.correction },
+        }));
     for (const { file, html } of page.items) await saveAs(join(out, basename(file)), [html]);
     written += page.items.length;
     cursor = page.next;

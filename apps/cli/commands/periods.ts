@@ -1,15 +1,16 @@
-import { counted, type PeriodStatus, refuse } from "#contract";
+import { counted, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
 import type { Lifetime } from "../lifetime.ts";
-import { type ClientFlags, openClient } from "../local/client.ts";
+import { type ClientFlags, type OpenClient, openClient } from "../local/client.ts";
 import { note, print, printJson } from "../terminal/output.ts";
-import { printPeriod } from "../terminal/period.ts";
+import { printPeriod, printWarnings } from "../terminal/period.ts";
 import { formatTable } from "../terminal/table.ts";
 
 export type BookFlags = ClientFlags & { book: string };
 export type PeriodFlags = BookFlags & { period: string };
-type ProposalFlags = PeriodFlags & { job?: string[]; read?: string[]; paidElsewhere?: boolean } & Partial<
-    Record<"reason" | "accounts" | "currency" | "executionDate", string>
-  >;
+export type PaymentFlags = { read?: string[]; readAdjustments?: string[] } & Partial<
+  Record<"accounts" | "adjustments" | "currency" | "executionDate", string>
+>;
+type ProposalFlags = PeriodFlags & PaymentFlags & { job?: string[]; paidElsewhere?: boolean; reason?: string };
 
 export function pathOf(type: string, { book, period }: PeriodFlags): Pick<PeriodStatus, "book" | "type" | "period"> {
   return { book, type, period };
@@ -17,6 +18,7 @@ export function pathOf(type: string, { book, period }: PeriodFlags): Pick<Period
 
 function shown(status: PeriodStatus, { json }: ClientFlags): number {
   (json ? printJson : printPeriod)(status);
+  printWarnings(status.warnings);
   return 0;
 }
 
@@ -26,7 +28,12 @@ export async function list(lifetime: Lifetime, flags: BookFlags): Promise<number
   const rows = page.items.map(({ period, type, state, stale, proposal, approvals, inForce }) => ({
     period,
     type,
-    state: [state, stale && "stale", state === "closed" && proposal && "correction proposed"]
+    state: [
+      state,
+      stale && "stale",
+      approvals.some(({ unpaid }) => unpaid) && "unpaid",
+      state === "closed" && proposal && "correction proposed",
+    ]
       .filter(Boolean)
       .join(", "),
     corrections: Math.max(approvals.length - 1, 0),
@@ -42,16 +49,31 @@ export async function show(lifetime: Lifetime, type: string, flags: PeriodFlags)
   return shown(await client.json("GET /v1/books/{book}/periods/{type}/{period}", { path: pathOf(type, flags) }), flags);
 }
 
-export async function propose(lifetime: Lifetime, type: string, flags: ProposalFlags): Promise<number> {
-  const { job: jobs, reason, accounts, currency, executionDate, paidElsewhere } = flags;
+/** A client to sign with, and the payment flags as a request has them. */
+export async function moneyOf(
+  lifetime: Lifetime,
+  flags: BookFlags & PaymentFlags,
+): Promise<Pick<OpenClient, "client"> & Pick<ProposalRequest, "payment" | "adjustments">> {
+  const { book, accounts, adjustments, currency, executionDate } = flags;
   if (new Set([accounts, currency, executionDate].map(Boolean)).size > 1)
     refuse("A payment needs all of --accounts, --currency and --execution-date.");
   const { client, sourceOf } = await openClient(lifetime, flags, "sign");
-  const payment =
-    accounts && currency && executionDate
-      ? { accounts: await sourceOf(accounts, flags.book, flags.read), currency, executionDate }
-      : undefined;
-  const parts = { path: pathOf(type, flags), body: { jobs, reason, payment, paidElsewhere } };
+  return {
+    client,
+    payment:
+      accounts && currency && executionDate
+        ? { accounts: await sourceOf(accounts, book, flags.read), currency, executionDate }
+        : undefined,
+    // With no accounts, `--read` can only mean the adjustments.
+    adjustments:
+      adjustments && (await sourceOf(adjustments, book, flags.readAdjustments ?? (accounts ? [] : flags.read))),
+  };
+}
+
+export async function propose(lifetime: Lifetime, type: string, flags: ProposalFlags): Promise<number> {
+  const { job: jobs, reason, paidElsewhere } = flags;
+  const { client, ...money } = await moneyOf(lifetime, flags);
+  const parts = { path: pathOf(type, flags), body: { jobs, reason, paidElsewhere, ...money } };
   return shown(await client.json("POST /v1/books/{book}/periods/{type}/{period}/propose", parts), flags);
 }
 
@@ -81,15 +103,25 @@ export async function audit(
   const { book, type, period, cursor } = flags;
   const { client } = await openClient(lifetime, flags, "read");
   const page = await client.json("GET /v1/books/{book}/audit", { path: { book }, query: { type, period, cursor } });
-  const rows = page.items.map(({ number, at, by, action, type, period, correction, reason, hash }) => ({
-    number,
-    at: at.replace(/\.\d+/, ""),
-    by,
-    action,
-    of: `${type} ${period}${correction > 0 ? `, correction ${correction}` : ""}`,
-    reason,
-    hash: hash.slice(0, 12),
-  }));
+  const rows = page.items.map(
+    ({ number, at, by, action, type, period, correction, run, subject, state, reason, hash }) => ({
+      number,
+      at: at.replace(/\.\d+/, ""),
+      by,
+      action,
+      of: [
+        `${type} ${period}`.trim(),
+        correction > 0 && `correction ${correction}`,
+        run && `run ${run}`,
+        subject,
+        state,
+      ]
+        .filter(Boolean)
+        .join(", "),
+      reason,
+      hash: hash.slice(0, 12),
+    }),
+  );
   if (flags.json) printJson(page);
   else print(formatTable(rows));
   if (page.next && !flags.json) note(`There are more: add --cursor ${page.next}`);

@@ -73,17 +73,32 @@ export function AuditTable({ book, entries }: { book?: string; entries: AuditEnt
     reject: say("Rejected", "Rechazó"),
     reopen: say("Reopened", "Reabrió"),
     pay: say("Issued payment files", "Emitió ficheros de pago"),
+    hold: say("Held", "Retuvo"),
+    release: say("Released", "Liberó"),
+    mark: say("Marked", "Marcó"),
+    void: say("Voided a file", "Anuló un fichero"),
+    import: say("Imported the bank's replies", "Importó respuestas del banco"),
   };
-  const ofBook = column<AuditEntry>(say("Period", "Periodo"), ({ type, period }) => (
-    <a href={href(["periods", String(book), type, period])}>{`${label(type)}, ${format(period, "month")}`}</a>
-  ));
+  const ofBook = column<AuditEntry>(say("Period", "Periodo"), ({ type, period }) =>
+    period ? (
+      <a href={href(["periods", String(book), type, period])}>{`${label(type)}, ${format(period, "month")}`}</a>
+    ) : (
+      label(type)
+    ),
+  );
   const columns: TableColumn<AuditEntry>[] = [
     column(say("When", "Cuándo"), ({ at }) => instant(at)),
     column(say("Who", "Quién"), ({ by }) => by),
-    column(
-      say("What", "Qué"),
-      ({ action, correction }) =>
-        actions[action] + (correction > 0 ? say(`: correction ${correction}`, `: corrección ${correction}`) : ""),
+    column(say("What", "Qué"), ({ action, correction, run, subject, state }) =>
+      [
+        actions[action],
+        correction > 0 && say(`correction ${correction}`, `corrección ${correction}`),
+        run && say(`payment run ${run}`, `remesa ${run}`),
+        subject,
+        action === "mark" && state,
+      ]
+        .filter(Boolean)
+        .join(": "),
     ),
     ...(book ? [ofBook] : []),
     column(say("Why", "Por qué"), ({ reason }) => <span class="prose">{reason}</span>),

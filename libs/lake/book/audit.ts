@@ -4,7 +4,8 @@ import type { Place } from "#storage";
 import { canonicalJson, hasHash, hashOfRecord } from "../files/hashes.ts";
 import { NumberedRecords } from "../files/numbered.ts";
 import { RecordType } from "../files/records.ts";
-import type { Entry, Proposal } from "./entries.ts";
+import { type Closing, closingAfter } from "./closing.ts";
+import type { Entry, PeriodEntry, Proposal } from "./entries.ts";
 import type { History } from "./history.ts";
 import type { PublicationLog } from "./log.ts";
 
@@ -88,28 +89,49 @@ const ACTIONS = {
   rejection: "reject",
   reopening: "reopen",
   issue: "pay",
+  "paid-elsewhere": "mark",
+  "run-proposal": "propose",
+  "run-approval": "approve",
+  "run-rejection": "reject",
+  "run-issue": "pay",
 } as const;
 
 /** What a job type's log holds that the audit log must. */
 export function eventsOf(type: string, history: History): AuditEvent[] {
+  const byPeriod = new Map<string, PeriodEntry[]>();
   return history.entries.flatMap((source): AuditEvent[] => {
-    const { number, period } = source;
-    const { proposal: pending, approvals } = history.until(number).closingOf(period);
-    const about = (proposal?: Proposal) => ({
-      source,
-      type,
-      period,
-      correction: proposal?.correction ?? 0,
-      jobs: proposal?.jobs ?? [],
-    });
-    if (source.kind === "publication") {
-      const { publishedAt: at, submittedBy: by = "", jobId: withdrawnBy } = source;
-      return pending ? [{ at, by, action: "withdraw", reason: null, withdrawnBy, ...about(pending) }] : [];
-    }
-    const { kind, at, by, reason } = source;
-    const correction = source.kind === "issue" ? source.correction : 0;
-    const approved = approvals.find(({ proposal }) => proposal.correction === correction)?.proposal;
-    const decided = kind === "issue" || kind === "reopening" ? approved : pending;
-    return [{ at, by, action: ACTIONS[kind], reason, ...about(source.kind === "proposal" ? source : decided) }];
+    if (!("period" in source)) return [eventOfPayments(type, source)];
+    const earlier = byPeriod.get(source.period) ?? [];
+    byPeriod.set(source.period, [...earlier, source]);
+    return eventsOfPeriod(type, source, closingAfter(earlier));
   });
+}
+
+function eventsOfPeriod(type: string, source: PeriodEntry, { proposal: pending, approvals }: Closing): AuditEvent[] {
+  const about = (proposal?: Proposal) => ({
+    source,
+    type,
+    period: source.period,
+    correction: proposal?.correction ?? 0,
+    jobs: proposal?.jobs ?? [],
+  });
+  if (source.kind === "publication") {
+    const { publishedAt: at, submittedBy: by = "", jobId: withdrawnBy } = source;
+    return pending ? [{ at, by, action: "withdraw", reason: null, withdrawnBy, ...about(pending) }] : [];
+  }
+  const { kind, at, by, reason } = source;
+  const step = { at, by, action: ACTIONS[kind], reason };
+  if (kind === "paid-elsewhere") return [{ ...step, state: kind, ...about() }];
+  const correction = source.kind === "issue" ? source.correction : 0;
+  const approved = approvals.find(({ proposal }) => proposal.correction === correction)?.proposal;
+  const decided = kind === "issue" || kind === "reopening" ? approved : pending;
+  return [{ ...step, ...about(source.kind === "proposal" ? source : decided) }];
+}
+
+function eventOfPayments(type: string, source: Exclude<Entry, PeriodEntry>): AuditEvent {
+  const { at, by, reason } = source;
+  const step = { source, type, at, by, reason, period: "", correction: 0, jobs: [] };
+  if ("run" in source) return { ...step, action: ACTIONS[source.kind], run: source.run };
+  if (source.kind !== "outcome") return { ...step, action: source.kind, subject: source.payee };
+  return { ...step, action: source.cause, subject: source.subject, state: source.state };
 }

@@ -1,10 +1,12 @@
 // The states of a period. docs/concepts.md draws them.
-import type { Approval, Entry, Issue, Proposal } from "./entries.ts";
+import type { Approval, Issue, PeriodEntry, Proposal } from "./entries.ts";
 
 export interface Approved {
   proposal: Proposal;
   approval: Approval;
   issues: Issue[];
+  /** As it was proposed, or as it was marked later. */
+  paidElsewhere: boolean;
 }
 
 export interface Closing {
@@ -16,7 +18,7 @@ export interface Closing {
 }
 
 /** Where one period stands after these entries of its own. */
-export function closingAfter(entries: readonly Entry[]): Closing {
+export function closingAfter(entries: readonly PeriodEntry[]): Closing {
   let proposal: Proposal | undefined;
   let approvals: Approved[] = [];
   for (const entry of entries) {
@@ -24,7 +26,12 @@ export function closingAfter(entries: readonly Entry[]): Closing {
       approvals.find((approved) => approved.proposal.correction === entry.correction)?.issues.push(entry);
       continue;
     }
-    if (entry.kind === "approval" && proposal) approvals.push({ proposal, approval: entry, issues: [] });
+    if (entry.kind === "paid-elsewhere") {
+      for (const approved of approvals) approved.paidElsewhere ||= entry.approvals.includes(approved.approval.number);
+      continue;
+    }
+    if (entry.kind === "approval" && proposal)
+      approvals.push({ proposal, approval: entry, issues: [], paidElsewhere: proposal.paidElsewhere });
     if (entry.kind === "reopening") approvals = [];
     proposal = entry.kind === "proposal" ? entry : undefined;
   }

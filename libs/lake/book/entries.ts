@@ -1,13 +1,13 @@
 // What a book's log holds for one job type. Publications and closing steps share its numbers, so of a publication and
 // an approval that race, exactly one takes the number and the other sees it.
 import { z } from "zod";
-import { monthName, paymentFile, paymentSummary, signature } from "#contract";
+import { adjustmentsSummary, monthName, paymentFile, paymentSummary, signature } from "#contract";
 import { RecordType, type Unchecked } from "../files/records.ts";
 import { parts, storedRows, storedTable } from "../files/stored-rows.ts";
+import { hold, outcome, paidElsewhere, posted, sealedRows, sha256, step } from "./payment-entries.ts";
 
 const numbered = { number: z.int().min(1), period: monthName };
 const signed = signature.extend(numbered);
-const sha256 = z.string().regex(/^[\da-f]{64}$/);
 
 /** A job whose figures come into force. */
 export const publication = z.object({
@@ -43,8 +43,19 @@ export function sealedBy(own: Seal): Sealed {
   return sealed.parse({ kind: frozen ?? kind, jobId, name });
 }
 
-const frozenPayment = z.object({ summary: paymentSummary, accounts: storedRows, payments: storedRows });
+const frozenPayment = z.object({
+  summary: paymentSummary,
+  accounts: storedRows,
+  payments: storedRows,
+  /** What its ids start with, so that a bank's reply leads to it. The first release froze no ids. */
+  idPrefix: z.string().optional(),
+  /** About its accounts. Its approval and its first files repeat them. */
+  warnings: z.array(z.string()).optional(),
+});
 export type FrozenPayment = z.output<typeof frozenPayment>;
+
+const frozenAdjustments = z.object({ summary: adjustmentsSummary, rows: sealedRows });
+export type FrozenAdjustments = z.output<typeof frozenAdjustments>;
 
 const proposal = signed.extend({
   kind: z.literal("proposal"),
@@ -52,6 +63,7 @@ const proposal = signed.extend({
   /** 0 for the period itself. */
   correction: z.int().min(0),
   payment: frozenPayment.optional(),
+  adjustments: frozenAdjustments.optional(),
   paidElsewhere: z.boolean(),
   warnings: z.array(z.string()),
   seals: z.array(seal),
@@ -64,6 +76,10 @@ const approval = signed.extend({
   kind: z.literal("approval"),
   /** Of a correction: its job, as later periods must read it. */
   corrected: publication.optional(),
+  /** The name that the payees' table had. */
+  payeesTable: z.string().optional(),
+  /** Without it, as in the first release, its postings are derived whenever they are needed. */
+  posted: posted.optional(),
 });
 export type Approval = z.output<typeof approval>;
 
@@ -77,16 +93,29 @@ const reopening = signed.extend({
 export type Reopening = z.output<typeof reopening>;
 
 /** Payment files were issued. */
-const issue = signed.extend({
-  kind: z.literal("issue"),
-  correction: z.int().min(0),
-  folder: z.string(),
-  files: z.array(paymentFile),
-});
+const issued = { folder: z.string(), files: z.array(paymentFile) };
+const issue = signed.extend({ kind: z.literal("issue"), correction: z.int().min(0), ...issued });
 export type Issue = z.output<typeof issue>;
 
+/** A payment run pays what is owed, outside any period. Runs are numbered as they are approved. */
+const ofRun = step.extend({ run: z.int().min(1) });
+const runProposal = ofRun.extend({
+  kind: z.literal("run-proposal"),
+  payment: frozenPayment,
+  ...proposal.pick({ adjustments: true, warnings: true, seals: true }).shape,
+});
+export type RunProposal = z.output<typeof runProposal>;
+const runApproval = ofRun.extend({ kind: z.literal("run-approval"), posted });
+export type RunApproval = z.output<typeof runApproval>;
+const runRejection = ofRun.extend({ kind: z.literal("run-rejection") });
+const runIssue = ofRun.extend({ kind: z.literal("run-issue"), ...issued });
+export type RunIssue = z.output<typeof runIssue>;
+
 const published = publication.extend({ kind: z.literal("publication") });
-const entry = z.discriminatedUnion("kind", [published, proposal, approval, rejection, reopening, issue]);
+const ofPeriods = [published, proposal, approval, rejection, reopening, issue, paidElsewhere] as const;
+const ofPayments = [runProposal, runApproval, runRejection, runIssue, hold, outcome] as const;
+const entry = z.discriminatedUnion("kind", [...ofPeriods, ...ofPayments]);
+export type PeriodEntry = z.output<(typeof ofPeriods)[number]>;
 export type Entry = z.output<typeof entry>;
 export type ClosingStep = Exclude<Entry, { kind: "publication" }>;
 

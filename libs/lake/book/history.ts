@@ -1,16 +1,20 @@
 import type { Field } from "#spark-connect";
 import { publishedFields, type StoredTable } from "../files/stored-rows.ts";
 import { type Approved, type Closing, closingAfter } from "./closing.ts";
-import { type Entry, entryOf, type Publication } from "./entries.ts";
+import { type Entry, entryOf, type PeriodEntry, type Proposal, type Publication, type RunProposal } from "./entries.ts";
+import { type Payout, type Runs, runsAfter } from "./runs.ts";
 
 export const CORRECTIONS = { table: "corrections", column: "correction" };
 
 /** What a book's log for one job type, oldest first, says about its periods. */
 export class History {
   readonly publications: readonly Publication[];
+  private readonly ofPeriods: readonly PeriodEntry[];
+  private approvalsInForce?: readonly Approved[];
 
   constructor(readonly entries: readonly Entry[]) {
     this.publications = entries.filter((entry) => entry.kind === "publication");
+    this.ofPeriods = entries.filter((entry) => "period" in entry);
   }
 
   get periods(): string[] {
@@ -48,7 +52,7 @@ export class History {
   }
 
   before(period: string): History {
-    return new History(this.entries.filter((entry) => entry.period < period));
+    return new History(this.ofPeriods.filter((entry) => entry.period < period));
   }
 
   /** As it stood before the entry with this number. */
@@ -81,13 +85,27 @@ export class History {
   }
 
   closingOf(period: string): Closing {
-    return closingAfter(this.entries.filter((entry) => entry.period === period));
+    return closingAfter(this.ofPeriods.filter((entry) => entry.period === period));
   }
 
   /** Of every closed period and its corrections, in the order in which they were given. */
-  get approvals(): Approved[] {
-    const all = this.periods.flatMap((period) => this.closingOf(period).approvals);
-    return all.sort((a, b) => a.approval.number - b.approval.number);
+  get approvals(): readonly Approved[] {
+    this.approvalsInForce ??= this.periods.flatMap((period) => this.closingOf(period).approvals).sort(byApproval);
+    return this.approvalsInForce;
+  }
+
+  get runs(): Runs {
+    return runsAfter(this.entries);
+  }
+
+  /** The approvals of periods, corrections and payment runs, in the order in which they were given. */
+  get payouts(): Payout[] {
+    return [...this.approvals, ...this.runs.approved].sort(byApproval);
+  }
+
+  /** Its place among the log's proposals, from 1. */
+  ordinalOf({ number }: Proposal | RunProposal): number {
+    return this.entries.filter((own) => own.number <= number && ["proposal", "run-proposal"].includes(own.kind)).length;
   }
 
   /** As later periods must see it: each approved correction has replaced its period's job. */
@@ -98,7 +116,7 @@ export class History {
 
   /** The table `corrections` as if it were published: each one is a part of its period, and reopening empties that. */
   corrections(): History {
-    const changes = this.entries.flatMap((step): Publication[] => {
+    const changes = this.ofPeriods.flatMap((step): Publication[] => {
       if (step.kind === "publication") return [];
       const { number, period, at: publishedAt } = step;
       const empty = { number, period, publishedAt, tables: {}, steps: {}, stale: [] };
@@ -113,15 +131,19 @@ export class History {
 
   /** A number is not used again, even after a reopening. */
   nextCorrection(period: string): number {
-    const steps = this.entries.filter((step) => step.period === period);
+    const steps = this.ofPeriods.filter((step) => step.period === period);
     return steps.filter((step) => step.kind === "approval" && step.corrected).length + 1;
   }
 
   /** The latest change to the figures of this period or an earlier one has the last word. */
   isStale(period: string): boolean {
-    const verdicts = this.entries.filter((entry) => entry.period <= period).map(staleAfter);
+    const verdicts = this.ofPeriods.filter((entry) => entry.period <= period).map(staleAfter);
     return verdicts.findLast(Boolean)?.includes(period) ?? false;
   }
+}
+
+function byApproval(a: Payout, b: Payout): number {
+  return a.approval.number - b.approval.number;
 }
 
 function staleAfter(entry: Entry): string[] | undefined {

@@ -2,11 +2,14 @@
 
 import { createHash } from "node:crypto";
 import { conflict, type JobStatus } from "#contract";
+import type { DataFrame, SparkSession } from "#spark-connect";
 import { hashOfFile, type Place } from "#storage";
 import type { LakeFiles } from "../files/files.ts";
 import { canonicalJson, hasHash, hashOfRecord } from "../files/hashes.ts";
+import { damaged } from "../files/records.ts";
 import type { StoredRows } from "../files/stored-rows.ts";
-import { type FrozenPayment, type Proposal, type Seal, type Sealed, sealedBy } from "./entries.ts";
+import { type Entry, type FrozenPayment, type Proposal, type Seal, type Sealed, sealedBy } from "./entries.ts";
+import type { SealedRows } from "./payment-entries.ts";
 
 /** As the engines list a folder, which is with any file or folder that they do not take for hidden. */
 const READ_BY_ENGINES = /^([^._]|_.*=)/;
@@ -60,8 +63,11 @@ export function describeSeal(own: Seal): string {
   return "jobId" in of ? `the ${of.kind} ${of.name} of job ${of.jobId}` : `the ${of.kind}`;
 }
 
-export async function brokenAmong(files: LakeFiles, seals: readonly Seal[]): Promise<Seal[]> {
-  const broken: Seal[] = [];
+export async function brokenAmong<Own extends Seal | SealedRows>(
+  files: LakeFiles,
+  seals: readonly Own[],
+): Promise<Own[]> {
+  const broken: Own[] = [];
   for (const own of seals) if ((await hashOfFolder(files.at(own.folder))) !== own.sha256) broken.push(own);
   return broken;
 }
@@ -69,7 +75,7 @@ export async function brokenAmong(files: LakeFiles, seals: readonly Seal[]): Pro
 /** Money moves only on the figures and accounts that were proposed. */
 export async function requireUnchanged(
   files: LakeFiles,
-  { seals }: Proposal,
+  { seals }: Pick<Proposal, "seals">,
   stored: readonly (StoredRows | undefined)[],
 ): Promise<void> {
   const [broken] = await brokenAmong(
@@ -80,6 +86,24 @@ export async function requireUnchanged(
     conflict(
       `The files of ${describeSeal(broken)} are not those that were proposed. Restore ${broken.folder} from a backup.`,
     );
+}
+
+export async function writeSealed(files: LakeFiles, rows: DataFrame, folder: string): Promise<SealedRows> {
+  return { ...(await files.write(rows, folder)), sha256: await hashOfFolder(files.at(folder)) };
+}
+
+export async function openSealed(files: LakeFiles, spark: SparkSession, rows: SealedRows): Promise<DataFrame> {
+  if (rows.rows > 0 && (await brokenAmong(files, [rows])).length > 0)
+    throw damaged(files.at(rows.folder), "its files are not those that were written");
+  // Sail cannot filter a union of four or more bare scans.
+  return (await files.open(spark, rows)).select(...rows.fields.map(({ name }) => name));
+}
+
+/** Those that carry their own hash. */
+export function sealedRowsOf(entry: Entry): SealedRows[] {
+  const { postings, balances, accounts } = ("posted" in entry && entry.posted) || {};
+  const own = [entry.kind === "outcome" && entry.changes, "adjustments" in entry && entry.adjustments?.rows];
+  return [postings, balances, accounts, ...own].flatMap((rows) => rows || []);
 }
 
 /** What an approver reads of a job beside its tables. Hashes of format 2 depend on this order. */

@@ -2,10 +2,10 @@ import { join } from "node:path";
 import { type AuditEntry, type Caller, messageOf, type Page, Refusal, requireBook, type Verification } from "#contract";
 import { toJsonRow } from "#engine";
 import {
-  type Approved,
   type AuditEvent,
   type AuditRecord,
   brokenAmong,
+  checkpointOf,
   deltaTablesOf,
   describeSeal,
   eventsOf,
@@ -16,12 +16,16 @@ import {
   type Lake,
   latestDeltaVersion,
   layout,
+  nameOfProposal,
+  type Payout,
   PeriodRows,
   recordName,
+  sealedRowsOf,
   storedBy,
   tellsOf,
 } from "#lake";
-import type { Using } from "#periods";
+import { contextOf, hasRightBalances } from "#payables";
+import type { TypeName, Using } from "#periods";
 import type { PageRequest } from "#results";
 import {
   coalesce,
@@ -57,7 +61,7 @@ function describeEntry({ kind: _, ...entry }: AuditRecord): AuditEntry {
 
 /** Reads everything again, past any cache, and changes nothing. `head` is one that an earlier verification gave. */
 export async function verify(
-  services: Using<"lake" | "withEngineSession">,
+  services: Using<"definitions" | "lake" | "withEngineSession">,
   book: string,
   head: string | undefined,
   caller: Caller,
@@ -94,15 +98,17 @@ export async function verify(
 
   let results = 0;
   for (const [type, history] of histories) {
-    for (const approved of history.approvals) {
-      results += approved.proposal.seals.length + approved.issues.flatMap(({ files }) => files).length;
+    for (const payout of history.payouts) {
+      results += payout.proposal.seals.length + payout.issues.flatMap(({ files }) => files).length;
       problems.push(
         ...((await noting(
-          faultsOfFiles(lake, history, approved),
-          `What ${type} closed for ${approved.approval.period}`,
+          faultsOfFiles(lake, history, payout),
+          `What ${type} closed for ${nameOfProposal(payout.proposal)}`,
         )) ?? []),
       );
     }
+    results += history.entries.flatMap(sealedRowsOf).length;
+    problems.push(...((await noting(faultsOfRecord(services, { book, type, history }), `What ${type} owes`)) ?? []));
     if (history.approvals.length === 0) continue;
     problems.push(
       ...((await noting(
@@ -155,13 +161,14 @@ function faultsOfSteps(entries: readonly AuditRecord[], events: readonly AuditEv
   ];
 }
 
-async function faultsOfFiles(lake: Lake, history: History, { proposal, issues }: Approved): Promise<string[]> {
+async function faultsOfFiles(lake: Lake, history: History, { proposal, issues }: Payout): Promise<string[]> {
   const edited = (await brokenAmong(lake.files, proposal.seals)).map((own) => `${describeSeal(own)} (${own.folder})`);
-  for (const id of proposal.jobs) {
+  const { jobs = [], facts = {} } = proposal.kind === "proposal" ? proposal : {};
+  for (const id of jobs) {
     const job = await lake.jobs.get(id);
     const records = [job, ...[history.corrected().ofJob(id) ?? []].flat()];
     const stored = records.flatMap((record) => storedBy(id, record));
-    if (!hasHash(factsOf(job.status), proposal.facts[id]) || !stored.every((rows) => isSealed(rows, proposal.seals)))
+    if (!hasHash(factsOf(job.status), facts[id]) || !stored.every((rows) => isSealed(rows, proposal.seals)))
       edited.push(`the record of job ${id}`);
   }
   for (const { folder, files } of issues) {
@@ -171,7 +178,23 @@ async function faultsOfFiles(lake: Lake, history: History, { proposal, issues }:
         edited.push(`the payment file ${join(folder, name)}`);
     }
   }
-  return edited.map((what) => `${proposal.period} is closed, and this has changed since: ${what}.`);
+  const subject = proposal.kind === "proposal" ? `${proposal.period} is closed` : `Run ${proposal.run} is approved`;
+  return edited.map((what) => `${subject}, and this has changed since: ${what}.`);
+}
+
+async function faultsOfRecord(
+  { definitions, lake, withEngineSession }: Using<"definitions" | "lake" | "withEngineSession">,
+  found: TypeName & { history: History },
+): Promise<string[]> {
+  const { type, history } = found;
+  const broken = await brokenAmong(lake.files, history.entries.flatMap(sealedRowsOf));
+  if (broken.length > 0) return broken.map(({ folder }) => `The record of what ${type} owes has changed: ${folder}.`);
+  const definition = definitions.find((own) => own.type === type);
+  if (!definition?.payees || !checkpointOf(history, "balances").rows) return [];
+  const isRight = await withEngineSession((session) =>
+    hasRightBalances(contextOf({ ...found, definition }, lake, session)),
+  );
+  return isRight ? [] : [`The balances of ${type} are not the sums of its postings.`];
 }
 
 /** Most readers take the Delta tables, so those are compared with the files that were sealed. */

@@ -1,21 +1,32 @@
 // What an approver or an admin does with a period.
-import { type Caller, conflict, LOCAL_USER, type PeriodStatus, Refusal, type Verdict } from "#contract";
-import type { Approval, JobRecord, Proposal, Reopening } from "#lake";
-import { requireUnchanged } from "#lake";
-import { requireStillDue } from "#payables";
+import { type Caller, conflict, type PeriodStatus, type Verdict } from "#contract";
+import {
+  type Approval,
+  type JobRecord,
+  nameOfProposal,
+  outcomesOf,
+  type Proposal,
+  payoutCounting,
+  type Reopening,
+  requireUnchanged,
+  withPayeesTable,
+} from "#lake";
+import { postApproval, requireBookCurrency, warningsOf } from "#payables";
 import { type PeriodInBook, requireProposalNumber, type Signed, takeStep, type Using } from "#periods";
-import { payableOfApproval, sourcesApproved, stalePeriods } from "#pipeline";
+import { sourcesApproved, stalePeriods } from "#pipeline";
 import type { PeriodName } from "#results";
 import { payableOfJobs, requireCurrentCorrection, requireFresh } from "./propose.ts";
+import { requireSecondSignature } from "./signatures.ts";
 
-export function approve(
-  services: Using<"definitions" | "lake" | "withEngineSession" | "copyToDelta">,
+export async function approve(
+  services: Using<"books" | "definitions" | "lake" | "timeZone" | "withEngineSession" | "copyToDelta">,
   name: PeriodName,
   verdict: Verdict,
   caller: Caller,
 ): Promise<PeriodStatus> {
   let expected = verdict.proposal;
-  return takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
+  let warnings: string[] = [];
+  const status = await takeStep(services, name, caller, verdict.reason ?? null, async (found, signed) => {
     const proposal = pendingIn(found, expected);
     expected = proposal.number;
     requireSecondSignature(proposal, caller);
@@ -23,10 +34,18 @@ export function approve(
     if (proposal.correction > 0) requireCurrentCorrection(found, jobs);
     else requireFresh(found);
     await requireAsProposed(services, found, proposal, jobs);
-    return proposal.correction > 0
-      ? approvalOfCorrection(services, found, signed, jobs[0] as JobRecord)
-      : { ...signed, kind: "approval" };
+    const approval: Approval =
+      proposal.correction > 0
+        ? await approvalOfCorrection(services, found, signed, jobs[0] as JobRecord)
+        : { ...signed, kind: "approval" };
+    const { payees } = found.definition;
+    if (!payees) return approval;
+    warnings = warningsOf(found.history, proposal, services.timeZone);
+    const posted = await postApproval(services, found, { proposal, approval }, payableOfJobs(jobs));
+    const isBuilt = jobs.some(({ tables }) => tables[payees.table.name]);
+    return { ...approval, payeesTable: isBuilt ? payees.table.name : undefined, posted };
   });
+  return { ...status, warnings };
 }
 
 export function reject(
@@ -54,19 +73,18 @@ export function reopen(
     const { approvals } = history.closingOf(period);
     const [own] = approvals;
     if (!own) return conflict(`${period} is not closed.`);
-    requireProposalNumber((approvals.at(-1) ?? own).proposal, verdict.proposal);
+    requireProposalNumber(history, (approvals.at(-1) ?? own).proposal, verdict.proposal);
     if (approvals.some(({ issues }) => issues.length > 0))
       conflict(`A payment file of ${period} exists, so it stays closed. Change it with a correction.`);
-    if (approvals.some(({ proposal }) => proposal.paidElsewhere))
+    if (outcomesOf(history, approvals).some(({ cause }) => cause !== "void"))
+      conflict(`A payment of ${period} was made, so it stays closed. Change it with a correction.`);
+    if (approvals.some(({ paidElsewhere }) => paidElsewhere))
       conflict(`Another system paid ${period}, so it stays closed. Change it with a correction.`);
-    const counting = history.approvals.find(
-      ({ approval, proposal }) =>
-        approval.number > own.approval.number && approval.period !== period && proposal.payment,
-    );
-    if (counting && !definition.payees?.transfers) {
-      conflict(
-        `The payments of ${counting.approval.period} count what ${period} approved. Change ${period} with a correction.`,
-      );
+    const others = history.payouts.filter(({ proposal }) => !("period" in proposal) || proposal.period !== period);
+    const counting = payoutCounting({ payouts: others }, own, definition.payees?.transfers !== undefined);
+    if (counting) {
+      const paying = nameOfProposal(counting.proposal);
+      conflict(`The payments of ${paying} count what ${period} approved. Change ${period} with a correction.`);
     }
     const reopening: Reopening = { ...signed, kind: "reopening" };
     if (approvals.length === 1) return reopening;
@@ -83,38 +101,25 @@ function pendingIn({ history, period }: PeriodInBook, expected?: number): Propos
   const { proposal, state } = history.closingOf(period);
   if (!proposal)
     return conflict(`${period} is ${state}, and nothing is proposed. A new publication withdraws a proposal.`);
-  requireProposalNumber(proposal, expected);
+  requireProposalNumber(history, proposal, expected);
   return proposal;
 }
 
-/** With no keys, the one user signs twice. Mixed with keys, that user could be anybody, and so the same person. */
-function requireSecondSignature({ by }: Proposal, { name }: Caller): void {
-  const [wasLocal, isLocal] = [by, name].map((signer) => signer === LOCAL_USER.name);
-  if (wasLocal && !isLocal)
-    throw new Refusal("forbidden", "This was proposed with no key. Reject it, and have it proposed with one.");
-  if (!wasLocal && (isLocal || name === by))
-    throw new Refusal("forbidden", `${by} proposed this, so it must be approved with another key.`);
-}
-
 async function requireAsProposed(
-  services: Using<"lake" | "withEngineSession">,
-  { definition: { payees }, history }: PeriodInBook,
+  services: Using<"books" | "definitions" | "lake">,
+  found: PeriodInBook,
   proposal: Proposal,
   jobs: JobRecord[],
 ): Promise<void> {
   const { files } = services.lake;
-  const { payment } = proposal;
+  const { definition, history } = found;
+  const { payees } = definition;
   for (const job of jobs) for (const table of Object.values(job.tables)) await files.filesOf(table);
   if (!payees) return;
-  const payable = payableOfJobs(jobs);
-  const owed = sourcesApproved(payable, payees, history).map(({ stored }) => stored);
-  await requireUnchanged(files, proposal, [...owed, payment?.payments, payment?.accounts]);
-  if (!payment) return;
-  for (const earlier of payees.transfers ? [] : history.approvals) {
-    const counted = sourcesApproved(payableOfApproval(earlier), payees, history).map(({ stored }) => stored);
-    await requireUnchanged(files, earlier.proposal, [...counted, earlier.proposal.payment?.payments]);
-  }
-  await services.withEngineSession(({ spark }) => requireStillDue({ payees, history, files, spark }, payable, payment));
+  const owed = sourcesApproved(payableOfJobs(jobs), payees, withPayeesTable(history, definition));
+  const transfers = jobs.map(({ tables }) => payees.transfers && tables[payees.transfers.name]);
+  await requireUnchanged(files, proposal, [...owed.map(({ stored }) => stored), ...transfers]);
+  if (proposal.payment) await requireBookCurrency(services, found, proposal.payment.summary.currency);
 }
 
 async function approvalOfCorrection(

@@ -1,24 +1,13 @@
 import { type Caller, conflict, hasEnded, type PeriodStatus, type ProposalRequest, refuse } from "#contract";
-import {
-  CORRECTIONS,
-  type FrozenPayment,
-  factsOf,
-  frozenRowsOf,
-  hashOfRecord,
-  type JobRecord,
-  layout,
-  seal,
-  storedBy,
-} from "#lake";
-import type { PayableWithParams } from "#payables";
-import { accountsInput, freezePayment, requireBookCurrency } from "#payables";
+import { CORRECTIONS, factsOf, frozenRowsOf, hashOfRecord, type JobRecord, seal, storedBy } from "#lake";
+import { freeze, type PayableOfJob, requireBookCurrency, requireWholeCorrection, warningsOf } from "#payables";
 import { type PeriodInBook, takeStep, type Using } from "#periods";
 import { earlierJobs } from "#pipeline";
 import { type PeriodName, requireResults } from "#results";
 
 /** Proposes an open period's published jobs, or a closed period's correction. */
 export function propose(
-  services: Using<"books" | "definitions" | "lake" | "withEngineSession" | "readingOf" | "copyToDelta">,
+  services: Using<"books" | "definitions" | "lake" | "timeZone" | "withEngineSession" | "readingOf" | "copyToDelta">,
   name: PeriodName,
   request: ProposalRequest,
   caller: Caller,
@@ -39,14 +28,22 @@ export function propose(
     if (!jobs.every(({ status }) => hasEnded(status)))
       conflict("Its job is still copying its tables into Delta. Wait for it to end.");
 
+    const { payees, type } = found.definition;
+    if (!payees && (request.payment || request.adjustments))
+      refuse(`${type} has no payees, so it pays nothing. Leave the payment details and adjustments out.`);
+    if (state === "closed") await requireWholeCorrection(services, found, jobs[0] as JobRecord);
     if (request.payment) await requireBookCurrency(services, found, request.payment.currency, ids);
-    const payment = request.payment && (await freeze(services, found, payableOfJobs(jobs), request.payment));
+    const currency = request.payment?.currency ?? jobs[0]?.status.manifest.currency;
+    const { payment, adjustments } = await freeze(services, found, payableOfJobs(jobs), { ...request, currency });
     const seals = await seal(lake.files, [
       ...jobs.flatMap((job) => storedBy(job.status.id, job)),
       ...frozenRowsOf(payment),
     ]);
     const facts = Object.fromEntries(jobs.map((job) => [job.status.id, hashOfRecord(factsOf(job.status))]));
-    const warnings = jobs.flatMap(({ status }) => status.warnings.map(({ message }) => message));
+    const warnings = [
+      ...jobs.flatMap(({ status }) => status.warnings.map(({ message }) => message)),
+      ...(payees ? warningsOf(history, { period, payment }, services.timeZone) : []),
+    ];
     const correction = state === "closed" ? Number(jobs[0]?.correction?.number) : 0;
     return {
       ...signed,
@@ -54,6 +51,7 @@ export function propose(
       jobs: ids,
       correction,
       payment,
+      adjustments,
       paidElsewhere: request.paidElsewhere,
       warnings,
       seals,
@@ -62,11 +60,11 @@ export function propose(
   });
 }
 
-export function payableOfJobs([job]: readonly JobRecord[]): PayableWithParams {
+export function payableOfJobs([job]: readonly JobRecord[]): PayableOfJob {
   const { status, tables, correction } = job as JobRecord;
   return {
     period: status.period,
-    params: status.manifest.request.params,
+    jobId: status.id,
     corrections: correction && tables[CORRECTIONS.table],
   };
 }
@@ -96,26 +94,4 @@ export function requireCurrentCorrection(
   if (String(earlierJobs(definition, request, history)) !== String(status.manifest.earlierJobs)) {
     conflict("An earlier period has changed since that correction ran. Run it again.");
   }
-}
-
-async function freeze(
-  services: Using<"lake" | "withEngineSession" | "readingOf">,
-  found: PeriodInBook,
-  payable: PayableWithParams,
-  details: NonNullable<ProposalRequest["payment"]>,
-): Promise<FrozenPayment> {
-  const { book, type, definition, history } = found;
-  const { files } = services.lake;
-  const payees =
-    definition.payees ?? refuse(`${type} has no payees, so it pays nothing. Leave the payment details out.`);
-  const folder = layout.closingFiles(book, type);
-  return services
-    .withEngineSession(async (session) => {
-      const reading = await services.readingOf(session, found, accountsInput(payees), details.accounts);
-      return freezePayment({ payees, history, files, spark: session.spark }, payable, details, reading, folder);
-    })
-    .catch(async (error: unknown) => {
-      await files.discard(folder);
-      throw error;
-    });
 }

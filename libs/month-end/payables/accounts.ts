@@ -1,4 +1,4 @@
-// The table `accounts`: read, checked, and set beside those of earlier payments.
+// The table `accounts`: read and checked.
 import { isValidBIC } from "ibantools";
 import { counted, nameKey, refuse } from "#contract";
 import { field, type Input, input, type Payees } from "#definition";
@@ -16,13 +16,9 @@ import {
   named,
   type Row,
   regexpReplace,
-  rowNumber,
-  unionAll,
   upper,
-  Window,
   when,
 } from "#spark-connect";
-import type { PaymentContext } from "./balances.ts";
 import { countryCodeOf } from "./countries.ts";
 import { faultOfIban } from "./iban.ts";
 import { keyOfRole, partyOf, roleOf } from "./parties.ts";
@@ -141,31 +137,4 @@ async function requireValid(accounts: DataFrame): Promise<void> {
   }
   if (faults > 0)
     refuse([`accounts has ${counted(faults, "wrong row")}. Mend them, and propose again.`, ...shown].join("\n"));
-}
-
-/** Adds `is_used`, and each party's details in the last payment that used them, with `change`: new, changed or empty. */
-export async function withChanges(
-  accounts: DataFrame,
-  used: DataFrame,
-  { history, files, spark }: PaymentContext,
-): Promise<DataFrame> {
-  const previous = (name: string): string => `previous_${name}`;
-  const asEarlier = (rows: DataFrame, number: number): DataFrame =>
-    rows.select(...PARTY, lit(number).alias("number"), ...ACCOUNT.map((name) => col(name).alias(previous(name))));
-  const earlier = history.approvals.flatMap(({ proposal: { payment }, approval }) =>
-    payment
-      ? files.open(spark, payment.accounts).then((rows) => asEarlier(rows.filter(col("is_used")), approval.number))
-      : [],
-  );
-  const latest = unionAll([asEarlier(accounts.limit(0), 0), ...(await Promise.all(earlier))])
-    .withColumn("recency", rowNumber().over(Window.partitionBy(...PARTY).orderBy(col("number").desc())))
-    .filter(col("recency").eq(1))
-    .drop("recency", "number");
-  const isUsed = col("is_used").isNotNull();
-  const isSame = allOf(ACCOUNT.map((name) => col(name).eqNullSafe(col(previous(name)))));
-  const change = when(col(previous("iban")).isNull(), when(isUsed, "new")).when(isSame.not(), "changed");
-  return accounts
-    .join(used.withColumn("is_used", lit(true)), PARTY, "left")
-    .join(latest, PARTY, "left")
-    .select(...PARTY, ...DETAILS, ...named({ is_used: isUsed, change }), ...ACCOUNT.map(previous));
 }

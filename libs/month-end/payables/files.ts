@@ -6,93 +6,155 @@ import {
   conflict,
   type IssueRequest,
   type PaymentFile,
+  type PaymentFiles,
   type PaymentFormat,
   Refusal,
+  type RunFiles,
+  type RunIssueRequest,
   unknownName,
 } from "#contract";
-import type { Lake } from "#lake";
-import { type Approved, type FrozenPayment, layout, requireUnchanged } from "#lake";
-import { findPeriod, type PeriodInBook, requireProposalNumber, takeStep, type Using } from "#periods";
+import {
+  type FrozenPayment,
+  filesOf,
+  layout,
+  nameOfProposal,
+  type Payout,
+  requireUnchanged,
+  voidedMessages,
+} from "#lake";
+import {
+  findPeriod,
+  findType,
+  recordStep,
+  requireProposalNumber,
+  type TypeInBook,
+  type TypeName,
+  takeStep,
+  type Using,
+} from "#periods";
 import type { PeriodName } from "#results";
-import { col, count, min, named, type SparkSession, sum } from "#spark-connect";
+import { col, count, min, named, sum } from "#spark-connect";
 import { hashOfFile } from "#storage";
-import { FORMATS, idOf, isSepa } from "./formats/index.ts";
+import { contextOf, type RecordContext } from "./context.ts";
+import { FORMATS, isSepa } from "./formats/index.ts";
+import { requireNoneHeld } from "./holds.ts";
+import { findApproved, findRun, type PayoutName } from "./payouts.ts";
+import { frozenPaymentsOf } from "./record/ids.ts";
 import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
+import { warningsOf } from "./warnings.ts";
 
 const TYPE_LENGTH = 100;
 
-export function findApproved({ history, period }: PeriodInBook, correction: number): Approved {
-  const { approvals } = history.closingOf(period);
-  const approved = approvals.find(({ proposal }) => proposal.correction === correction);
-  return (
-    approved ??
-    conflict(
-      correction === 0
-        ? `${period} is not closed. Have it proposed and approved first.`
-        : `${period} has no approved correction ${correction}.`,
-    )
-  );
-}
+type Services = Using<"definitions" | "lake" | "timeZone" | "withEngineSession" | "copyToDelta">;
 
-/** Gives the files, one for each payer, and makes them where they do not exist yet. From then on the period stays closed. */
+/** Gives the files, and makes them where they do not exist yet. From then on the period stays closed. */
 export async function issueFiles(
-  services: Using<"definitions" | "lake" | "withEngineSession" | "copyToDelta">,
+  services: Services,
   name: PeriodName,
-  { correction, format, proposal: expected }: IssueRequest,
+  { correction, ...request }: IssueRequest,
   caller: Caller,
-): Promise<PaymentFile[]> {
-  let files: PaymentFile[] = [];
-  await takeStep(services, name, caller, null, async (open, signed) => {
-    const approved = findApproved(open, correction);
-    requireProposalNumber(approved.proposal, expected);
-    const { payment } = approved.proposal;
-    if (!payment) return conflict("It was approved without payment details, so it has no payment file.");
-    files = approved.issues.flatMap((issue) => issue.files).filter((file) => file.format === format);
-    if (files.length > 0 || payment.payments.rows === 0) return undefined;
-    await requireUnchanged(services.lake.files, approved.proposal, [payment.payments]);
-    const folder = layout.closingFiles(open.book, open.type);
-    files = await services.withEngineSession(({ spark }) =>
-      writeFiles(services.lake, spark, open, approved, format, folder),
-    );
-    return { ...signed, kind: "issue", correction, folder, files };
+): Promise<PaymentFiles> {
+  let answer: PaymentFiles = { items: [] };
+  await takeStep(services, name, caller, null, async (found, signed) => {
+    const { folder, ...issued } = await issue(services, found, findApproved(found, correction), request);
+    answer = issued;
+    return folder ? { ...signed, kind: "issue", correction, folder, files: issued.items } : undefined;
   });
-  return files;
+  return answer;
 }
 
+export async function issueRunFiles(
+  services: Services,
+  name: TypeName,
+  { run: wanted, ...request }: RunIssueRequest,
+  caller: Caller,
+): Promise<RunFiles> {
+  let answer: RunFiles = { run: 0, items: [] };
+  await recordStep(services, name, caller, null, async (found, signed) => {
+    // The files of the run before must not be taken for those of one that waits.
+    if (wanted === undefined && found.history.runs.proposal)
+      conflict(`Run ${found.history.runs.proposal.run} is not approved yet. Have it approved, or name an earlier run.`);
+    const approved = findRun(found, wanted);
+    const { run } = approved.proposal;
+    const { folder, ...issued } = await issue(services, found, approved, request);
+    answer = { run, ...issued };
+    return folder ? { ...signed, kind: "run-issue", run, folder, files: issued.items } : undefined;
+  });
+  return answer;
+}
+
+/** `folder` is given where the files are new. A voided file is not handed out again. */
+async function issue(
+  { lake, timeZone, withEngineSession }: Services,
+  found: TypeInBook,
+  payout: Payout,
+  { format, proposal: expected }: Omit<IssueRequest, "correction">,
+): Promise<PaymentFiles & { folder?: string }> {
+  const { book, type, history } = found;
+  const { proposal, issues } = payout;
+  requireProposalNumber(history, proposal, expected);
+  const { payment } = proposal;
+  if (!payment)
+    return conflict("It was approved without payment details, so it has no payment file. A payment run can pay it.");
+  if (payment.payments.rows === 0) return { items: [] };
+  const unlessNone = (items: PaymentFile[]): PaymentFile[] =>
+    items.length > 0
+      ? items
+      : conflict("Its payments were voided, and must not be sent. A payment run pays them again.");
+  const earlier = filesOf(history, payout).filter((file) => file.format === format);
+  if (earlier.length > 0) return { items: unlessNone(earlier.filter(({ voided }) => !voided)) };
+
+  await requireUnchanged(lake.files, proposal, [payment.payments]);
+  const folder = layout.closingFiles(book, type);
+  const items = await withEngineSession(async (session) => {
+    const context = contextOf(found, lake, session);
+    await requireNoneHeld(context, payout);
+    return writeFiles(context, payout, format, folder);
+  });
+  return {
+    items: unlessNone(items),
+    folder,
+    warnings: issues.length === 0 ? warningsOf(history, proposal, timeZone) : [],
+  };
+}
+
+/** One for each message id: a payer's SEPA payments have one, and its others another. */
 async function writeFiles(
-  lake: Lake,
-  spark: SparkSession,
-  { book, type, period }: PeriodInBook,
-  { proposal, approval }: Approved,
+  context: RecordContext,
+  payout: Payout,
   format: PaymentFormat,
   folder: string,
 ): Promise<PaymentFile[]> {
-  const { payments: stored, summary } = proposal.payment as FrozenPayment;
-  const payments = await lake.files.open(spark, stored);
-  const payers = await payments
-    .groupBy("payer")
-    .agg(...named({ payments: count(), total: sum("amount"), fits_sepa: min(isSepa(summary.currency)) }))
-    .orderBy("payer")
+  const { type, history, files: lakeFiles } = context;
+  const { summary, idPrefix } = payout.proposal.payment as FrozenPayment;
+  const payments = await frozenPaymentsOf(context, payout);
+  const fitsSepa = idPrefix ? col("is_sepa") : isSepa(summary.currency);
+  const messages = await payments
+    .groupBy("payer", "message_id")
+    .agg(...named({ payments: count(), total: sum("amount"), fits_sepa: min(fitsSepa) }))
+    .orderBy("payer", col("fits_sepa").desc())
     .collect();
-  const which = proposal.correction > 0 ? `${period} correction ${proposal.correction}` : period;
-  const subject = `${type} ${which}`;
+  const which = nameOfProposal(payout.proposal);
+  const voided = voidedMessages(history);
   const files: PaymentFile[] = [];
-  for (const [index, row] of payers.entries()) {
-    const [payer, total] = [String(row.payer), String(row.total)];
+  for (const [index, row] of messages.entries()) {
+    const [payer, messageId, total] = [String(row.payer), String(row.message_id), String(row.total)];
+    if (voided.includes(messageId)) continue;
     const order = {
       ...summary,
-      id: idOf(book, type, proposal.jobs, approval.number, payer),
-      createdAt: approval.at,
+      id: messageId,
+      createdAt: payout.approval.at,
       isSepa: row.fits_sepa === true,
       count: Number(row.payments),
       total,
-      subject,
+      subject: `${type} ${which}`,
     };
     // A long name loses its end, which must not take the number that tells two payers' files apart.
     const name = `${fileNameOf(`${type.slice(0, TYPE_LENGTH)} ${which} ${index + 1} ${payer}`)}.${FORMATS[format].extension}`;
-    const file = lake.files.at(folder, name);
-    await file.write(FORMATS[format].write(order, payments.filter(col("payer").eq(payer)).orderBy("payee").batches()));
-    files.push({ name, format, payer, payments: order.count, total, sha256: await hashOfFile(file) });
+    const file = lakeFiles.at(folder, name);
+    const own = payments.filter(col("payer").eq(payer).and(col("message_id").eq(messageId)));
+    await file.write(FORMATS[format].write(order, own.orderBy("payee").batches()));
+    files.push({ name, format, payer, messageId, payments: order.count, total, sha256: await hashOfFile(file) });
   }
   return files;
 }
@@ -104,15 +166,20 @@ export function fileNameOf(text: string): string {
     .replace(/_$/, "");
 }
 
+/** Of a period, or of a run. */
 export async function readFile(
   services: Using<"definitions" | "lake">,
-  name: PeriodName,
+  name: PayoutName,
   fileName: string,
   caller: Caller,
 ): Promise<AsyncIterable<Uint8Array>> {
-  const { history, period } = await findPeriod(services, name, caller);
-  const issues = history.closingOf(period).approvals.flatMap((approved) => approved.issues);
-  const all = issues.flatMap(({ folder, files }) => files.map((file) => ({ ...file, path: join(folder, file.name) })));
+  const payouts: Payout[] =
+    "run" in name
+      ? [findRun(await findType(services, name, caller), name.run)]
+      : (await findPeriod(services, name, caller)).history.closingOf(name.period).approvals;
+  const all = payouts.flatMap(({ issues }) =>
+    issues.flatMap(({ folder, files }) => files.map((file) => ({ ...file, path: join(folder, file.name) }))),
+  );
   const found = all.find((file) => file.name === fileName);
   if (!found)
     throw new Refusal(

@@ -1,7 +1,24 @@
-export { accountsInput } from "./accounts.ts";
-export type { PayableWithParams } from "./balances.ts";
+export type { PayableOfJob } from "./approved.ts";
+export { contextOf, payeesOf } from "./context.ts";
+export { requireWholeCorrection } from "./corrections.ts";
 export { requireBookCurrency } from "./currency.ts";
-export { issueFiles, readFile } from "./files.ts";
-export { freezePayment, requireStillDue } from "./frozen-payment.ts";
-export { csvOf, frozenRows, type Listed, pageOf, yearTotals } from "./listings.ts";
+export { issueFiles, issueRunFiles, readFile } from "./files.ts";
+export { hold, listHolds, release } from "./holds.ts";
+export {
+  csvOf,
+  type FrozenTable,
+  frozenRows,
+  type Listed,
+  listBalances,
+  listPayments,
+  pageOf,
+  yearTotals,
+} from "./listings.ts";
+export { mark, voidFile } from "./outcomes/by-hand.ts";
+export { importReplies } from "./outcomes/import.ts";
+export type { PayoutName } from "./payouts.ts";
+export { freeze, postApproval } from "./proposal.ts";
+export { balancesOf, hasRightBalances } from "./record/balances.ts";
+export { postingsOf } from "./record/postings.ts";
 export { type Statement, statementsToPrint, statementsToSend } from "./statements/index.ts";
+export { unpaidWarnings, warningsOf } from "./warnings.ts";

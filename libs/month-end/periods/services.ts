@@ -7,6 +7,7 @@ import type { Reading } from "#inputs";
 import type { Lake, PublicationLog } from "#lake";
 import { type Exclusively, publishingLock } from "#pipeline";
 import { type Intake, resolveInput, sourceAccessOf } from "#submissions";
+import { filesAt, type NamedFile } from "./named-files.ts";
 import { type EngineSession, type Sessions, sessionsOn } from "./sessions.ts";
 
 /** What the month's end can call on. Each function names the part that it takes, with `Using`. */
@@ -15,6 +16,7 @@ export interface Services extends Sessions {
   lake: Lake;
   books: Config["books"];
   timeZone: string;
+  limits: Config["limits"];
   /** How to read a source that a request names, within what its book may read. */
   readingOf(
     session: EngineSession,
@@ -22,6 +24,8 @@ export interface Services extends Sessions {
     input: Input,
     source: InputSpec | string,
   ): Promise<Reading>;
+  /** The files that uploads' URIs or paths name, within what the book may read. */
+  filesAt(book: string, uris: readonly string[]): Promise<NamedFile[]>;
   /** Never fails: the next publication, or any worker, finishes a copy that was cut short. */
   copyToDelta(log: PublicationLog): Promise<void>;
 }
@@ -44,6 +48,7 @@ export function monthEndServices(
     lake,
     books,
     timeZone,
+    limits,
     ...sessionsOn(engine, lake, timeLimitMs),
     async readingOf({ spark, scratch }, { book, period }, input, source) {
       const access = sourceAccessOf(intake, book);
@@ -59,6 +64,10 @@ export function monthEndServices(
         limits,
         signal: AbortSignal.timeout(timeLimitMs),
       };
+    },
+    async filesAt(book, uris) {
+      const access = sourceAccessOf(intake, book);
+      return (await Promise.all(uris.map((uri) => filesAt(uri, access)))).flat();
     },
     async copyToDelta(log) {
       const copy = async (): Promise<unknown> =>

@@ -1,5 +1,5 @@
 export { format as csv } from "./downloads/csv.ts";
-export { describePeriod, type PeriodName, requirePublished } from "./periods.ts";
+export { describePeriod, type PeriodName, requirePublished, signatureOf } from "./periods.ts";
 export { type PageRequest, Results, requireResults, tableOf } from "./results.ts";
 export { watchJob } from "./watch.ts";
 

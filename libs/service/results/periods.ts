@@ -1,5 +1,6 @@
 import { type PeriodStatus, type ProposalStatus, Refusal, type Signature } from "#contract";
-import type { History, Proposal, Publication } from "#lake";
+import type { JobDefinition } from "#definition";
+import { filesOf, type History, isUnpaid, type Proposal, type Publication } from "#lake";
 
 export type PeriodName = Pick<PeriodStatus, "book" | "type" | "period">;
 
@@ -8,7 +9,13 @@ export function requirePublished({ book, type, period }: PeriodName, history: Hi
     throw new Refusal("not_found", `The book "${book}" has not published ${type} for ${period}.`);
 }
 
-export function describePeriod({ book, type, period }: PeriodName, history: History): PeriodStatus {
+/** Without its job type among `definitions`, it does not say whether an approval is unpaid. */
+export function describePeriod(
+  { book, type, period }: PeriodName,
+  history: History,
+  definitions: readonly JobDefinition[] = [],
+): PeriodStatus {
+  const payees = definitions.find((own) => own.type === type)?.payees;
   requirePublished({ book, type, period }, history);
   const [current, ...previous] = history.of(period).reverse().map(describePublication);
   const { state, proposal, approvals } = history.closingOf(period);
@@ -21,11 +28,13 @@ export function describePeriod({ book, type, period }: PeriodName, history: Hist
     current: current as PeriodStatus["current"],
     inForce: history.inForce(period).map(describePublication),
     previous,
-    proposal: proposal ? describeProposal(proposal) : null,
-    approvals: approvals.map(({ proposal, approval, issues }) => ({
-      ...describeProposal(proposal),
-      approved: signatureOf(approval),
-      files: issues.flatMap(({ files }) => files),
+    proposal: proposal ? describeProposal(proposal, history) : null,
+    approvals: approvals.map((approved) => ({
+      ...describeProposal(approved.proposal, history),
+      approved: signatureOf(approved.approval),
+      files: filesOf(history, approved),
+      paidElsewhere: approved.paidElsewhere,
+      unpaid: payees && isUnpaid(history, approved, payees.transfers !== undefined),
     })),
   };
 }
@@ -34,19 +43,21 @@ function describePublication({ jobId, number, publishedAt, parts }: Publication)
   return { jobId, number, publishedAt, parts: parts?.values };
 }
 
-function describeProposal(proposal: Proposal): ProposalStatus {
-  const { number, correction, jobs, warnings, payment, paidElsewhere } = proposal;
+function describeProposal(proposal: Proposal, history: History): ProposalStatus {
+  const { number, correction, jobs, warnings, payment, adjustments, paidElsewhere } = proposal;
   return {
     number,
+    ordinal: history.ordinalOf(proposal),
     correction,
     jobs,
     warnings,
     proposed: signatureOf(proposal),
     payment: payment?.summary ?? null,
+    adjustments: adjustments?.summary ?? null,
     paidElsewhere,
   };
 }
 
-function signatureOf({ by, at, reason }: Signature): Signature {
+export function signatureOf({ by, at, reason }: Signature): Signature {
   return { by, at, reason };
 }

@@ -13,6 +13,7 @@ import {
   sees,
   unknownName,
 } from "#contract";
+import type { JobDefinition } from "#definition";
 import { type Engine, toJsonRow } from "#engine";
 import { type JobLister, type JobRecord, type Lake, publishedFields, type StoredTable } from "#lake";
 import { anyOf, type Column, callFunction, col, lit, lower, type Row } from "#spark-connect";
@@ -60,17 +61,22 @@ export class Results {
     return { items: items.map((job) => this.lake.jobs.statusOf(job)), next };
   }
 
-  async period(book: string, type: string, period: string): Promise<PeriodStatus> {
+  async period(
+    book: string,
+    type: string,
+    period: string,
+    definitions?: readonly JobDefinition[],
+  ): Promise<PeriodStatus> {
     requireBook(this.caller, book);
-    return describePeriod({ book, type, period }, await this.lake.publications(book, type).read());
+    return describePeriod({ book, type, period }, await this.lake.publications(book, type).read(), definitions);
   }
 
   /** Of every job type, the latest month first. */
-  async periods(book: string): Promise<PeriodStatus[]> {
+  async periods(book: string, definitions?: readonly JobDefinition[]): Promise<PeriodStatus[]> {
     requireBook(this.caller, book);
     const byType = (await this.lake.publicationsOf(book)).map(async (log) => {
       const history = await log.read();
-      return history.periods.map((period) => describePeriod({ book, type: log.type, period }, history));
+      return history.periods.map((period) => describePeriod({ book, type: log.type, period }, history, definitions));
     });
     return (await Promise.all(byType)).flat().sort((a, b) => b.period.localeCompare(a.period));
   }

@@ -31,7 +31,7 @@ export function Signing({
   const { say, instant } = useReader();
   const { caller, may } = useSession();
   const hasPayees = Boolean(useJobType(status.type)?.payees);
-  const { number, correction, jobs, proposed, approved, payment, paidElsewhere } = signing;
+  const { number, ordinal, correction, jobs, proposed, approved, payment, paidElsewhere } = signing;
   const signed = ({ by, at, reason }: Signature): string => [by, instant(at), reason].filter(Boolean).join(" · ");
   const isOwn = caller.hasKey && caller.name === proposed.by;
   const actions = (
@@ -61,7 +61,7 @@ export function Signing({
     >
       <Facts
         facts={[
-          [say(`Proposal ${number}`, `Propuesta ${number}`), signed(proposed)],
+          [say(`Proposal ${ordinal}`, `Propuesta ${ordinal}`), signed(proposed)],
           [
             say("Approved", "Aprobado"),
             approved

@@ -1,18 +1,21 @@
-import { join } from "node:path";
 import { type Caller, type Language, type Page, Refusal, refuse } from "#contract";
-import { amountsOf } from "#definition";
+import { amountsOf, type Payees } from "#definition";
 import { toJsonRow } from "#engine";
-import { type EngineSession, findPeriod, type Using } from "#periods";
+import { type Approved, type History, nameOfProposal, withPayeesTable } from "#lake";
+import type { EngineSession, Using } from "#periods";
 import { payableOfApproval, sourcesApproved } from "#pipeline";
-import type { PageRequest, PeriodName } from "#results";
+import type { PageRequest } from "#results";
 import { allOf, col, type DataFrame } from "#spark-connect";
-import { fileNameOf, findApproved } from "../files.ts";
+import { contextOf, kept } from "../context.ts";
+import { fileNameOf } from "../files.ts";
 import { idOf } from "../formats/index.ts";
+import { findPayout, type PayoutName } from "../payouts.ts";
+import { READER } from "./lists.ts";
 import { documentAround, type Heading, statementWriter } from "./page.tsx";
 import { statementRows } from "./rows.ts";
 
 export interface StatementRequest {
-  correction: number;
+  correction?: number;
   /** As payments name them. All unless given. */
   payer?: string;
   payee?: string;
@@ -30,7 +33,7 @@ export interface Statement {
 /** One document, with a printed page for each payee. */
 export async function statementsToPrint(
   services: Using<"definitions" | "lake" | "streamFromEngine">,
-  name: PeriodName,
+  name: PayoutName,
   request: StatementRequest,
   caller: Caller,
 ): Promise<AsyncIterable<string>> {
@@ -55,12 +58,12 @@ export async function statementsToPrint(
 /** A document for each payee, to send. */
 export async function statementsToSend(
   services: Using<"definitions" | "lake" | "withEngineSession">,
-  name: PeriodName,
+  name: PayoutName,
   request: StatementRequest & PageRequest,
   caller: Caller,
 ): Promise<Page<Statement>> {
   const { heading, rowsIn } = await prepare(services, name, request, caller);
-  const { limit, cursor = 0, correction } = request;
+  const { limit, cursor = 0 } = request;
   const [start, end] = documentAround(heading);
   const write = statementWriter(heading);
   const rows = await services.withEngineSession(async (session) =>
@@ -71,7 +74,7 @@ export async function statementsToSend(
   );
   const items = rows.slice(0, limit).map((row) => {
     const [payer, payee] = [String(row._payer), String(row._payee)];
-    const subject = `${name.period} ${correction > 0 ? `correction ${correction}` : ""} ${payer} ${payee}`;
+    const subject = `${nameOfProposal(heading.payout.proposal)} ${payer} ${payee}`;
     // Two payees may differ only in what a file's name cannot hold.
     return {
       payer,
@@ -85,28 +88,28 @@ export async function statementsToSend(
 
 async function prepare(
   services: Using<"definitions" | "lake">,
-  name: PeriodName,
-  { correction, payer, payee, language }: StatementRequest,
+  name: PayoutName,
+  { correction = 0, payer, payee, language }: StatementRequest,
   caller: Caller,
 ) {
-  const open = await findPeriod(services, name, caller);
-  const payees = open.definition.payees ?? refuse(`${open.type} has no payees, so it has no statements.`);
-  const approved = findApproved(open, correction);
-  const history = open.history.until(approved.approval.number);
-  const { params } = (await services.lake.jobs.get(String(approved.proposal.jobs[0]))).status.manifest.request;
+  const { found, payout } = await findPayout(services, name, correction, caller);
+  const payees = found.definition.payees ?? refuse(`${found.type} has no payees, so it has no statements.`);
+  const history = withPayeesTable(found.history, found.definition).until(payout.approval.number);
   const chosen = Object.entries({ _payer: payer, _payee: payee }).flatMap(([column, party]) =>
     party === undefined ? [] : col(column).eq(party),
   );
-  const sources = sourcesApproved(payableOfApproval(approved), payees, history);
-  const approvedAmounts = amountsOf(payees.table).filter((column) =>
-    sources.every(({ stored }) => stored?.columns.includes(column) ?? true),
-  );
-  const heading: Heading = { ...name, payees, approvedAmounts, approved, language };
-  async function rowsIn({ spark, scratch }: EngineSession): Promise<DataFrame> {
-    const { files } = services.lake;
-    const rows = (await statementRows({ payees, history, files, spark }, approved, params)).filter(allOf(chosen));
-    // Written first, since Sail cannot plan a sort of these joins where the payer is a constant.
-    return files.read(spark, await files.write(rows, join(scratch, "statements"))).orderBy("_payer", "_payee");
+  const approvedAmounts = "paidElsewhere" in payout ? amountsApproved(payout, payees, history) : [];
+  const heading: Heading = { book: found.book, type: found.type, payees, approvedAmounts, payout, language };
+  async function rowsIn(session: EngineSession): Promise<DataFrame> {
+    const context = { ...contextOf(found, services.lake, session), history };
+    return (await kept(context, (await statementRows(context, payout)).filter(allOf(chosen)))).orderBy(...READER);
   }
   return { heading, rowsIn };
+}
+
+function amountsApproved(approved: Approved, payees: Payees, history: History): string[] {
+  const sources = sourcesApproved(payableOfApproval(approved), payees, history);
+  return amountsOf(payees.table).filter((column) =>
+    sources.every(({ stored }) => stored?.columns.includes(column) ?? true),
+  );
 }

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { renderToString } from "preact-render-to-string";
 import type { JsonRow, Language, ReportColumn } from "#contract";
 import type { Payees } from "#definition";
-import type { Approved } from "#lake";
+import { nameOfProposal, type Payout } from "#lake";
 import { DataTable, ReaderContext, useReader } from "#views";
 import { cellTypeOf, readerOf } from "#wording";
 import { detailColumns } from "./rows.ts";
@@ -13,9 +13,11 @@ export interface Heading {
   payees: Payees;
   /** The money columns that the payees' table had then. */
   approvedAmounts: string[];
-  approved: Approved;
+  payout: Payout;
   language: Language;
 }
+
+type Line = [name: string, text: string, amount: JsonRow[string] | undefined];
 
 const STYLE = `
   body { font: 11pt/1.5 system-ui, sans-serif; color: #1b2430; max-width: 170mm; margin: 16mm auto; padding: 0 4mm }
@@ -28,8 +30,8 @@ const STYLE = `
   .figure { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; padding-right: 0 } .owed > * { font-weight: 600 }`;
 
 /** The job type, the period and the language are all checked names. */
-export function documentAround({ type, approved, language }: Heading): [start: string, end: string] {
-  const head = `<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>${type} ${approved.proposal.period}</title>`;
+export function documentAround({ type, payout, language }: Heading): [start: string, end: string] {
+  const head = `<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>${type} ${nameOfProposal(payout.proposal)}</title>`;
   return [
     `<!doctype html>\n<html lang="${language}"><head>${head}<style>${STYLE}</style></head><body><main>\n`,
     "</main></body></html>\n",
@@ -46,24 +48,31 @@ export function statementWriter(heading: Heading): (row: JsonRow) => string {
     )}\n`;
 }
 
-function Statement({
-  row,
-  book,
-  type,
-  payees,
-  approvedAmounts,
-  approved: { proposal, approval },
-}: Heading & { row: JsonRow }): JSX.Element {
+function Statement({ row, book, type, payees, approvedAmounts, payout }: Heading & { row: JsonRow }): JSX.Element {
   const { say, label, format } = useReader();
-  const { period, correction, payment, jobs } = proposal;
-  const { currency, executionDate } = payment?.summary ?? {};
-  const forwarded = {
-    _brought: say("Brought forward", "Saldo anterior"),
-    _carried: say("Carried forward, to be recovered", "Saldo pendiente de recuperar"),
-  };
-  const amounts = [
-    ...approvedAmounts.map((name) => [name, label(name)]),
-    ...Object.entries(forwarded).filter(([name]) => /[1-9]/.test(String(row[name] ?? ""))),
+  const { proposal, approval } = payout;
+  const { currency, executionDate } = proposal.payment?.summary ?? {};
+  const { period = String(executionDate).slice(0, 7), correction = 0 } = proposal.kind === "proposal" ? proposal : {};
+  const unlessZero = (name: string, text: string): Line[] =>
+    /[1-9]/.test(String(row[name] ?? "")) ? [[name, text, row[name]]] : [];
+  const adjustments: { reason: string; amount: string }[] = JSON.parse(String(row._adjustments ?? "[]"));
+  const isElsewhere = "paidElsewhere" in payout && payout.paidElsewhere;
+  const carried =
+    String(row._carried).startsWith("-") && !payees.transfers
+      ? say("Carried forward, to be recovered", "Saldo pendiente de recuperar")
+      : say("Carried forward, not yet paid", "Saldo pendiente de pago");
+  const amounts: Line[] = [
+    ...approvedAmounts.map((name): Line => [name, label(name), row[name]]),
+    ...unlessZero("_brought", say("Brought forward", "Saldo anterior")),
+    ...adjustments.map(
+      ({ reason, amount }, place): Line => [
+        `_adjustment${place}`,
+        say(`Adjustment: ${reason}`, `Ajuste: ${reason}`),
+        amount,
+      ],
+    ),
+    ["_paid", isElsewhere ? say("Paid by other means", "Pagado por otros medios") : say("Paid", "Pagado"), row._paid],
+    ...unlessZero("_carried", carried),
   ];
   const details = detailColumns(payees).map((name) => ({
     name,
@@ -109,10 +118,10 @@ function Statement({
       </h2>
       <table>
         <tbody>
-          {amounts.map(([name = "", text]) => (
-            <tr key={name} class={name === payees.amount ? "owed" : undefined}>
+          {amounts.map(([name, text, amount]) => (
+            <tr key={name} class={[payees.amount, "_paid"].includes(name) ? "owed" : undefined}>
               <th scope="row">{text}</th>
-              <td class="figure">{format(row[name] ?? 0, "money")}</td>
+              <td class="figure">{format(amount ?? 0, "money")}</td>
             </tr>
           ))}
         </tbody>
@@ -123,7 +132,7 @@ function Statement({
           say(`Approved by ${approval.by} on ${approvedOn}`, `Aprobado por ${approval.by} el ${approvedOn}`),
           book,
           type,
-          ...jobs,
+          ...(proposal.kind === "proposal" ? proposal.jobs : [nameOfProposal(proposal)]),
         ].join(" · ")}
       </footer>
     </article>

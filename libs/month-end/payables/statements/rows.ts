@@ -1,62 +1,45 @@
 // What each payee's statement says, gathered in the engine into one row.
 import { amountsOf, type Payees, schemaOf } from "#definition";
-import type { Approved } from "#lake";
+import type { Approved, FrozenPayment, Payout } from "#lake";
 import { payableOfApproval } from "#pipeline";
-import {
-  type Column,
-  callFunction,
-  coalesce,
-  col,
-  concatWs,
-  type DataFrame,
-  lit,
-  named,
-  struct,
-  toJson,
-  unionAll,
-} from "#spark-connect";
-import { amountsOwed, balancesOf, type PaymentContext } from "../balances.ts";
+import { anyOf, type Column, callFunction, col, concatWs, type DataFrame, lit, named, unionAll } from "#spark-connect";
+import { amountsOwed } from "../approved.ts";
+import type { RecordContext } from "../context.ts";
 import { keyOfRole, partyOf, roleOf } from "../parties.ts";
-
-/** Texts, so that no amount becomes a JSON number. */
-function listOf(columns: Record<string, Column>): Column {
-  const texts = Object.entries(columns).map(([name, value]) => coalesce(value.cast("string"), lit("")).alias(name));
-  return toJson(callFunction("sort_array", callFunction("collect_list", struct(...texts))));
-}
+import { balanceRows } from "./balance.ts";
+import { listOf, READER } from "./lists.ts";
 
 export function detailColumns({ table, details }: Payees): string[] {
   return Object.keys(details?.columns ?? {}).filter((name) => !table.key.includes(name));
 }
 
 /**
- * The payee's key and amounts, with `_payer`, `_payee`, their names, `_details`, `_payments` and what is brought and
- * carried forward. A payee that is only paid what earlier months left has a row too.
+ * The payee's key and amounts, with `_payer`, `_payee`, their names, `_details`, `_payments` and what `balanceRows`
+ * gives. A payee that is only paid what earlier months left has a row too.
  */
-export async function statementRows(context: PaymentContext, approved: Approved, params: unknown): Promise<DataFrame> {
+export async function statementRows(context: RecordContext, payout: Payout): Promise<DataFrame> {
+  const { payment } = payout.proposal;
+  const balances = await balanceRows(context, payout);
+  const isAdjusted = col("_adjustments").isNotNull();
+  if (!("paidElsewhere" in payout))
+    return withPayments(context, balances.filter(col("_paid").neq(0).or(isAdjusted)), payment);
+  const hasBalance = anyOf(["_brought", "_paid", "_carried"].map((name) => col(name).neq(0)));
+  const rows = (await approvedRows(context, payout))
+    .withColumn("_is_approved", lit(true))
+    .join(balances, READER, "full")
+    .filter(anyOf([col("_is_approved").isNotNull(), isAdjusted, ...(payment ? [hasBalance] : [])]));
+  return withPayments(context, rows, payment);
+}
+
+async function approvedRows(context: RecordContext, approved: Approved): Promise<DataFrame> {
   const { payees, history, files, spark } = context;
   const { table, details, transfers } = payees;
-  const { payment, period, correction } = approved.proposal;
+  const { period, correction } = approved.proposal;
   const parties = {
     _payer: transfers ? lit("") : partyOf(keyOfRole(payees, "payer")),
     _payee: partyOf(keyOfRole(payees, "payee")),
   };
-  const pair = Object.keys(parties);
-  const payable = payableOfApproval(approved);
-  let rows = (await amountsOwed(context, payable)).select(...named(parties), ...amountsOf(table));
-
-  if (payment && !transfers) {
-    const balances = (await balancesOf(context, { ...payable, params }))
-      .filter(col("amount").neq(0).or(col("brought_forward").neq(0)).or(col("carried_forward").neq(0)))
-      .select(
-        ...named({
-          _payer: col("payer"),
-          _payee: col("payee"),
-          _brought: col("brought_forward"),
-          _carried: col("carried_forward"),
-        }),
-      );
-    rows = rows.join(balances, pair, "full");
-  }
+  let rows = (await amountsOwed(context, payableOfApproval(approved))).select(...named(parties), ...amountsOf(table));
   const lines = history.inForce(period).flatMap(({ tables, parts }) => {
     const stored = details && correction === 0 ? tables[details.name] : undefined;
     return details && stored && !stored.encryption
@@ -68,14 +51,22 @@ export async function statementRows(context: PaymentContext, approved: Approved,
     rows = rows.join(
       unionAll(await Promise.all(lines))
         .withColumns(parties)
-        .groupBy(...pair)
+        .groupBy(...READER)
         .agg(listed.alias("_details")),
-      pair,
+      READER,
       "left",
     );
   }
-  if (!payment) return rows;
+  return rows;
+}
 
+async function withPayments(
+  { payees, files, spark }: RecordContext,
+  rows: DataFrame,
+  payment?: FrozenPayment,
+): Promise<DataFrame> {
+  if (!payment) return rows;
+  const { transfers } = payees;
   const payments = await files.open(spark, payment.payments);
   const accounts = await files.open(spark, payment.accounts);
   const asSeenBy = (payer: Column, payee: string): DataFrame =>
@@ -95,7 +86,7 @@ export async function statementRows(context: PaymentContext, approved: Approved,
       .filter(col("role").eq(roleOf(payees, role)))
       .select(col("party").alias(`_${role}`), col("name").alias(`_${role}_name`));
   return rows
-    .join(seen.groupBy(...pair).agg(listed.alias("_payments")), pair, "left")
+    .join(seen.groupBy(...READER).agg(listed.alias("_payments")), READER, "left")
     .join(namesOf("payer"), ["_payer"], "left")
     .join(namesOf("payee"), ["_payee"], "left");
 }
