@@ -51,7 +51,7 @@ export function withTidyText(layout: Layout, accents: readonly Accent[], emptyWo
   };
   // Tidying is half of what Spark spends on a row that is only looked up, and few texts need it.
   const hashOf = (text: Column): Column =>
-    when(isUnusual(text), xxhash64(withoutPointZero(tidied(text)))).otherwise(xxhash64(text));
+    when(isUnusual(text, emptyWords), xxhash64(withoutPointZero(tidied(text)))).otherwise(xxhash64(text));
   const columns = layout.columns.map((source) =>
     source.type === "string" ? { ...source, value: tidied(source.value), hash: hashOf(source.value) } : source,
   );
@@ -63,12 +63,13 @@ export function mayBeUntidy(sources: readonly SourceColumn[], emptyWords: readon
   return anyOf(textsOf(sources).flatMap((text) => [text.rlike(UNTIDY), isAmong(text, emptyWords)]));
 }
 
-/** For a source too large for a pattern on every row. It misses a control character in the middle of ASCII. */
-function isUnusual(text: Column): Column {
+/** True of every text that tidying might change or that ends in `.0`, and quicker to test than `UNTIDY`. */
+function isUnusual(text: Column, emptyWords: readonly string[]): Column {
   return anyOf([
+    text.rlike("[^ -~]"),
     text.lt("(").and(text.neq("")),
-    callFunction("octet_length", text).neq(callFunction("length", text)),
-    ...[" ", "\t", "\r", "\n", ".0"].map((end) => callFunction("endswith", text, end)),
+    ...[" ", ".0"].map((end) => callFunction("endswith", text, end)),
+    isAmong(text, emptyWords),
   ]);
 }
 
