@@ -40,6 +40,13 @@ const SHAPES: [pattern: string, order: DateOrder][] = [
 ];
 /** As Java and Unix print it: Sat Mar 14 08:05:00 CET 2026. */
 const YEAR_LAST = whole(`${WEEKDAY}${NAME} +${TWO} ${TWO}:([0-9]{2}):([0-9]{2})((?:${ZONE})?) ${YEAR}`);
+/** As a spreadsheet saves it, 01/03/2026 08:05, with `zero` for what pads a number. */
+const usual = (zero: string): string => {
+  const dayOrMonth = `(?:${zero}[1-9]|[1-3][0-9])`;
+  const clock = ` (?:${zero}[0-9]|1[0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9])?`;
+  return whole(`${dayOrMonth}${BETWEEN}${dayOrMonth}${BETWEEN}[0-9]{4}(?:${clock})?`);
+};
+const [PADDED, UNPADDED] = [usual("0"), usual("0?")];
 const GROUPS: Record<DateOrder, string> = { ymd: "$1|$2|$3", dmy: "$3|$2|$1", mdy: "$3|$1|$2" };
 
 /** From 1990 to 2099. Other numbers of five digits are more likely a mainframe's year and day, such as 24335. */
@@ -64,7 +71,7 @@ const FIRST_OF_LAST_CENTURY = "69";
 export function orderShownBy(written: Column): Column {
   const text = lower(written);
   const [month, day] = ["(?:0?[1-9]|1[0-2])", "(?:1[3-9]|2[0-9]|3[01])"];
-  const startsWith = (...parts: string[]): Column => text.rlike(`^${parts.join(BETWEEN)}`);
+  const startsWith = (...parts: string[]): Column => written.rlike(`^${parts.join(BETWEEN)}`);
   const twins = Array.from({ length: 12 }, (_, index) => `0?${index + 1}${BETWEEN}0?${index + 1}`);
   const ofNumbers = when(startsWith(month, day, ""), "mdy")
     .when(startsWith(day, month, YEAR), "dmy")
@@ -72,7 +79,22 @@ export function orderShownBy(written: Column): Column {
     .when(startsWith(month, month, YEAR), "open")
     .when(startsWith(TWO, month, "[0-9]{2}(?:[^0-9]|$)"), "short year");
   const others = [...SHAPES.map(([pattern]) => pattern), YEAR_LAST, SERIAL, EPOCH].join("|");
-  return when(text.rlike(ZERO_DATE), "none").when(text.rlike(NUMERIC), ofNumbers).when(text.rlike(others), "none");
+  return when(written.rlike(UNPADDED), ofNumbers)
+    .when(written.rlike(ZERO_DATE), "none")
+    .when(text.rlike(NUMERIC), ofNumbers)
+    .when(text.rlike(others), "none");
+}
+
+/** The usual spelling with each part at a fixed place, which spares it being taken apart. Null for any other text. */
+export function paddedDate(text: Column): Column {
+  return when(text.rlike(PADDED), text).when(text.rlike(UNPADDED), regexpReplace(text, "\\b([0-9])\\b", "0$1"));
+}
+
+export function isoFromPadded(padded: Column, order: DateOrder): Column {
+  if (order === "ymd") return lit(null).cast("string");
+  const from = (start: number, ...length: number[]): Column => callFunction("substring", padded, start, ...length);
+  const [month, day] = order === "mdy" ? [from(1, 2), from(4, 2)] : [from(4, 2), from(1, 2)];
+  return concat(from(7, 4), lit("-"), month, lit("-"), day, from(11));
 }
 
 /** As `year|month|day|hour|minute|second|fraction|rest`, each still as written. Null for any other text. */

@@ -11,6 +11,7 @@ const SIGN = "[-+\u2212]";
 const DASH = "[-\u2013\u2014]";
 /** Its groups are the sign, the whole part, the fraction and the power. M stands for the mark. */
 const EXPONENT = "^([-+]?)([0-9]+)(?:M([0-9]+))?[Ee]\\+?(-?0*[0-2]?[0-9])$";
+const WHOLE = "^-?[0-9]+$";
 const ZEROS = "0".repeat(30);
 
 /** Which signs a column's numbers may carry. */
@@ -29,7 +30,11 @@ export function styleOf({ kind, range, isPercent }: NumberSpec, minorUnits: bool
 export function markShownBy(text: Column, style: NumberStyle): Column {
   const fits = (mark: DecimalMark): Column => text.rlike(`${numberPattern(mark, style)}|${exponentPattern(mark)}`);
   const withEither = when(text.rlike("[0-9][.,][0-9]"), "open").otherwise("none");
-  return when(fits("."), when(fits(","), withEither).otherwise(".")).when(fits(","), ",");
+  return when(text.rlike(WHOLE), "none")
+    .when(text.rlike(usualPattern(",")), ",")
+    .when(text.rlike(usualPattern(".")), ".")
+    .when(fits("."), when(fits(","), withEither).otherwise("."))
+    .when(fits(","), ",");
 }
 
 /** As `-1234.50`, or null. Only characters are moved, so nothing is rounded. */
@@ -37,10 +42,14 @@ export function respeltNumber(text: Column, mark: DecimalMark, style: NumberStyl
   const others = style.unit === "currency" ? `${ABBREVIATED}|[^0-9${mark}]` : `[^0-9${mark}]`;
   const digits = callFunction("translate", regexpReplace(text, others, ""), mark, ".");
   const sign = when(text.rlike("[-(\u2212]"), "-").otherwise("");
-  return when(text.rlike(numberPattern(mark, style)), concat(sign, lit("0"), digits)).when(
-    text.rlike(exponentPattern(mark)),
-    withPointMoved(text, exponentPattern(mark)),
-  );
+  return when(text.rlike(`${WHOLE}|${usualPattern(mark)}`), callFunction("replace", text, mark, "."))
+    .when(text.rlike(numberPattern(mark, style)), concat(sign, lit("0"), digits))
+    .when(text.rlike(exponentPattern(mark)), withPointMoved(text, exponentPattern(mark)));
+}
+
+/** Tried first, because Sail compiles a pattern again for each batch that reaches it, and the general one is long. */
+function usualPattern(mark: DecimalMark): string {
+  return `^-?[0-9]+[${mark}][0-9]{1,2}$`;
 }
 
 function numberPattern(mark: DecimalMark, { unit, hasThousands }: NumberStyle): string {

@@ -1,8 +1,17 @@
 import { abs, type Column, callFunction, coalesce, col, when } from "#spark-connect";
 import type { Mapped } from "../layout.ts";
 import { groupBy, partNumber } from "../layout.ts";
-import { dateParts, isoFromEpoch, isoFromParts, isoFromSerial, ZERO_DATE } from "./dates.ts";
-import { respeltNumber, styleOf } from "./numbers.ts";
+import {
+  type DateOrder,
+  dateParts,
+  isoFromEpoch,
+  isoFromPadded,
+  isoFromParts,
+  isoFromSerial,
+  paddedDate,
+  ZERO_DATE,
+} from "./dates.ts";
+import { type NumberStyle, respeltNumber, styleOf } from "./numbers.ts";
 import type { Spelling } from "./settle.ts";
 import { type Spelt, speltColumns } from "./survey.ts";
 import type { Conventions } from "./typing.ts";
@@ -27,40 +36,45 @@ export function respelt(
       read(first?.[0].choice as Choice),
     );
   };
-  function firstStage({ field, text, source, isTyped }: Spelt): Column {
-    if (!("scale" in field))
-      return byPart(
-        ({ dateOrder = "dmy" }) => dateOrder,
-        (order) => dateParts(text, order),
-      );
-    const style = styleOf(field, minorUnits);
+  const byOrder = (read: (order: DateOrder) => Column): Column => byPart(({ dateOrder = "dmy" }) => dateOrder, read);
+  function digitsOf({ text, source, isTyped }: Spelt, style: NumberStyle): Column {
     const asWritten = byPart(
       ({ decimal = "." }) => decimal,
       (mark) => respeltNumber(text, mark, style),
     );
     return source.forms?.length ? when(isTyped, respeltNumber(text, ".", style)).otherwise(asWritten) : asWritten;
   }
-
-  const columns = speltColumns(mapped).filter(({ name }) => names.has(name));
-  const stage = (number: number, name: string): string => `_respelt_${number}_${name}`;
-  const dates = columns.filter(({ field }) => !("scale" in field));
-  const isoOf = ({ name, field, text, source }: Spelt): Column =>
-    coalesce(
+  function stagesOf(spelt: Spelt): Column[] {
+    const { name, field, text, source } = spelt;
+    if ("scale" in field) return [digitsOf(spelt, styleOf(field, minorUnits))];
+    const [padded, parts] = [col(stageName(0, name)), col(stageName(1, name))];
+    const anyParts = byOrder((order) => dateParts(text, order));
+    const ofUsual = byOrder((order) => isoFromPadded(padded, order));
+    const ofOthers = coalesce(
       when(text.rlike(ZERO_DATE), ""),
-      isoFromParts(col(stage(1, name)), timeZone),
+      isoFromParts(parts, timeZone),
       isoFromSerial(text, source.isFrom1904),
       isoFromEpoch(text, field.kind === "date"),
     );
-  const frame = layout.frame
-    .withColumns(Object.fromEntries(columns.map((spelt) => [stage(1, spelt.name), workedOutOnce(firstStage(spelt))])))
-    .withColumns(Object.fromEntries(dates.map((spelt) => [stage(2, spelt.name), workedOutOnce(isoOf(spelt))])));
+    return [paddedDate(text), when(padded.isNull(), anyParts), when(padded.isNull(), ofOthers).otherwise(ofUsual)];
+  }
 
   const sources = new Map(mapped.sources);
-  for (const spelt of columns) {
-    const [type, last] = dates.includes(spelt) ? ["string", 2] : ["digits", 1];
-    sources.set(spelt.name, { ...spelt.source, respelt: { type, value: col(stage(last, spelt.name)) } });
+  const stages: Record<string, Column>[] = [];
+  for (const spelt of speltColumns(mapped).filter(({ name }) => names.has(name))) {
+    const { name, field, source } = spelt;
+    const own = stagesOf(spelt);
+    for (const [at, value] of own.entries())
+      stages[at] = { ...stages[at], [stageName(at, name)]: workedOutOnce(value) };
+    const type = "scale" in field ? "digits" : "string";
+    sources.set(name, { ...source, respelt: { type, value: col(stageName(own.length - 1, name)) } });
   }
+  const frame = stages.reduce((rows, stage) => rows.withColumns(stage), layout.frame);
   return { ...mapped, layout: { ...layout, frame }, sources };
+}
+
+function stageName(stage: number, name: string): string {
+  return `_respelt_${stage}_${name}`;
 }
 
 /**

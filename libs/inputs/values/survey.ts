@@ -90,7 +90,10 @@ function questionsOn(
 
   const style = styleOf(field, conventions.minorUnits);
   const mark = when(isTyped, "none").otherwise(markShownBy(text, style));
-  const currency = when(isPlain.not().and(markShownBy(text, style).isNotNull()), signsIn(text));
+  const currency = when(
+    text.rlike("[^-0-9.,]"),
+    when(isPlain.not().and(markShownBy(text, style).isNotNull()), signsIn(text)),
+  );
   return [
     { spelt, topic: "decimal", shows: mark, isPlain },
     ...(style.unit === "currency" ? [{ spelt, topic: "currency" as const, shows: currency, isPlain: lit(true) }] : []),
