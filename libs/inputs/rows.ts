@@ -78,8 +78,7 @@ export function typedRows(input: Input, filtered: Filtered, conventions: Convent
       const problem = `its column ${source.name} holds lists, records or raw bytes. Export it as text.`;
       throw unreadable(layout.parts[0].name, problem);
     }
-    // Shown at its full width, a 32-bit 10.1 tells why it is not 10.10.
-    return (source?.type === "float" ? source.value.cast("double") : (source?.value ?? lit(null))).cast("string");
+    return (source?.value ?? lit(null)).cast("string");
   };
   const cells = Object.entries(input.columns).flatMap(([name, field]) => {
     const source = sources.get(name);

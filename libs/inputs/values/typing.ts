@@ -13,7 +13,7 @@ import {
   when,
 } from "#spark-connect";
 import type { Reading, SourceColumn } from "../layout.ts";
-import { FLOAT_DIGITS, readFloat } from "./floats.ts";
+import { FLOAT_DIGITS, readDouble } from "./floats.ts";
 import { styleOf } from "./numbers.ts";
 import { emptyWordsOf } from "./text.ts";
 
@@ -44,8 +44,7 @@ const LOCAL_TIME = `^${DAY}(${MINUTE}(${SECOND})?)?$`;
 const ZONED_TIME = `^${DAY}${MINUTE}(${SECOND})?(Z|[+-][0-9]{2}:?[0-9]{2})$`;
 
 const isWhole = (type: string): boolean => /^(tiny|small|big)?int$/.test(type);
-const isFloat = (type: string): boolean => type === "double" || type === "float";
-export const isNumeric = (type: string): boolean => isWhole(type) || isFloat(type) || type.startsWith("decimal");
+export const isNumeric = (type: string): boolean => isWhole(type) || type === "double" || type.startsWith("decimal");
 
 /** The source's value in the column's type, or null where it does not fit exactly. Nothing is rounded. */
 export function typed(source: SourceColumn, field: FieldSpec, conventions: Conventions): Column {
@@ -121,7 +120,7 @@ function minorUnitsExpected(field: NumberSpec, currency?: string): string {
 export function readText({ type, value }: Value): Column {
   if (type === "string") return when(value.neq(""), value);
   // A float past 15 digits has already lost the end of the identifier.
-  if (isFloat(type))
+  if (type === "double")
     return when(
       abs(value)
         .lt(1e15)
@@ -165,12 +164,12 @@ function readNumber({ type, value, mayBeNoisy }: Value, field: NumberSpec): Colu
         : when(value.rlike("^-?[0-9]+$"), value.tryCast(sqlType)).when(fits, throughDecimal);
     if (!mayBeNoisy) return exact;
     const printedFloat = `^-?0*[0-9]{0,${Math.max(FLOAT_DIGITS - scale, 1)}}\\.[0-9]{${scale + 6},}$`;
-    return exact.when(value.rlike(printedFloat), readFloat({ type: "double", value: value.tryCast("double") }, field));
+    return exact.when(value.rlike(printedFloat), readDouble(value.tryCast("double"), field));
   }
   if (!isNumeric(type)) return lit(null).cast(sqlType);
   const converted = value.tryCast(sqlType);
   if (isWhole(type)) return converted;
-  return isFloat(type) ? readFloat({ type, value }, field) : when(converted.eq(value), converted);
+  return type === "double" ? readDouble(value, field) : when(converted.eq(value), converted);
 }
 
 /** Tested before the cast, which would round. Zeros past the scale are harmless. */
