@@ -1,6 +1,10 @@
 // Files as other programs export them. test/cases has whole jobs; here each kind is tried in breadth.
 import { describe, expect, test } from "vitest";
-import { cells, parquetFolder, reader } from "#test/copier";
+import { inspect } from "#analysis";
+import { LOCAL_USER } from "#contract";
+import { openBook } from "#test/book";
+import { cells, copier, parquetFolder, reader } from "#test/copier";
+import { folderWith } from "#test/files";
 import { engines, sail } from "#test/parts";
 
 const ODD_IDS: Record<string, string> = {
@@ -138,8 +142,12 @@ test.each([
     { where: [{ column: "currency", operator: "=", value: "EUR" }] },
     undefined,
   ],
-])("the currencies of %j with %j give %s", async (a, spec, code) => {
-  expect((await reader(sail)({ a }, spec)).error?.code).toBe(code);
+])("the currencies of %j with %j give %s, in a job and on inspection", async (a, spec, code) => {
+  const uri = folderWith({ a });
+  expect((await reader(sail)(uri, spec)).error?.code).toBe(code);
+  const request = { type: "copier", input: "things", source: { uri, ...spec }, book: "default", rows: 1 };
+  const { error } = await inspect(openBook(sail, { definitions: [copier] }).services, request, LOCAL_USER);
+  expect(error?.code).toBe(code);
 });
 
 test("an unused column is pointed out where it may be one that took its default", async () => {

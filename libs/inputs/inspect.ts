@@ -2,6 +2,7 @@ import { type Inspection, JobFailure } from "#contract";
 import { mustBePresent } from "#definition";
 import { toJsonRow } from "#engine";
 import { col, count, named, type Row } from "#spark-connect";
+import { currenciesIn, requireOneCurrency } from "./currency-column.ts";
 import { gather } from "./gather.ts";
 import type { Mapped, Reading } from "./layout.ts";
 import { mapColumns, unusedColumns } from "./mapping.ts";
@@ -40,7 +41,13 @@ export async function inspectSource(whole: Reading, rowsShown: number): Promise<
       ...plan.spellings?.get(number),
     }));
     const names = found.map(({ manifest }) => manifest.name);
-    return { ...inspection, ...(await unlessChanged(check, () => describeRows(plan, names, reading, rowsShown))) };
+    await unlessChanged(check, async () => {
+      Object.assign(inspection, await describeRows(plan, names, reading, rowsShown));
+      const goodRows = plan.rows.filter(col(META.cause).isNull());
+      const inColumn = META.currency in plan.constants ? [] : await currenciesIn(goodRows);
+      requireOneCurrency(reading.input, [...inColumn, ...(plan.signs ?? [])]);
+    });
+    return inspection;
   } catch (error) {
     if (error instanceof JobFailure) return { ...inspection, error: error.report };
     throw error;
