@@ -4,7 +4,7 @@ import type { NumberSpec } from "#definition";
 import { type Column, coalesce, col, count, lit, named, sum, when } from "#spark-connect";
 import { type Line, type Mapped, originsOf, type Part, partNumber, type Reading } from "./layout.ts";
 import { hasNoAmount } from "./values/joined.ts";
-import { respeltNumber, styleOf } from "./values/numbers.ts";
+import { type DecimalMark, respeltNumber, styleOf } from "./values/numbers.ts";
 import { conventionsOf, isBlank, typed } from "./values/typing.ts";
 
 export async function requireControlTotals(mapped: Mapped, reading: Reading): Promise<void> {
@@ -29,18 +29,24 @@ async function check(totals: Line, part: Part, { layout, sources }: Mapped, read
   if (summed.length === 0) return;
 
   // A total is often formatted unlike its column, and only one reading of it can equal the sum.
-  const readings = (given: string, field: NumberSpec): Column[] =>
-    ([".", ","] as const).map((mark) => {
-      const value = respeltNumber(lit(given), mark, { ...styleOf(field, conventions.minorUnits), hasThousands: true });
+  const marks = [".", ","] as const;
+  const readingName = (index: number, mark: DecimalMark): string => `given_${index}_${marks.indexOf(mark)}`;
+  const respelt = summed.flatMap(({ given, field }, index) => {
+    const style = { ...styleOf(field, conventions.minorUnits), hasThousands: true };
+    return marks.map((mark) => [readingName(index, mark), respeltNumber(lit(given), mark, style)]);
+  });
+  const readings = (index: number, field: NumberSpec): Column[] =>
+    marks.map((mark) => {
+      const value = col(readingName(index, mark));
       return typed({ name: "", type: "digits", value, respelt: { type: "digits", value } }, field, conventions);
     });
   const sums = summed.flatMap(({ own, isUnread }, index) =>
     named({ [`sum_${index}`]: coalesce(sum(own), lit(0)), [`unread_${index}`]: count(when(isUnread, 1)) }),
   );
-  const verdicts = summed.flatMap(({ given, field }, index) => {
+  const verdicts = summed.flatMap(({ field }, index) => {
     // A column of whole numbers may have the count of rows below it.
     const figures = [col(`sum_${index}`), ...(field.kind === "integer" ? [col("rows")] : [])];
-    const equalities = readings(given, field).flatMap((read) => figures.map((figure) => figure.eqNullSafe(read)));
+    const equalities = readings(index, field).flatMap((read) => figures.map((figure) => figure.eqNullSafe(read)));
     // A bad row is reported as such, and leaves the sum unknown.
     const holds = equalities.reduce((either, equal) => either.or(equal), col(`unread_${index}`).gt(0));
     return named({ [`holds_${index}`]: holds, [`text_${index}`]: col(`sum_${index}`).cast("string") });
@@ -48,6 +54,7 @@ async function check(totals: Line, part: Part, { layout, sources }: Mapped, read
   const row = await layout.frame
     .filter(partNumber(layout).eq(part.number))
     .agg(count().alias("rows"), ...sums)
+    .withColumns(Object.fromEntries(respelt))
     .select(...verdicts)
     .first();
 

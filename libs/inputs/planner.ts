@@ -5,7 +5,7 @@ import { mapColumns } from "./mapping.ts";
 import { judged, META, typedRows } from "./rows.ts";
 import { ofSnapshotColumn } from "./snapshot.ts";
 import { withoutFloatEndings, withReplacements } from "./values/identifiers.ts";
-import { respelt } from "./values/respell.ts";
+import { respelt, withTextsNamed } from "./values/respell.ts";
 import { type Spelling, settle } from "./values/settle.ts";
 import { type Clue, speltColumns, survey } from "./values/survey.ts";
 import { type Accent, accentsIn, textsOf, withTidyText } from "./values/text.ts";
@@ -58,7 +58,8 @@ export class Planner {
   async thorough(quick?: { hasUntidyRows: boolean }): Promise<RowsPlan | undefined> {
     const mayBeUntidy = quick?.hasUntidyRows ?? true;
     const tidy = this.mapped([...(await this.keyAccents()), ...(mayBeUntidy ? await this.ownAccents() : [])]);
-    const { mapped, mixed } = mayBeUntidy ? await withoutFloatEndings(tidy, this.reading) : { mapped: tidy, mixed: [] };
+    const ids = mayBeUntidy ? await withoutFloatEndings(tidy, this.reading) : { mapped: tidy, mixed: [] };
+    const mapped = ids.mapped.map(withTextsNamed);
     const clues = await Promise.all(mapped.map((layout) => survey(layout, this.conventions)));
     const parts = this.layouts.flatMap((layout) => layout.parts);
     const toRespell = (found: Clue[]): Set<string> => {
@@ -80,7 +81,7 @@ export class Planner {
       isScannedOnce: this.isCostlyToScan || !isPlain,
       spellings,
       signs: clues.flat().flatMap(({ topic, shows }) => (topic === "currency" ? shows : [])),
-      mixed,
+      mixed: ids.mixed,
     };
   }
 

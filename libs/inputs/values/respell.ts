@@ -1,6 +1,6 @@
 import { abs, type Column, callFunction, coalesce, col, when } from "#spark-connect";
 import type { Mapped } from "../layout.ts";
-import { groupBy, partNumber } from "../layout.ts";
+import { groupBy, originsOf, partNumber } from "../layout.ts";
 import {
   type DateOrder,
   dateParts,
@@ -15,6 +15,24 @@ import { type NumberStyle, respeltNumber, styleOf } from "./numbers.ts";
 import type { Spelling } from "./settle.ts";
 import { type Spelt, speltColumns } from "./survey.ts";
 import type { Conventions } from "./typing.ts";
+
+/**
+ * Gives a column of its own to each text that is tidied or joined, and may be spelt in several ways. It is about to
+ * meet dozens of patterns, and each would carry a copy of its expression.
+ */
+export function withTextsNamed(mapped: Mapped): Mapped {
+  const { layout } = mapped;
+  const computed = speltColumns(mapped).filter(
+    ({ source }) => source.type === "string" && (source.madeOf || layout.keeping !== "staged"),
+  );
+  if (computed.length === 0) return mapped;
+  const textName = (name: string): string => `_written_${name}`;
+  const frame = layout.frame.withColumns(Object.fromEntries(computed.map(({ name, text }) => [textName(name), text])));
+  const sources = new Map(mapped.sources);
+  for (const { name, source } of computed)
+    sources.set(name, { ...source, value: col(textName(name)), madeOf: originsOf(source) });
+  return { ...mapped, layout: { ...layout, frame }, sources };
+}
 
 /**
  * Adds the plain spelling of the named columns. Each stage is a column of its own, because the next uses it several
