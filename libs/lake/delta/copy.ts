@@ -1,5 +1,6 @@
 import { isDiskFull } from "#contract";
 import { SparkQueryError, type SparkSession } from "#spark-connect";
+import type { Place } from "#storage";
 import { entryOf, type Publication } from "../book/entries.ts";
 import type { History } from "../book/history.ts";
 import type { DeltaVersions, PublicationLog } from "../book/log.ts";
@@ -9,7 +10,7 @@ import { layout } from "../files/layout.ts";
 import { addDeltaColumns } from "./add-columns.ts";
 import { linkIntoDelta, mayLink } from "./link.ts";
 import { commitNote, noteOfCommit } from "./notes.ts";
-import { checkpointIfDue } from "./snapshot.ts";
+import { checkpointIfDue, readSnapshot, type Snapshot } from "./snapshot.ts";
 import { deltaVersions, latestDeltaVersion, replaceDeltaSlice } from "./tables.ts";
 import { requireWritable, unwritable } from "./writable.ts";
 
@@ -22,6 +23,14 @@ interface CopyState {
   due: Map<string, Extent>;
 }
 
+interface Write {
+  period: string;
+  extent: Extent;
+  /** The commit that it follows. */
+  version: number;
+  mayAddColumns: boolean;
+}
+
 const NO_TABLE = -1;
 const MAX_CONFLICTS = 20;
 
@@ -31,6 +40,9 @@ const MAX_CONFLICTS = 20;
  * undoing a late commit are therefore the same work, which anyone may repeat.
  */
 export class DeltaCopy {
+  /** Each table as `requireWritable` found it, for the write that follows. */
+  private readonly checked = new Map<string, Snapshot>();
+
   constructor(
     private readonly files: LakeFiles,
     private readonly log: PublicationLog,
@@ -66,16 +78,21 @@ export class DeltaCopy {
     const history = (await this.log.read()).with(entryOf(publication));
     const checks = history.tableNames.map(async (name) => {
       const rows = PeriodRows.of(history, publication.period, name);
-      const table = this.files.at(this.folderOf(name));
-      if (rows) await requireWritable(table, mayLink(table, rows), spark);
+      const table = this.tableOf(name);
+      const snapshot = rows && (await readSnapshot(table));
+      if (!rows || !snapshot) return;
+      await requireWritable(table, snapshot, mayLink(table, rows), spark);
+      this.checked.set(name, snapshot);
     });
     await Promise.all(checks);
   }
 
   private async catchUpTable(spark: SparkSession, name: string, history: History, changes: number[]): Promise<number> {
     const state = await this.stateOf(name, history, changes);
-    if (state.due.size > 0 && history.gainedBy(name).length > 0) {
-      await addDeltaColumns(this.files.at(this.folderOf(name)), history.fieldsOf(name));
+    const table = this.tableOf(name);
+    const mayAddColumns = history.gainedBy(name).length > 0;
+    if (mayAddColumns && state.due.size > 0) {
+      await addDeltaColumns(table, history.fieldsOf(name));
       await this.readCommits(name, history, state);
     }
     for (let conflicts = 0; ; await this.readCommits(name, history, state)) {
@@ -83,19 +100,17 @@ export class DeltaCopy {
       // A newer publication's writer finishes this one first, so a write from here could only be late.
       if (!next || (await this.log.read()).publications.some(({ number }) => number > Number(changes.at(-1))))
         return state.version;
-      const isDone = await this.write(spark, name, history, ...next, state.version).catch(async (error: unknown) => {
-        const latest = (await latestDeltaVersion(this.files.at(this.folderOf(name)))) ?? NO_TABLE;
+      const [period, extent] = next;
+      const write = { period, extent, version: state.version, mayAddColumns };
+      const isDone = await this.write(spark, name, history, write).catch(async (error: unknown) => {
+        const latest = (await latestDeltaVersion(table)) ?? NO_TABLE;
         if (!(error instanceof SparkQueryError) || isDiskFull(error)) throw error;
         if (latest > state.version) return false;
-        throw unwritable(
-          this.files.at(this.folderOf(name)),
-          error.message,
-          "If another tool changed the table, undo that",
-        );
+        throw unwritable(table, error.message, "If another tool changed the table, undo that");
       });
       if (isDone) {
-        state.due.delete(next[0]);
-        await checkpointIfDue(this.files.at(this.folderOf(name)));
+        state.due.delete(period);
+        await checkpointIfDue(table);
       } else if (++conflicts > MAX_CONFLICTS)
         throw new Error(`Something else keeps writing to ${this.folderOf(name)}.`);
     }
@@ -118,7 +133,7 @@ export class DeltaCopy {
   }
 
   private async readCommits(name: string, history: History, state: CopyState): Promise<void> {
-    const table = this.files.at(this.folderOf(name));
+    const table = this.tableOf(name);
     const versions = await deltaVersions(table);
     if ((versions.at(-1) ?? NO_TABLE) < state.version) {
       // The table was deleted since, so every period that has rows is due.
@@ -141,22 +156,17 @@ export class DeltaCopy {
     spark: SparkSession,
     name: string,
     history: History,
-    period: string,
-    extent: Extent,
-    version: number,
+    { period, extent, version, mayAddColumns }: Write,
   ): Promise<boolean> {
     const rows = PeriodRows.of(history, period, name) as PeriodRows;
     const { latest, shape } = rows;
     const onlyParts = extent === "parts" ? rows.parts : undefined;
-    const folder = this.folderOf(name);
+    const table = this.tableOf(name);
     const { retentionDays } = this;
     const note = commitNote({ jobId: latest.jobId, withRestOfPeriod: latest.parts && !onlyParts });
-    const linking = await linkIntoDelta(this.files, rows, {
-      table: this.files.at(folder),
-      version,
-      retentionDays,
-      note,
-    });
+    const snapshot = this.checked.get(name);
+    this.checked.delete(name);
+    const linking = await linkIntoDelta(this.files, rows, { table, version, snapshot, retentionDays, note });
     if (linking !== "unfit") return linking === "committed";
 
     const exists = version !== NO_TABLE;
@@ -164,18 +174,22 @@ export class DeltaCopy {
       await rows.open(this.files, spark, { onlyLatest: onlyParts !== undefined }),
       { period: [period], ...(onlyParts && { [onlyParts.column]: onlyParts.values }) },
       {
-        path: this.files.enginePath(folder),
+        path: this.files.enginePath(this.folderOf(name)),
         exists,
-        mayAddColumns: history.gainedBy(name).length > 0,
+        mayAddColumns,
         partitionBy: ["period", ...shape.partitionBy],
         retentionDays,
         note,
       },
     );
-    if (!exists && (await latestDeltaVersion(this.files.at(folder))) === undefined) {
-      throw new Error(`The engine wrote no Delta table at ${this.files.at(folder).location}.`);
+    if (!exists && (await latestDeltaVersion(table)) === undefined) {
+      throw new Error(`The engine wrote no Delta table at ${table.location}.`);
     }
     return true;
+  }
+
+  private tableOf(name: string): Place {
+    return this.files.at(this.folderOf(name));
   }
 
   private folderOf(name: string): string {

@@ -7,8 +7,10 @@ import { DiskPlace } from "#storage";
 import { openBook } from "#test/book";
 import { copier } from "#test/copier";
 import { DAMAGES, filesIn, replace } from "#test/damage";
+import { folderWith } from "#test/files";
 import { engines, sail } from "#test/parts";
 import { python, readDelta } from "#test/python";
+import { checkpointIfDue } from "./snapshot.ts";
 
 /** The engine writes this one's rows, where the copier's are linked. */
 const partitioned = defineJob({ type: "copier", tables: [table({ ...copier.tables[0], partitionBy: ["id"] })] });
@@ -121,5 +123,15 @@ describe.each(engines)("on $name", (engine) => {
         expect(rows).toEqual(["2026-01 v10", "2026-02 last"]);
       expect(readDelta(folder).properties["delta.logRetentionDuration"]).toBe("interval 3653 days");
     },
+  );
+});
+
+test("a checkpoint that cannot be written fails nothing, and is reported", async () => {
+  const warning = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  onTestFinished(() => warning.mockRestore());
+  const folder = folderWith({ "_delta_log/00000000000000000010.json": "{" });
+  await checkpointIfDue(new DiskPlace(folder));
+  expect(warning).toHaveBeenCalledExactlyOnceWith(
+    expect.stringContaining(`No checkpoint was written for the Delta table ${folder}.`),
   );
 });

@@ -3,12 +3,15 @@ import { DiskPlace, type Place } from "#storage";
 import type { PeriodRows } from "../book/period-rows.ts";
 import type { LakeFiles } from "../files/files.ts";
 import { PlainDeltaTable } from "./plain-table.ts";
+import type { Snapshot } from "./snapshot.ts";
 import { commitFile } from "./tables.ts";
 
 interface Target {
   table: Place;
   /** The latest that the caller has seen. */
   version: number;
+  /** Spares replaying the log, if it is of that version. */
+  snapshot?: Snapshot;
   retentionDays: number;
   note: string;
 }
@@ -23,12 +26,12 @@ export function mayLink(table: Place, { own, parts, shape, hidesColumn }: Period
 export async function linkIntoDelta(
   files: LakeFiles,
   rows: PeriodRows,
-  { table, version, retentionDays, note }: Target,
+  { table, version, snapshot, retentionDays, note }: Target,
 ): Promise<"committed" | "overtaken" | "unfit"> {
   const { latest, own } = rows;
   if (!mayLink(table, rows)) return "unfit";
   const fields = [...rows.fields, { name: "period", type: "string" }, { name: "job_id", type: "string" }];
-  const delta = await PlainDeltaTable.at(table, version, { fields, partitionBy: "period", retentionDays });
+  const delta = await PlainDeltaTable.at(table, version, { fields, partitionBy: "period", retentionDays }, snapshot);
   if (!delta) return "unfit";
 
   const sources = own ? await files.filesOf(own) : [];

@@ -34,10 +34,15 @@ export class PlainDeltaTable {
    * The table as of `version`, which is -1 for one that does not exist. Undefined where only an engine may write it:
    * its log cannot be replayed here, it has another shape, or someone has turned on a feature that a writer must honour.
    */
-  static async at(table: Place, version: number, shape: DeltaShape): Promise<PlainDeltaTable | undefined> {
+  static async at(
+    table: Place,
+    version: number,
+    shape: DeltaShape,
+    known?: Snapshot,
+  ): Promise<PlainDeltaTable | undefined> {
     if (!shape.fields.every(({ type }) => PLAIN_TYPE.test(type))) return undefined;
     if (version < 0) return new PlainDeltaTable(table, shape, version, []);
-    const snapshot = await readSnapshot(table, version);
+    const snapshot = known?.version === version ? known : await readSnapshot(table, version);
     return snapshot && fits(snapshot, shape) ? new PlainDeltaTable(table, shape, version, snapshot.files) : undefined;
   }
 

@@ -1,3 +1,4 @@
+import { messageOf } from "#contract";
 import type { Place } from "#storage";
 import {
   type Action,
@@ -65,5 +66,7 @@ export async function checkpointIfDue(table: Place): Promise<void> {
     if (snapshot && isPlain(snapshot.protocol, snapshot.metaData))
       await writeCheckpoint(table, snapshot.version, snapshot.actions);
   };
-  await write().catch(() => {});
+  await write().catch((error: unknown) => {
+    process.emitWarning(`No checkpoint was written for the Delta table ${table.location}. ${messageOf(error)}`);
+  });
 }

@@ -3,13 +3,15 @@ import { engineVersion, isSail } from "#engine";
 import type { SparkSession } from "#spark-connect";
 import type { Place } from "#storage";
 import { isPlain, remakingOf } from "./actions.ts";
-import { readSnapshot } from "./snapshot.ts";
+import type { Snapshot } from "./snapshot.ts";
 
-/** Throws where the table's log is damaged, or where someone has turned on what its writer is known to refuse. */
-export async function requireWritable(table: Place, mayLink: boolean, spark: SparkSession): Promise<void> {
-  const snapshot = await readSnapshot(table);
-  if (!snapshot) return;
-  const { protocol, metaData } = snapshot;
+/** Throws where someone has turned on what the table's writer is known to refuse. */
+export async function requireWritable(
+  table: Place,
+  { protocol, metaData }: Snapshot,
+  mayLink: boolean,
+  spark: SparkSession,
+): Promise<void> {
   if (metaData.configuration?.["delta.appendOnly"] === "true")
     throw unwritable(table, "It is append-only, and a publication replaces its period.", "Turn delta.appendOnly off");
   const hasFeed = metaData.configuration?.["delta.enableChangeDataFeed"] === "true";
