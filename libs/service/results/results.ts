@@ -86,20 +86,16 @@ export class Results {
     return (await this.lake.books()).filter((book) => sees(this.caller, book));
   }
 
-  async page(
-    jobId: string,
-    tableName: string,
-    { limit, cursor = 0, search, sort }: TableRequest,
-  ): Promise<Page<JsonRow>> {
-    const table = await this.table(jobId, tableName);
+  async page(jobId: string, name: string, { limit, cursor = 0, search, sort }: TableRequest): Promise<Page<JsonRow>> {
+    const table = await this.table(jobId, name);
     const decrypt = this.decrypterOf(table);
-    const clear = table.columns.filter((name) => !table.encryption?.columns.includes(name));
-    const holds = (name: string): Column =>
-      callFunction("contains", lower(col(name).cast("string")), lower(lit(String(search).normalize("NFC"))));
+    const clear = table.columns.filter((column) => !table.encryption?.columns.includes(column));
+    const holds = (column: string): Column =>
+      callFunction("contains", lower(col(column).cast("string")), lower(lit(String(search).normalize("NFC"))));
     const first = sort?.replace(/^-/, "");
     if (first && !clear.includes(first)) refuse(unknownName("column to sort by", first, clear));
     const order = [...(first ? [sort === first ? first : col(first).desc()] : []), ...table.orderBy];
-    const rows = await (await this.engine()).withSession(async (spark) =>
+    const read = (await this.engine()).withSession(async (spark) =>
       (await this.lake.files.open(spark, table))
         .filter(search ? anyOf(clear.map(holds)) : lit(true))
         .orderBy(...order)
@@ -109,6 +105,7 @@ export class Results {
         .collect({ maxRows: limit + 1 })
         .finally(() => this.lake.files.requireNoneLost(spark)),
     );
+    const rows = await this.unlessPruned(jobId, name, read);
     return {
       items: rows.slice(0, limit).map(decrypt).map(toJsonRow),
       next: rows.length > limit ? String(cursor + limit) : null,
@@ -125,7 +122,10 @@ export class Results {
     const engine = await this.engine();
     await engine.ping();
     const { check } = format;
-    if (check) await engine.withSession(async (spark) => check(download, await this.lake.files.open(spark, table)));
+    const checked = check
+      ? engine.withSession(async (spark) => check(download, await this.lake.files.open(spark, table)))
+      : this.lake.files.filesOf(table);
+    await this.unlessPruned<unknown>(jobId, name, checked);
     return format.encode(download, this.batches(engine, table, decrypt));
   }
 
@@ -151,14 +151,15 @@ export class Results {
   }
 
   private async table(jobId: string, name: string): Promise<StoredTable> {
-    const find = async (): Promise<StoredTable> => tableOf(await this.lake.jobs.get(jobId, this.caller), name);
-    const table = await find();
-    await this.lake.files.filesOf(table).catch(async (error: unknown) => {
-      // If it was pruned meanwhile, that is the answer.
-      await find();
+    return tableOf(await this.lake.jobs.get(jobId, this.caller), name);
+  }
+
+  /** Files that are gone because the table was pruned meanwhile are no damage. */
+  private unlessPruned<T>(jobId: string, name: string, reading: Promise<T>): Promise<T> {
+    return reading.catch(async (error: unknown) => {
+      await this.table(jobId, name);
       throw error;
     });
-    return table;
   }
 }
 
