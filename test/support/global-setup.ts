@@ -14,12 +14,35 @@ const PYTHON_TOOLS = {
   companions: ["pyarrow", "openpyxl==3.1.5", "xlsxwriter==3.3.6"],
 };
 
+const JAVA_OPTIONS = [
+  // On thousands of small queries, Java's optimising compiler costs more than it saves.
+  "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=512m",
+  // Java would otherwise collect the whole heap again and again while it loads Spark's classes.
+  "-XX:+UseParallelGC -Xms3g -XX:MetaspaceSize=512m",
+  // Verifying Spark's thousands of classes only slows each start.
+  "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote",
+];
+
 const SMALL_SPARK = {
   memory: "3g",
   overrides: {
     "spark.sql.shuffle.partitions": 2,
-    // On thousands of small queries, Java's optimising compiler costs more than it saves.
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xms3g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=512m",
+    "spark.driver.extraJavaOptions": JAVA_OPTIONS.join(" "),
+    // Spark prints each plan several times, for a page that nobody opens here.
+    "spark.sql.ui.explainMode": "simple",
+  },
+};
+
+/** It interprets its plans, and plans each once. On a few rows that is quicker. The tier `spark` has the usual settings. */
+const PLAIN_SPARK = {
+  ...SMALL_SPARK,
+  overrides: {
+    ...SMALL_SPARK.overrides,
+    "spark.sql.adaptive.enabled": false,
+    "spark.sql.codegen.wholeStage": false,
+    "spark.sql.codegen.factoryMode": "NO_CODEGEN",
+    "spark.sql.constraintPropagation.enabled": false,
+    "spark.sql.maxPlanStringLength": 100,
   },
 };
 
@@ -37,7 +60,7 @@ export default async function setup(project) {
     sail: () => startSail(host).then(urlOf),
     s3: () => startMoto(host).then(urlOf),
     // Amazon's libraries are most of what Spark would fetch and load.
-    spark: () => startSpark({ ...host, s3: undefined }, SMALL_SPARK).then(urlOf),
+    spark: () => startSpark({ ...host, s3: undefined }, PLAIN_SPARK).then(urlOf),
     "spark-with-s3": () => startSpark(host, SMALL_SPARK).then(urlOf),
     "spark-home": () => sparkHome(host),
     python: async () => join(await installed(PYTHON_TOOLS, host), "bin", "python"),
