@@ -6,7 +6,7 @@ const files = ["apps", "libs", "test"]
   .flatMap((top) => readdirSync(top, { recursive: true, encoding: "utf8" }).map((path) => join(top, path)))
   .filter((path) => path.endsWith(".test.ts"));
 const named = (pattern: RegExp): string[] => files.filter((path) => pattern.test(path));
-const importing = (pattern: RegExp): string[] => files.filter((path) => pattern.test(readFileSync(path, "utf8")));
+const containing = (pattern: RegExp): string[] => files.filter((path) => pattern.test(readFileSync(path, "utf8")));
 const without = (some: string[], ...others: string[][]): string[] =>
   some.filter((path) => !others.flat().includes(path));
 
@@ -16,15 +16,18 @@ const browser = named(/^apps\/console\//);
 const failures = named(/^test\/failures\//);
 const install = named(/^test\/(package|deployment\/)/);
 const others = without(files, jobsOnSpark, commands, browser, failures, install);
-const unit = without(others, importing(/"#test\/(?!files"|cents")/));
-const withSpark = without(importing(/\b(engines|spark)\b[^;]*"#test\/parts"/), jobsOnSpark);
+const unit = without(others, containing(/"#test\/(?!files"|cents")/));
+const withSpark = without(containing(/\b(engines|spark)\b[^;]*"#test\/parts"/), jobsOnSpark);
 
-/** docs/testing.md describes them. Every file is in one, and its tests on Spark are in the tier `spark`. */
+const LENGTHY = /\(lengthy\)/;
+
+/** docs/testing.md describes them. Every file is in one, but the tiers `spark` and `lengthy` take tests by their names. */
 const TIERS = [
   { name: "unit", include: unit },
-  { name: "sail", include: without(others, unit) },
+  { name: "sail", include: without(others, unit), testNamePattern: new RegExp(`^(?!.*${LENGTHY.source})`, "s") },
   { name: "jobs-on-spark", include: jobsOnSpark, provide: { spark: "spark" } },
   { name: "spark", include: withSpark, testNamePattern: /Spark/, provide: { spark: "spark-with-s3" } },
+  { name: "lengthy", include: containing(LENGTHY), testNamePattern: LENGTHY },
   { name: "commands", include: commands },
   { name: "browser", include: browser },
   { name: "failures", include: failures },

@@ -46,7 +46,7 @@ async function expectCase(engine: { url: string }, name: string): Promise<void> 
 }
 
 const others = readdirSync(CASES).filter((name) => !ON_EVERY_ENGINE.includes(name));
-test.each(others)("%s", (name) => expectCase(sail, name));
+test.each(others)("%s (lengthy)", (name) => expectCase(sail, name));
 
 describe.each(engines)("on $name", (engine) => {
   test.each(ON_EVERY_ENGINE)("%s", (name) => expectCase(engine, name));

@@ -114,7 +114,9 @@ async function resultsOf(definition, tables, way, engine = sail) {
 }
 
 // The jobs that need MLlib read the input of reconciliation.
-describe.each(jobTypes.filter(({ needsMllib }) => !needsMllib))("$type", async (definition) => {
+const TRIED = jobTypes.filter(({ needsMllib }) => !needsMllib);
+
+describe.each(TRIED)("$type", async (definition) => {
   const tables = await sampleOf(definition);
   let clean = null;
   const expectSame = async (way, engine) => {
@@ -122,6 +124,10 @@ describe.each(jobTypes.filter(({ needsMllib }) => !needsMllib))("$type", async (
     expect(clean.tables.flat().length).toBeGreaterThan(40);
     expect(await resultsOf(definition, tables, way, engine)).toEqual(clean);
   };
-  test.each(Object.keys(WAYS))("from %s", (name) => expectSame(WAYS[name]));
+  // Each job type takes another way first.
+  const others = Object.keys(WAYS);
+  const first = others.splice(TRIED.indexOf(definition) % others.length, 1);
+  test.each(first)("from %s", (name) => expectSame(WAYS[name]));
+  test.each(others)("from %s (lengthy)", (name) => expectSame(WAYS[name]));
   test.runIf(spark)("from Spanish Excel, on Spark", () => expectSame(WAYS["Spanish Excel"], spark));
 });

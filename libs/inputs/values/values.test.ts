@@ -279,7 +279,7 @@ describe("conventions", () => {
     expect(error.message).toMatch(/"26\/03\/11" has a year of two digits/);
   });
 
-  test("two conventions in one file are an error, however late the second comes; a given one makes bad rows", async () => {
+  test("a second convention is found however late it comes, and a given one makes bad rows (lengthy)", async () => {
     const files = { a: `id,amount\n${"A,2.50\n".repeat(250_000)}X,"2,50"\n` };
     const { error } = await reader(sail)(files);
     expect(error.code).toBe("ambiguous_numbers");
@@ -289,6 +289,11 @@ describe("conventions", () => {
     ]);
     expect((await reader(sail)(files, { decimal: "." })).error.examples).toMatchObject([{ line: 250_002 }]);
     expect((await reader(sail)(files, { decimal: "," })).error.causes).toMatchObject([{ count: 250_000 }]);
+  });
+
+  test("two conventions in one file are an error", async () => {
+    const { error } = await reader(sail)({ a: file("amount", "2.50", "2,50") });
+    expect(error.message).toMatch(/written in two ways: amount "2,50" has a decimal comma, and amount "2.50"/);
   });
 
   test("a constant is plain, whatever its file's conventions", async () => {

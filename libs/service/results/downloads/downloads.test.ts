@@ -94,7 +94,7 @@ describe.each(engines)("on $name", (engine) => {
   });
 });
 
-test("a table too long for a sheet is refused there, and comes whole and in order as Parquet", async () => {
+test("a table too long for a sheet is refused there, and comes whole and in order as Parquet (lengthy)", async () => {
   const book = openBook(sail, { definitions: [copier] });
   const ids = Array.from({ length: 1_048_576 }, (_, index) => 9_999_999 - index);
   const job = await book.run({ dryRun: true, inputs: { things: folderWith({ a: `id\n${ids.join("\n")}` }) } });
