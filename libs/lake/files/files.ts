@@ -105,5 +105,10 @@ export class LakeFiles {
 
 /** No rows are an empty plan, which lets the engine drop every join and scan that depends on them. */
 function scan(spark: SparkSession, { rows, fields }: StoredRows, paths: string[]): DataFrame {
-  return rows === 0 ? spark.createDataFrame([], fields) : spark.read.schema(fields).parquet(...paths);
+  if (rows === 0) return spark.createDataFrame([], fields);
+  // Selected, since Sail cannot plan a filter over a union of four or more bare scans.
+  return spark.read
+    .schema(fields)
+    .parquet(...paths)
+    .select(...fields.map(({ name }) => col(name)));
 }
