@@ -59,6 +59,11 @@ const operations = dashboard("cuadre-operations", "Cuadre: operations", "now-24h
 const figures = (filter: string): string =>
   `sum by (period, figure) (max by (period, parts, figure) (cuadre_published_figure{book="$book", type="$type"${filter}}))`;
 
+const money = (title: string, series: string, by: string) =>
+  stat(title, `max by (${by}) (${series}{book="$book", type="$type"})`, { legend: `{{${by}}}`, unit: "locale" }).span(
+    12,
+  );
+
 const month = dashboard("cuadre-month", "Cuadre: the month's figures", "now-7d")
   .description("For watching. Prometheus holds floats, so pay from the tables.")
   .withVariable(choice("book", "cuadre_published_figure", VariableSort.AlphabeticalAsc))
@@ -86,6 +91,8 @@ const month = dashboard("cuadre-month", "Cuadre: the month's figures", "now-7d")
   .withPanel(
     stat("$period", figures(', period="$period"'), { legend: "{{figure}}", unit: "locale" }).span(24).height(6),
   )
+  .withPanel(money("Owed", "cuadre_owed_amount", "kind"))
+  .withPanel(money("Not confirmed by the bank", "cuadre_unconfirmed_amount", "age"))
   .withPanel(matrix("Month by month", figures(""), "period", "figure"))
   .withPanel(
     graph("$period, as each job published it", figures(', period="$period"'), "{{figure}}", "locale").span(24),

@@ -127,3 +127,25 @@ tests:
           - exp_labels: { severity: warning, type: settlement }
             exp_annotations:
               summary: "A settlement job's figures are far from earlier months'. Read its warnings before approving."
+
+  - interval: 1m
+    input_series:
+      - { series: 'cuadre_owed_amount{book="spain",type="settlement",kind="owed"}', values: 500x60 }
+      - { series: 'cuadre_owed_amount{book="spain",type="settlement",kind="sent_back"}', values: 0x10 106x50 }
+      - { series: 'cuadre_unconfirmed_amount{book="spain",type="settlement",age="recent"}', values: 500x60 }
+      - { series: 'cuadre_unconfirmed_amount{book="spain",type="settlement",age="long"}', values: 0x10 318x50 }
+    alert_rule_test:
+      - { alertname: CuadrePaymentSentBack, eval_time: 9m }
+      - { alertname: CuadrePaymentUnconfirmed, eval_time: 9m }
+      - alertname: CuadrePaymentSentBack
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, book: spain, type: settlement }
+            exp_annotations:
+              summary: "spain owes a rejected, returned or voided settlement payment. Pay it with a payment run."
+      - alertname: CuadrePaymentUnconfirmed
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, book: spain, type: settlement }
+            exp_annotations:
+              summary: "The bank has said nothing for a week of a settlement payment of spain. Import its statement."

@@ -65,3 +65,17 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "A run of {{ $labels.workflow }} failed, or its inputs did not arrive. `cuadre workflows runs` finds it."
+
+      - alert: CuadrePaymentSentBack
+        expr: max by (book, type) (cuadre_owed_amount{kind="sent_back"}) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.book }} owes a rejected, returned or voided {{ $labels.type }} payment. Pay it with a payment run."
+
+      - alert: CuadrePaymentUnconfirmed
+        expr: max by (book, type) (cuadre_unconfirmed_amount{age="long"}) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The bank has said nothing for a week of a {{ $labels.type }} payment of {{ $labels.book }}. Import its statement."

@@ -4,6 +4,7 @@ import type { Config } from "#config";
 import { addMonths, Refusal, resolvePeriod, unknownName } from "#contract";
 import type { History, Lake, Publication } from "#lake";
 import { gauge, type Reading, shared } from "./gauges.ts";
+import { owedAmounts, unconfirmedAmounts } from "./owed.ts";
 
 /** Requests name books freely, so those that the configuration does not name are shown only up to a point. */
 const UNCONFIGURED_BOOKS = 20;
@@ -45,6 +46,21 @@ export function watchBooks(
       labels,
       history.periods.filter((period) => history.isStale(period)).length,
     ]),
+  );
+
+  const owedHelp = "What is owed and not paid, the part of it that was sent back, and what payees owe. A float";
+  gauge(registry, "owed_amount", owedHelp, ["book", "type", "kind"], async () =>
+    (await logs()).flatMap(({ labels, history }) =>
+      owedAmounts(history).map(([kind, amount]): Reading => [{ ...labels, kind }, amount]),
+    ),
+  );
+
+  const unconfirmedHelp =
+    "Issued payments of which the bank has said nothing, by the age of their execution date. A float";
+  gauge(registry, "unconfirmed_amount", unconfirmedHelp, ["book", "type", "age"], async () =>
+    (await logs()).flatMap(({ labels, history }) =>
+      unconfirmedAmounts(history, new Date()).map(([age, amount]): Reading => [{ ...labels, age }, amount]),
+    ),
   );
 
   const summaryOf = summaries(lake);
