@@ -8,6 +8,7 @@ import type { Workflows } from "#workflows";
 import { serveConsole } from "./console.ts";
 import { documentApi } from "./openapi.ts";
 import { limitRate } from "./rate-limit.ts";
+import { accountingRoutes } from "./routes/accounting.ts";
 import { callerRoutes } from "./routes/caller.ts";
 import { figureRoutes } from "./routes/figures.ts";
 import { type Health, healthRoutes } from "./routes/health.ts";
@@ -44,6 +45,7 @@ async function monthEndRoutes(app: FastifyInstance, { services, results }: Month
   await app.register(paymentRoutes, { services });
   await app.register(owedRoutes, { services });
   await app.register(runRoutes, { services });
+  await app.register(accountingRoutes, { services });
 }
 
 export async function buildApi(options: ApiOptions): Promise<FastifyInstance> {

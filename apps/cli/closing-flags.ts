@@ -28,7 +28,7 @@ export function ofPeriod(parent: Command, name: string, description: string): Co
 
 export function withPaymentFlags(command: Command): Command {
   return command
-    .option("--accounts <file>", "each payer's and payee's key, name, iban and optional bic")
+    .option("--accounts <file>", "each payer's and payee's key, name and iban, and optional bic, id and address")
     .option("--adjustments <file>", "what no job works out: a payee's key, amount and reason")
     .option("--read <option=value>", "how to read the accounts, as in columns.iban=cuenta; repeatable", repeatable)
     .option("--read-adjustments <option=value>", "the same for the adjustments, as in decimal=,", repeatable)

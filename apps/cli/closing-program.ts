@@ -18,6 +18,7 @@ import { type ExitWith, repeatable } from "./options.ts";
 import { addPaymentCommands } from "./payments-program.ts";
 
 const load = {
+  accounting: () => import("./commands/accounting.ts"),
   explain: () => import("./commands/explain.ts"),
   report: () => import("./commands/report.ts"),
   compare: () => import("./commands/compare.ts"),
@@ -99,9 +100,16 @@ export function addClosingCommands(program: Command, lifetime: Lifetime, exitWit
     .requiredOption("--out <dir>", "where to save them")
     .action(async (type, flags) => exitWith((await load.payments()).statements(lifetime, type, flags)));
 
-  ofBook(program, "year <type> <year>", "print each payee's approved sums for a year, as CSV").action(
-    async (type, year, flags) => exitWith((await load.payments()).year(lifetime, type, year, flags)),
-  );
+  ofBook(program, "journal <type>", "print the double entries for accounting")
+    .requiredOption("--period <month>", "as in 2026-03, or a whole year, as in 2026")
+    .option("--payer <key>", "only this payer's")
+    .option("--format <format>", "csv, xlsx or hledger", "csv")
+    .option("--out <file>", "save them there instead")
+    .action(async (type, flags) => exitWith((await load.accounting()).journal(lifetime, type, flags)));
+
+  ofBook(program, "year <type> <year>", "print each payee's approved sums for a year, as CSV")
+    .option("--by <what>", "tax gives its bases and amounts by quarter and rate")
+    .action(async (type, year, flags) => exitWith((await load.accounting()).year(lifetime, type, year, flags)));
 
   const audit = program.command("audit").description("read and check a book's audit log");
   ofBook(audit, "log", "list its entries, newest first")

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 
+export * from "./accounting.ts";
 export * from "./caller.ts";
 export * from "./closing.ts";
 export * from "./comparison.ts";

@@ -1,6 +1,6 @@
 import type { FastifyPluginAsyncZod } from "fastify-type-provider-zod";
 import { z } from "zod";
-import { bookName, closedObject, issueRequest, paymentFiles } from "#contract";
+import { closedObject, issueRequest, paymentFiles } from "#contract";
 import * as payables from "#payables";
 import type { Services } from "#periods";
 import { problems } from "../problems.ts";
@@ -101,23 +101,4 @@ export const paymentRoutes: FastifyPluginAsyncZod<{ services: Services }> = asyn
       },
     );
   }
-
-  app.get(
-    "/books/:book/years/:type/:year",
-    {
-      schema: {
-        tags,
-        summary: "Each payee's sums over a year's closed periods and their corrections",
-        params: z.object({
-          book: bookName,
-          type: z.string(),
-          year: z.string().regex(/^\d{4}$/, "write a year, as in 2026"),
-        }),
-        querystring: closedObject("query parameter", { ...paging, ...jsonOrCsv }),
-        response: listedAs(),
-      },
-    },
-    async ({ params, query, caller }, reply) =>
-      sendListed(services, reply, await payables.yearTotals(services, params, caller), params.year, query),
-  );
 };

@@ -96,13 +96,3 @@ export async function statements(
   note(`Wrote ${counted(written, "statement")} to ${out}`);
   return 0;
 }
-
-export async function year(lifetime: Lifetime, type: string, which: string, flags: BookFlags): Promise<number> {
-  const { client } = await openClient(lifetime, flags, "read");
-  const totals = await client.stream("GET /v1/books/{book}/years/{type}/{year}", {
-    path: { book: flags.book, type, year: which },
-    query: { format: "csv" },
-  });
-  await pipeline(totals, process.stdout, { end: false });
-  return 0;
-}

@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { engineVersion } from "#engine";
 import { jobTypes } from "#jobs";
 import { openBook } from "#test/book";
+import { periodIn } from "#test/closing";
 import { cells, copier, parquetFolder, reader } from "#test/copier";
 import { folderWith } from "#test/files";
 import { engines, sail } from "#test/parts";
@@ -127,4 +128,16 @@ test("result: gives the book's current figures for the job's period, or for thos
   expect(await cells(await copy({}, { where }), "amount")).toEqual([["1.00"], ["3.00"]]);
   expect((await copy({ book: "other" })).error.message).toMatch(/"other" has not published compensation for 2026-03/);
   await expect(copy({}, { uri: "result:compensation/transfer" })).rejects.toThrow(/Did you mean "transfers"/);
+
+  const corrections = { uri: "result:compensation/corrections", columns: { id: "operator", amount: "net" } };
+  const march = periodIn(book, "compensation");
+  await march.close();
+  const { id } = await publish("2026-03", "3.50", { correction: true });
+  expect(await cells(await copy({}, corrections), "id")).toEqual([]);
+  await march.close({ jobs: [id] });
+  expect(await cells(await copy({}, corrections), "id", "amount")).toEqual([
+    ["2026-03", "0.50"],
+    ["CLEARING", "-0.50"],
+  ]);
+  expect(await cells(await copy({ period: "2026-02" }, corrections), "id")).toEqual([]);
 });

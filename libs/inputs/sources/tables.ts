@@ -2,9 +2,10 @@
 import { mkdir, realpath, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { JobFailure, type ManifestTable, nameKey, Refusal, unknownName } from "#contract";
+import { QUARANTINE_TABLE } from "#definition";
 import { isPlainPath } from "#engine";
-import { latestDeltaVersion } from "#lake";
-import { type DataFrame, lit, SparkQueryError, unionAll } from "#spark-connect";
+import { CORRECTIONS, type History, latestDeltaVersion } from "#lake";
+import { type DataFrame, type Field, lit, SparkQueryError, unionAll } from "#spark-connect";
 import { isInBucket } from "#storage";
 import { typedColumn } from "../formats/parquet.ts";
 import { unreadable } from "../formats/unreadable.ts";
@@ -95,16 +96,18 @@ export async function publishedResult(
   { lake, book, spark, spec, context }: Reading,
 ): Promise<SourceTable> {
   const { type, table } = resultNames(uri);
-  const history = await lake.publications(book, type).read();
+  const log = await lake.publications(book, type).read();
   const choosesPeriods = spec.where?.some(({ column }) => nameKey(column) === "period");
-  const current = choosesPeriods ? history.current() : history.inForce(context.period.name);
+  const inForce = (history: History) => (choosesPeriods ? history.current() : history.inForce(context.period.name));
   const missing = (why: string): JobFailure => new JobFailure("missing_input", `Cannot read ${uri}. ${why}`);
-  if (current.length === 0) {
-    const others =
-      history.periods.length > 0 ? `, or choose with \`where\` on period: ${history.periods.join(", ")}` : "";
+  if (inForce(log).length === 0) {
+    const others = log.periods.length > 0 ? `, or choose with \`where\` on period: ${log.periods.join(", ")}` : "";
     throw missing(`The book "${book}" has not published ${type} for ${context.period.name}. Run that first${others}.`);
   }
 
+  const isCorrections = table === CORRECTIONS.table && !log.tableNames.includes(table);
+  const history = isCorrections ? log.corrections() : log;
+  const current = inForce(history).filter(({ tables }) => !isCorrections || table in tables);
   const frames = current.flatMap(({ period, jobId, parts, tables }) => {
     const stored = Object.hasOwn(tables, table) ? tables[table] : undefined;
     if (!stored) return [];
@@ -113,7 +116,22 @@ export async function publishedResult(
     const rows = lake.files.openColumns(spark, stored, clear, parts);
     return rows.then((own) => own.withColumns({ period: lit(period), job_id: lit(jobId) }));
   });
+  if (frames.length === 0 && isCorrections)
+    frames.push(Promise.resolve(spark.createDataFrame([], fieldsOfCorrections(log))));
   if (frames.length === 0) throw missing(unknownName("table", table, Object.keys(current.at(-1)?.tables ?? {})));
   const rows = unionAll(await Promise.all(frames));
   return engineTable({ name: uri, jobs: current.map(({ jobId }) => jobId) }, "result", "in place", () => rows);
+}
+
+/** Until the first correction is approved, its columns are known only to be among those of the job's tables. */
+function fieldsOfCorrections(log: History): Field[] {
+  const known = log.corrections().fieldsOf(CORRECTIONS.table);
+  const all = [
+    { name: CORRECTIONS.column, type: "int" },
+    ...(known.length > 0
+      ? known
+      : log.tableNames.filter((name) => name !== QUARANTINE_TABLE).flatMap((name) => log.fieldsOf(name))),
+    ...["period", "job_id"].map((name) => ({ name, type: "string" })),
+  ];
+  return [...new Map(all.map((field) => [field.name, field])).values()];
 }

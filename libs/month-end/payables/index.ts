@@ -1,3 +1,5 @@
+export { journalFile } from "./accounting/journal.ts";
+export { yearTotals } from "./accounting/year.ts";
 export type { PayableOfJob } from "./approved.ts";
 export { contextOf, payeesOf } from "./context.ts";
 export { requireWholeCorrection } from "./corrections.ts";
@@ -12,7 +14,6 @@ export {
   listBalances,
   listPayments,
   pageOf,
-  yearTotals,
 } from "./listings.ts";
 export { mark, voidFile } from "./outcomes/by-hand.ts";
 export { importReplies } from "./outcomes/import.ts";

@@ -1,24 +1,11 @@
 // The tables of closing that are read as a job's are: a page at a time, or whole as CSV.
-import {
-  type Caller,
-  type JsonRow,
-  type Page,
-  type PaymentState,
-  payment,
-  Refusal,
-  refuse,
-  requireBook,
-} from "#contract";
-import { amountsOf } from "#definition";
+import { type Caller, type JsonRow, type Page, type PaymentState, payment, Refusal } from "#contract";
 import { toJsonRow } from "#engine";
-import { nameOfProposal, withPayeesTable } from "#lake";
+import { nameOfProposal } from "#lake";
 import { findPeriod, findType, requireProposalNumber, type TypeName, type Using } from "#periods";
-import { payableOfApproval } from "#pipeline";
 import { csv, type PageRequest } from "#results";
-import { allOf, type Column, col, type DataFrame, type SparkSession, sum, unionAll } from "#spark-connect";
-import { findJobType } from "#submissions";
+import { allOf, type Column, col, type DataFrame, type SparkSession } from "#spark-connect";
 import { PARTY, withoutUnusedDetails } from "./accounts.ts";
-import { amountsOwed } from "./approved.ts";
 import { contextOf, kept, PAIR } from "./context.ts";
 import type { PayoutName } from "./payouts.ts";
 import { balancesOf } from "./record/balances.ts";
@@ -132,27 +119,4 @@ export async function listPayments(
     const rows = await kept(context, (await statesOf(context, payouts)).filter(chosen({ payer, payee, state })));
     return rows.orderBy("approval", ...PAIR).select(...columns);
   };
-}
-
-/** Each payee's sums over the year's closed periods and their corrections. */
-export async function yearTotals(
-  { lake, definitions }: Using<"definitions" | "lake">,
-  { book, type, year }: { book: string; type: string; year: string },
-  caller: Caller,
-): Promise<Listed> {
-  requireBook(caller, book);
-  const definition = findJobType(definitions, type);
-  const payees = definition.payees ?? refuse(`${type} has no payees.`);
-  const history = withPayeesTable(await lake.publications(book, type).read(), definition);
-  const payables = history.approvals.map(payableOfApproval).filter(({ period }) => period.startsWith(`${year}-`));
-  if (payables.length === 0)
-    throw new Refusal("not_found", `The book "${book}" has closed no ${type} period of ${year}.`);
-  const { table } = payees;
-  return async (spark) =>
-    unionAll(
-      await Promise.all(payables.map((payable) => amountsOwed({ payees, history, files: lake.files, spark }, payable))),
-    )
-      .groupBy(...table.key)
-      .agg(...amountsOf(table).map((amount) => sum(amount).alias(amount)))
-      .orderBy(...table.key);
 }

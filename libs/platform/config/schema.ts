@@ -53,9 +53,22 @@ export const anomaliesSchema = closedObject("anomaly setting", {
   periods: z.coerce.number().int().min(3).max(120).default(12),
 });
 
+/** A number such as 4100 may be written without quotes. */
+const ledgerAccount = z
+  .union([z.string(), z.int().transform(String)])
+  .pipe(
+    z
+      .string()
+      .regex(
+        /^(?!.* {2})[\p{L}\p{N}{][\p{L}\p{N}{}:._/ -]*(?<! )$/u,
+        "write a name such as 4100 or liabilities:agents",
+      ),
+  );
+
 const bookSchema = closedObject("book setting", {
   inputRoots: z.array(z.string()).default([]),
   currency: currencyCode.optional(),
+  accounts: z.record(z.string(), z.record(z.string(), ledgerAccount)).default({}),
   dueDay: z.record(z.string(), z.number().int().min(1).max(28)).default({}),
 });
 

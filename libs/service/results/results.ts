@@ -17,6 +17,7 @@ import type { JobDefinition } from "#definition";
 import { type Engine, toJsonRow } from "#engine";
 import { type JobLister, type JobRecord, type Lake, publishedFields, type StoredTable } from "#lake";
 import { anyOf, type Column, callFunction, col, lit, lower, type Row } from "#spark-connect";
+import { loadDownloadFormat } from "./downloads/index.ts";
 import { describePeriod } from "./periods.ts";
 
 export interface PageRequest {
@@ -30,12 +31,6 @@ interface TableRequest extends PageRequest {
   /** A column, after a minus for the largest first. */
   sort?: string;
 }
-
-const FORMATS = {
-  csv: () => import("./downloads/csv.ts"),
-  xlsx: () => import("./downloads/xlsx.ts"),
-  parquet: () => import("./downloads/parquet.ts"),
-};
 
 /** Reads jobs and their tables, always from a job's own files. */
 export class Results {
@@ -115,7 +110,7 @@ export class Results {
   /** The table as a file, in pieces. A missing table or an engine that is down is reported before the first. */
   async download(jobId: string, name: string, options: DownloadOptions): Promise<AsyncIterable<string | Uint8Array>> {
     const table = await this.table(jobId, name);
-    const { format } = await FORMATS[options.format]();
+    const format = await loadDownloadFormat(options.format);
     const fields = publishedFields(table);
     const download = { name, fields, rows: table.rows, raw: options.raw };
     const decrypt = this.decrypterOf(table);

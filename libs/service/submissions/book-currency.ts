@@ -18,8 +18,8 @@ export async function currencyOfBook(
   return first ? { currency: first.currency, currencyFrom: "first payment" } : {};
 }
 
-export function firstPaymentIn({ approvals }: History): { at: string; currency: string } | undefined {
-  const first = approvals.find(({ proposal }) => proposal.payment);
+export function firstPaymentIn({ payouts }: History): { at: string; currency: string } | undefined {
+  const first = payouts.find(({ proposal }) => proposal.payment);
   const currency = first?.proposal.payment?.summary.currency;
   return currency ? { at: first.approval.at, currency } : undefined;
 }

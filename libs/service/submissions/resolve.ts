@@ -16,7 +16,7 @@ import {
 import { type Input, type JobDefinition, QUARANTINE_TABLE } from "#definition";
 import type { FollowUpSettings } from "#follow-ups";
 import { type InputRoots, inputsAt, isKnownEncoding, resolveUri, resultNames, type SourceAccess } from "#inputs";
-import type { Lake } from "#lake";
+import { CORRECTIONS, type Lake } from "#lake";
 import { conflictWithClosing, Graph, noMllib, planUserCheck } from "#pipeline";
 
 export interface Intake extends FollowUpSettings {
@@ -125,6 +125,7 @@ function requireKinds(option: string, byColumn: object | undefined, input: Input
 export function requireKnownResult(uri: string, definitions: readonly JobDefinition[]): void {
   if (!uri.startsWith("result:")) return;
   const { type, table } = resultNames(uri);
-  const names = [...findJobType(definitions, type).tables.map(({ name }) => name), QUARANTINE_TABLE];
+  const { tables, payees } = findJobType(definitions, type);
+  const names = [...tables.map(({ name }) => name), QUARANTINE_TABLE, ...(payees ? [CORRECTIONS.table] : [])];
   if (!names.includes(table)) refuse(unknownName(`table of ${type}`, table, names));
 }

@@ -6,6 +6,7 @@ import type { EngineSession, Using } from "#periods";
 import { payableOfApproval, sourcesApproved } from "#pipeline";
 import type { PageRequest } from "#results";
 import { allOf, col, type DataFrame } from "#spark-connect";
+import { currencyOfBook } from "#submissions";
 import { contextOf, kept } from "../context.ts";
 import { fileNameOf } from "../files.ts";
 import { idOf } from "../formats/index.ts";
@@ -32,7 +33,7 @@ export interface Statement {
 
 /** One document, with a printed page for each payee. */
 export async function statementsToPrint(
-  services: Using<"definitions" | "lake" | "streamFromEngine">,
+  services: Using<"books" | "definitions" | "lake" | "streamFromEngine">,
   name: PayoutName,
   request: StatementRequest,
   caller: Caller,
@@ -57,7 +58,7 @@ export async function statementsToPrint(
 
 /** A document for each payee, to send. */
 export async function statementsToSend(
-  services: Using<"definitions" | "lake" | "withEngineSession">,
+  services: Using<"books" | "definitions" | "lake" | "withEngineSession">,
   name: PayoutName,
   request: StatementRequest & PageRequest,
   caller: Caller,
@@ -87,7 +88,7 @@ export async function statementsToSend(
 }
 
 async function prepare(
-  services: Using<"definitions" | "lake">,
+  services: Using<"books" | "definitions" | "lake">,
   name: PayoutName,
   { correction = 0, payer, payee, language }: StatementRequest,
   caller: Caller,
@@ -99,7 +100,8 @@ async function prepare(
     party === undefined ? [] : col(column).eq(party),
   );
   const approvedAmounts = "paidElsewhere" in payout ? amountsApproved(payout, payees, history) : [];
-  const heading: Heading = { book: found.book, type: found.type, payees, approvedAmounts, payout, language };
+  const currency = payout.proposal.payment?.summary.currency ?? (await currencyOfBook(services, found.book)).currency;
+  const heading: Heading = { book: found.book, type: found.type, payees, approvedAmounts, payout, language, currency };
   async function rowsIn(session: EngineSession): Promise<DataFrame> {
     const context = { ...contextOf(found, services.lake, session), history };
     return (await kept(context, (await statementRows(context, payout)).filter(allOf(chosen)))).orderBy(...READER);

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
 import { renderToString } from "preact-render-to-string";
-import type { JsonRow, Language, ReportColumn } from "#contract";
+import type { JsonRow, Language } from "#contract";
 import type { Payees } from "#definition";
 import { nameOfProposal, type Payout } from "#lake";
-import { DataTable, ReaderContext, useReader } from "#views";
+import { DataTable, ReaderContext, type TableColumn, useReader } from "#views";
 import { cellTypeOf, readerOf } from "#wording";
 import { detailColumns } from "./rows.ts";
 
@@ -15,6 +15,7 @@ export interface Heading {
   approvedAmounts: string[];
   payout: Payout;
   language: Language;
+  currency?: string;
 }
 
 type Line = [name: string, text: string, amount: JsonRow[string] | undefined];
@@ -39,7 +40,7 @@ export function documentAround({ type, payout, language }: Heading): [start: str
 }
 
 export function statementWriter(heading: Heading): (row: JsonRow) => string {
-  const reader = readerOf(heading.language);
+  const reader = readerOf(heading.language, heading.language, heading.currency);
   return (row) =>
     `${renderToString(
       <ReaderContext.Provider value={reader}>
@@ -48,10 +49,18 @@ export function statementWriter(heading: Heading): (row: JsonRow) => string {
     )}\n`;
 }
 
-function Statement({ row, book, type, payees, approvedAmounts, payout }: Heading & { row: JsonRow }): JSX.Element {
+function Statement({
+  row,
+  book,
+  type,
+  payees,
+  approvedAmounts,
+  payout,
+  currency,
+}: Heading & { row: JsonRow }): JSX.Element {
   const { say, label, format } = useReader();
   const { proposal, approval } = payout;
-  const { currency, executionDate } = proposal.payment?.summary ?? {};
+  const { executionDate } = proposal.payment?.summary ?? {};
   const { period = String(executionDate).slice(0, 7), correction = 0 } = proposal.kind === "proposal" ? proposal : {};
   const unlessZero = (name: string, text: string): Line[] =>
     /[1-9]/.test(String(row[name] ?? "")) ? [[name, text, row[name]]] : [];
@@ -79,7 +88,23 @@ function Statement({ row, book, type, payees, approvedAmounts, payout }: Heading
     label: label(name),
     type: cellTypeOf(payees.details?.columns[name]?.kind),
   }));
-  const payments: ReportColumn[] = [
+  const rates: TableColumn[] = [
+    {
+      name: "kind",
+      label: label("concept"),
+      type: "text",
+      render: ({ kind, tax_type }) => `${label(String(kind))} ${tax_type}`.trim(),
+    },
+    { name: "base", label: "Base", type: "money" },
+    {
+      name: "percent",
+      label: say("Rate", "Tipo"),
+      type: "decimal",
+      render: ({ percent }) => `${format(percent, "decimal")}%`,
+    },
+    { name: "amount", label: label("amount"), type: "money" },
+  ];
+  const payments: TableColumn[] = [
     { name: "from", label: say("From", "De"), type: "text" },
     { name: "to", label: say("To", "A"), type: "text" },
     { name: "iban", label: say("Account", "Cuenta"), type: "text" },
@@ -106,6 +131,7 @@ function Statement({ row, book, type, payees, approvedAmounts, payout }: Heading
         </div>
       </header>
       <Listed title={say("Details", "Detalle")} columns={details} json={row._details} />
+      <Listed title={say("Bases and rates", "Bases y tipos")} columns={rates} json={row._rates} />
       <h2>
         {[
           correction > 0
@@ -145,7 +171,7 @@ function Listed({
   json,
 }: {
   title: string;
-  columns: ReportColumn[];
+  columns: TableColumn[];
   json: unknown;
 }): JSX.Element | null {
   if (!json) return null;

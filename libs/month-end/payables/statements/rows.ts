@@ -1,5 +1,5 @@
 // What each payee's statement says, gathered in the engine into one row.
-import { amountsOf, type Payees, schemaOf } from "#definition";
+import { amountsOf, type Payees, schemaOf, TAX_COLUMNS } from "#definition";
 import type { Approved, FrozenPayment, Payout } from "#lake";
 import { payableOfApproval } from "#pipeline";
 import { anyOf, type Column, callFunction, col, concatWs, type DataFrame, lit, named, unionAll } from "#spark-connect";
@@ -8,13 +8,14 @@ import type { RecordContext } from "../context.ts";
 import { keyOfRole, partyOf, roleOf } from "../parties.ts";
 import { balanceRows } from "./balance.ts";
 import { listOf, READER } from "./lists.ts";
+import { rateRows } from "./rates.ts";
 
 export function detailColumns({ table, details }: Payees): string[] {
   return Object.keys(details?.columns ?? {}).filter((name) => !table.key.includes(name));
 }
 
 /**
- * The payee's key and amounts, with `_payer`, `_payee`, their names, `_details`, `_payments` and what `balanceRows`
+ * The payee's key and amounts, with `_payer`, `_payee`, their names, `_details`, `_rates`, `_payments` and what `balanceRows`
  * gives. A payee that is only paid what earlier months left has a row too.
  */
 export async function statementRows(context: RecordContext, payout: Payout): Promise<DataFrame> {
@@ -57,7 +58,10 @@ async function approvedRows(context: RecordContext, approved: Approved): Promise
       "left",
     );
   }
-  return rows;
+  if (!payees.taxes) return rows;
+  const listed = listOf(Object.fromEntries(TAX_COLUMNS.map((name) => [name, col(name)])));
+  const rates = (await rateRows(context, approved)).withColumns(parties).groupBy(...READER);
+  return rows.join(rates.agg(listed.alias("_rates")), READER, "left");
 }
 
 async function withPayments(
