@@ -8,6 +8,7 @@ import { useLoad } from "./hooks.ts";
 import { AuditPage } from "./pages/audit.tsx";
 import { JobPage } from "./pages/job/index.tsx";
 import { JobsPage } from "./pages/jobs.tsx";
+import { PaymentsPage } from "./pages/payments/index.tsx";
 import { PeriodPage } from "./pages/period/index.tsx";
 import { PeriodsPage } from "./pages/periods.tsx";
 import { SignIn } from "./pages/sign-in.tsx";
@@ -72,6 +73,7 @@ export function App(): JSX.Element {
   const sections = {
     jobs: say("Jobs", "Trabajos"),
     periods: say("Periods", "Periodos"),
+    payments: say("Payments", "Pagos"),
     ...(caller?.rights.includes("operate") && { submit: say("New job", "Nuevo trabajo") }),
   };
   const section = { audit: "periods", "": "jobs" }[route.path[0] ?? ""] ?? route.path[0];
@@ -131,6 +133,7 @@ function Page({ path, query }: Route): JSX.Element {
   if (section === "periods" && first && second && third)
     return <PeriodPage key={path.join()} name={{ book: first, type: second, period: third }} query={query} />;
   if (section === "periods") return <PeriodsPage book={first} />;
+  if (section === "payments") return <PaymentsPage book={first} type={second} tab={third} query={query} />;
   if (section === "audit" && first) return <AuditPage key={first} book={first} query={query} />;
   return <Heading title={say("There is no such page", "Esta página no existe")} />;
 }

@@ -7,6 +7,7 @@ import { openApi } from "#test/api";
 import { cellsOf, downloaded, expectSound, hasChromium, openPage, pressByKeyboard, settled } from "#test/browser";
 import { csvFile, ibanOf } from "#test/closing";
 import { folderWith, toCsv } from "#test/files";
+import { statement } from "../../libs/month-end/payables/replies/testing/write.ts";
 
 const ATTACK = "<img src=x onerror=alert(1)>";
 const apiKeys = Object.entries({ olga: "operator", abel: "approver", ada: "admin" }).map(([name, role]) => ({
@@ -128,6 +129,86 @@ describe.runIf(hasChromium)("the console", () => {
     await page.goto(pathToFileURL(join(folderWith({ "report.html": report }), "report.html")).href);
     expect(await cellsOf(table("Earned and net"))).toEqual([[ATTACK, "4,115.22", "0.00", "4,115.22"]]);
     await expectSound(page);
+  });
+
+  test("follows a payment that comes back, holds its payee, and pays it again with a run", async () => {
+    const { origin, page, button, link, table, shows, finish, upload, post } = await serve();
+    await finish({ inputs: { validations: await upload(toCsv(withIds(TAPS))) } });
+    const accountsWith = (changed) =>
+      ["TRAM", "CLEARING", ATTACK].map((operator, index) => ({
+        operator,
+        name: operator,
+        iban: ibanOf(index + 1),
+        ...changed[operator],
+      }));
+    const payment = { accounts: await upload(toCsv(accountsWith({}))), currency: "EUR", executionDate: "2026-04-06" };
+    for (const [step, body] of [["propose", { payment }], ["approve"], ["payment-files"]])
+      await post(`/v1/books/default/periods/compensation/2026-03/${step}`, body);
+    const cells =
+      (name, ...places) =>
+      async () =>
+        (await cellsOf(table(name))).map((row) => places.map((place) => row[place]));
+
+    await page.goto(`${origin}/#/payments`);
+    await link("Payments and the bank").click();
+    await expect.poll(cells("Payments", 3, 5)).toEqual([
+      [ATTACK, "Issued"],
+      ["TRAM", "Issued"],
+    ]);
+    const id = /^(\w+),.*TRAM/m.exec(await downloaded(page, button("CSV")))[1];
+    const reply = statement([
+      { id, amount: "8230.45", returned: "AC04" },
+      { id: "OTHER", amount: "1" },
+    ]);
+    const replies = folderWith({ "cut.xml": reply.slice(0, -50), "april.xml": reply });
+    await page.getByLabel("Drop the bank's replies").setInputFiles(join(replies, "cut.xml"));
+    await shows("was cut short");
+    await page.getByLabel("Drop the bank's replies").setInputFiles(join(replies, "april.xml"));
+    await shows("Entries read: 2. Payments changed: 1.");
+    await button("Mark…").click();
+    await page.getByLabel("Reason").fill("The bank rang");
+    await expectSound(page);
+    await button("Mark").click();
+    await expect.poll(cells("Payments", 5, 6)).toEqual([
+      ["Confirmed", "The bank rang"],
+      ["Returned", "The account is closed (AC04)"],
+    ]);
+    await expectSound(page);
+
+    await link("Balances").click();
+    await expect.poll(cells("Balances", 1, 5)).toEqual([
+      [ATTACK, "0.00"],
+      ["TRAM", "8,230.45"],
+    ]);
+    await page.getByRole("button", { name: "Hold…" }).last().click();
+    await page.getByLabel("Reason").fill("No account yet");
+    await button("Hold").click();
+    await expect.poll(cells("Held payees", 0, 1)).toEqual([["TRAM", "No account yet"]]);
+    await expectSound(page);
+    await button("Release").click();
+    await table("Held payees").waitFor({ state: "detached" });
+
+    await link("Payment runs").click();
+    await button("Propose…").click();
+    await page.getByLabel("File of accounts").setInputFiles(csvFile(accountsWith({ TRAM: { iban: ibanOf(7) } })));
+    await page.getByLabel("Execution date").fill("2026-04-13");
+    await button("Propose").click();
+    await shows("The account is closed (AC04) · reported by local");
+    await expectSound(page);
+    await button("Approve…").click();
+    await button("Approve").click();
+    await button("Issue payment files").click();
+    expect(await downloaded(page, page.getByRole("button", { name: /pain.001.001.09.xml$/ }))).toContain(ibanOf(7));
+
+    await page.setViewportSize({ width: 390, height: 800 });
+    await link("Accounting").click();
+    await page.getByLabel("Month or year").fill("2026-04");
+    await page.keyboard.press("Enter");
+    await page.waitForURL(/period=2026-04/);
+    await expectSound(page);
+    expect((await downloaded(page, button("CSV"))).match(/payees,TRAM,[\d.,]+/g)).toEqual(
+      ["8230.45,0.00", "0.00,8230.45", "8230.45,0.00"].map((sides) => `payees,TRAM,${sides},`),
+    );
   });
 
   test("on a phone and in Spanish, it searches, compares, corrects, rejects and reopens", async () => {

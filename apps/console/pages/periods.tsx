@@ -83,6 +83,7 @@ function Months({ book, type, periods }: { book: string; type: string; periods: 
         ? say("To be corrected", "Pendiente de corregir")
         : say("To be run again", "Pendiente de repetir");
     if (state === "open") return say("To be proposed", "Pendiente de proponer");
+    if (approvals.some(({ unpaid }) => unpaid)) return say("To be paid", "Pendiente de pago");
     return approvals.some(({ payment, files }) => payment?.payments && files.length === 0)
       ? say("Payment files to issue", "Ficheros de pago por emitir")
       : "";

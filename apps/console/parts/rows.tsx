@@ -35,12 +35,12 @@ function Pager({ cursor, shown, size, total, hasNext, onMove }: PagerProps): JSX
   );
 }
 
-interface RowsProps {
+interface RowsProps<Row> {
   name: string;
   /** What `load` depends on. The page is loaded again when it changes. */
   source: unknown[];
-  load(page: { limit: number; cursor: number }, signal: AbortSignal): Promise<Page<JsonRow>>;
-  columns(first: JsonRow): TableColumn[];
+  load(page: { limit: number; cursor: number }, signal: AbortSignal): Promise<Page<Row>>;
+  columns(first: Row): TableColumn<Row>[];
   explain?: Block["explain"];
   size: number;
   total?: number;
@@ -49,7 +49,16 @@ interface RowsProps {
 }
 
 /** A table of any length, a page at a time. */
-export function Rows({ name, source, load, columns, explain, size, total, paging }: RowsProps): JSX.Element {
+export function Rows<Row extends object = JsonRow>({
+  name,
+  source,
+  load,
+  columns,
+  explain,
+  size,
+  total,
+  paging,
+}: RowsProps<Row>): JSX.Element {
   const { say } = useReader();
   const own = useState(0);
   const [cursor, onMove] = paging ?? own;

@@ -47,6 +47,17 @@ export function Notice({ tone, children }: { tone: Tone; children: ComponentChil
   return <div class={`notice ${tone}`}>{children}</div>;
 }
 
+export function Cautions({ messages = [] }: { messages?: readonly string[] }): JSX.Element | null {
+  if (messages.length === 0) return null;
+  return (
+    <Notice tone="warn">
+      {messages.map((message) => (
+        <p key={message}>{message}</p>
+      ))}
+    </Notice>
+  );
+}
+
 const STATES: Record<string, [tone: Tone, english: string, spanish: string]> = {
   queued: ["plain", "Queued", "En cola"],
   pending: ["plain", "Pending", "Pendiente"],
@@ -62,6 +73,12 @@ const STATES: Record<string, [tone: Tone, english: string, spanish: string]> = {
   proposed: ["warn", "Proposed", "Propuesto"],
   closed: ["good", "Closed", "Cerrado"],
   approved: ["good", "Approved", "Aprobado"],
+  issued: ["busy", "Issued", "Emitido"],
+  confirmed: ["good", "Confirmed", "Confirmado"],
+  rejected: ["bad", "Rejected", "Rechazado"],
+  returned: ["bad", "Returned", "Devuelto"],
+  voided: ["plain", "Voided", "Anulado"],
+  held: ["warn", "Held", "Retenido"],
   stale: ["bad", "Stale", "Desfasado"],
   added: ["good", "Added", "Añadida"],
   removed: ["bad", "Removed", "Eliminada"],

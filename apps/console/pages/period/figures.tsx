@@ -22,17 +22,13 @@ export function Figures({
 }): JSX.Element {
   return (
     <Card title={title} actions={actions}>
-      <JobFigures jobId={jobId} />
+      <Loaded from={useCall("GET /v1/jobs/{id}", { path: { id: jobId } })}>{(job) => <FiguresOf job={job} />}</Loaded>
     </Card>
   );
 }
 
 /** What whoever signs should see of a job: its totals, its warnings, and what each payee is owed. */
-export function JobFigures({ jobId }: { jobId: string }): JSX.Element {
-  return <Loaded from={useCall("GET /v1/jobs/{id}", { path: { id: jobId } })}>{(job) => <Body job={job} />}</Loaded>;
-}
-
-function Body({ job }: { job: JobStatus }): JSX.Element {
+export function FiguresOf({ job }: { job: JobStatus }): JSX.Element {
   const { say, label } = useReader();
   const jobType = useJobType(job.type);
   const isCorrection = job.manifest.request.correction;

@@ -11,7 +11,7 @@ import { Loaded, Notice, State } from "../../parts/states.tsx";
 import { href, type Route } from "../../route.ts";
 import { useJobType, useSession } from "../../session.ts";
 import { AuditTable } from "../audit.tsx";
-import { DecisionDialog, type PeriodAction, ProposalDialog } from "./dialogs.tsx";
+import { type PeriodAction, PeriodDecision, ProposalDialog } from "./dialogs.tsx";
 import { Figures } from "./figures.tsx";
 import type { PeriodName } from "./name.ts";
 import { Signing } from "./signing.tsx";
@@ -155,7 +155,7 @@ function Period({
         (step.action === "propose" ? (
           <ProposalDialog {...dialog} jobs={step.jobs} />
         ) : (
-          <DecisionDialog {...dialog} action={step.action} />
+          <PeriodDecision {...dialog} action={step.action} />
         ))}
     </>
   );

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { PaymentSummary } from "#contract";
 import { useReader } from "#views";
-import { Facts } from "../../parts/heading.tsx";
+import { Facts } from "../heading.tsx";
 
 export function PaymentFacts({ payment }: { payment: PaymentSummary }): JSX.Element {
   const { say, format } = useReader();
@@ -15,6 +15,8 @@ export function PaymentFacts({ payment }: { payment: PaymentSummary }): JSX.Elem
         [say("On", "El día"), format(payment.executionDate, "date")],
         [say("From earlier approvals", "De aprobaciones anteriores"), unlessZero(payment.broughtForward)],
         [say("To recover later", "A recuperar después"), unlessZero(payment.carriedForward)],
+        [say("Held", "Retenido"), payment.held && unlessZero(payment.held.total)],
+        [say("Paid again", "Se paga de nuevo"), payment.owedAgain && unlessZero(payment.owedAgain.total)],
         [
           say("Accounts", "Cuentas"),
           say(
