@@ -2,9 +2,11 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { parse } from "csv-parse/sync";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { deltaTablesOf, latestDeltaVersion } from "#lake";
 import { openBook } from "#test/book";
+import { sumOf, toCents } from "#test/cents";
 import { verify } from "#test/closing";
 import { CHECKOUT, folderWith } from "#test/files";
 import { sail, spark } from "#test/parts";
@@ -35,7 +37,33 @@ describe.each(RELEASES)("a lake of release %s", (release) => {
     });
 
     test("has its periods, with the same payment bytes", async () => {
-      expect(await periodsOf(service)).toMatchObject(released.periods);
+      // A statement keeps every figure that it had, and has gained its bases.
+      const expected = structuredClone(released.periods);
+      for (const approval of Object.values(expected).flatMap(({ approvals }) => approvals))
+        approval.statements = expect.arrayContaining(approval.statements);
+      expect(await periodsOf(service)).toMatchObject(expected);
+    });
+
+    test("gives a journal and a year by tax that agree with its year's totals", async () => {
+      const rowsOf = async (path) => parse(await service.send(`books/default/${path}&format=csv`), { columns: true });
+      const total = (rows, name) => sumOf(rows.map((row) => toCents(row[name])));
+      const [journal, byTax, byPayee] = await Promise.all(
+        ["journal/settlement?period=2026", "years/settlement/2026?by=tax", "years/settlement/2026?by=payee"].map(
+          rowsOf,
+        ),
+      );
+      for (const kind of ["tax", "withholding"]) {
+        const lines = journal.filter(({ account }) => account.endsWith(`:${kind}`));
+        const booked = (total(lines, "debit") - total(lines, "credit")) * (kind === "tax" ? 1n : -1n);
+        expect(booked).toBeGreaterThan(0n);
+        expect([
+          total(byPayee, kind),
+          total(
+            byTax.filter((row) => row.kind === kind),
+            "amount",
+          ),
+        ]).toEqual([booked, booked]);
+      }
     });
 
     test("has its audit log and workflow runs, and verifies", async () => {

@@ -141,9 +141,8 @@ test("a negative net is recovered, and an account that changed meanwhile is show
   const text = (await march.statements({ language: "es" }))
     .replace(/<style.*style>/s, "")
     .replace(/(<[^>]+>|\s)+/g, " ");
-  expect(text).toContain(
-    "FEES 100,00 Importes, EUR Bruto 100,00 Impuesto 21,00 Retención 15,00 Neto 106,00 Saldo anterior -53,00",
-  );
+  expect(text).toContain("FEES 100,00 Bases y tipos");
+  expect(text).toContain("Importes, EUR Bruto 100,00 Impuesto 21,00 Retención 15,00 Neto 106,00 Saldo anterior -53,00");
   expect(text).toMatch(/Bank Ana DE\d\d … 0666 53,00/);
 });
 

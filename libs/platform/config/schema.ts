@@ -53,17 +53,12 @@ export const anomaliesSchema = closedObject("anomaly setting", {
   periods: z.coerce.number().int().min(3).max(120).default(12),
 });
 
+const ACCOUNT_NAME = "write a name such as 4100 or liabilities:agents";
 /** A number such as 4100 may be written without quotes. */
-const ledgerAccount = z
-  .union([z.string(), z.int().transform(String)])
-  .pipe(
-    z
-      .string()
-      .regex(
-        /^(?!.* {2})[\p{L}\p{N}{][\p{L}\p{N}{}:._/ -]*(?<! )$/u,
-        "write a name such as 4100 or liabilities:agents",
-      ),
-  );
+const ledgerAccount = z.union(
+  [z.int().min(0), z.string().regex(/^(?!.* {2})[\p{L}\p{N}{][\p{L}\p{N}{}:._/ -]*(?<! )$/u, ACCOUNT_NAME)],
+  ACCOUNT_NAME,
+);
 
 const bookSchema = closedObject("book setting", {
   inputRoots: z.array(z.string()).default([]),

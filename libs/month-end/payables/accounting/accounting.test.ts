@@ -52,7 +52,7 @@ const bankWith = (date, ana, bo) => ({
 
 async function aYearOfSettlement(engine) {
   const accounts = {
-    settlement: { gross: "623", tax: "472", withholding: "4751", payees: "410", bank: "572:{payer}" },
+    settlement: { gross: 623, tax: "472", withholding: "4751", payees: "410", bank: "572:{payer}" },
   };
   const book = openBook(engine, { books: { default: { accounts } } });
   const [march, april] = ["2026-03", "2026-04"].map((period) => periodIn(book, "settlement", period));

@@ -8,7 +8,11 @@ export function journalOf({ journal, amount, transfers }: Payees): Required<NonN
 }
 
 /** By the name of the setting. Those of the payee's amounts are named after their columns. */
-export function ledgerAccounts(type: string, payees: Payees, given: Record<string, string> = {}): Map<string, string> {
+export function ledgerAccounts(
+  type: string,
+  payees: Payees,
+  given: Record<string, string | number> = {},
+): Map<string, string> {
   const { debits, credits } = journalOf(payees);
   const usual = new Map([
     ...[...debits, "adjustments"].map((name): [string, string] => [name, `expenses:${type}:${name}`]),
@@ -21,7 +25,7 @@ export function ledgerAccounts(type: string, payees: Payees, given: Record<strin
     const problem = unknownName(`account of ${type}`, unknown, [...usual.keys()]);
     throw new Refusal("invalid_configuration", `The book's setting \`accounts\` is wrong. ${problem}`);
   }
-  return new Map([...usual, ...Object.entries(given)]);
+  return new Map([...usual, ...Object.entries(given).map(([name, own]): [string, string] => [name, String(own)])]);
 }
 
 /** For rows that have `payer`. */
