@@ -56,7 +56,7 @@ export interface JobRun {
 }
 
 export const CUADRE = fileURLToPath(new URL("../apps/cli/main.js", import.meta.url));
-const PEAK_MEMORY = new URL("./peak-memory.js", import.meta.url).href;
+export const PEAK_MEMORY = new URL("./peak-memory.js", import.meta.url).href;
 
 export async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now();

@@ -15,6 +15,7 @@ import { benchmarkGrowth } from "./growth.ts";
 import { type Benchmark, type JobRun, median, runCuadre, secondsOf, type Variant } from "./harness.ts";
 import { inputs } from "./inputs.ts";
 import { delinquency, segmentation } from "./models.ts";
+import { benchmarkPayments } from "./payments.ts";
 import { measureQuestions } from "./questions.ts";
 import { reconciliation } from "./reconciliation.ts";
 import { settlement } from "./settlement.ts";
@@ -44,11 +45,11 @@ const [type = ""] = positionals;
 const subjects = BENCHMARKS[type] ?? [];
 const [benchmark] = subjects;
 if (
-  (!benchmark && type !== "api" && type !== "growth") ||
+  (!benchmark && !["api", "growth", "payments"].includes(type)) ||
   options.engine.some((name) => name !== "sail" && name !== "spark")
 ) {
   console.error(
-    `Usage: npm run bench -- ${Object.keys(BENCHMARKS).join("|")}|growth|api [--engine sail|spark] [--scale N] [--runs N] [--data DIR] [--duckdb]`,
+    `Usage: npm run bench -- ${Object.keys(BENCHMARKS).join("|")}|growth|payments|api [--engine sail|spark] [--scale N] [--runs N] [--data DIR] [--duckdb]`,
   );
   process.exit(2);
 }
@@ -60,6 +61,8 @@ const host = { cache: config.cache, logs: scratch, notify: console.error };
 try {
   if (benchmark) await onEachEngine(benchmark);
   else if (type === "api") await benchmarkApi(scratch, host);
+  else if (type === "payments")
+    for (const engine of options.engine) await benchmarkPayments(engine, scale, scratch, host);
   else
     for (const engine of options.engine)
       await benchmarkGrowth(engine, scale, resolve(options.data ?? scratch), scratch, host);
