@@ -19,7 +19,7 @@ test("the manual's walk through a month end runs as written, and prints what it 
   const env = { ...process.env, PATH: `${join(cwd, "bin")}:${process.env.PATH}`, SPARK_REMOTE: "", REDIS_URL: "" };
   const { stdout } = await promisify(execFile)("bash", ["-euo", "pipefail", "-c", blocks("sh")], { cwd, env });
   for (const line of blocks("text").trim().split("\n")) expect(stdout).toContain(line);
-  expect(readdirSync(join(cwd, "bank"))).toHaveLength(2);
+  expect(readdirSync(join(cwd, "bank"))).toHaveLength(3);
   expect(readdirSync(join(cwd, "statements"))).toHaveLength(4);
 });
 

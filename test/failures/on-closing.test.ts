@@ -1,7 +1,9 @@
-// Kills the API, or fills the disk, while a real month is proposed, approved and paid. The office then asks again.
+// Kills the API, or fills the disk, while a real month is proposed, approved and paid, and while its payment comes back
+// and is paid again. The office then asks again.
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { ibanOf } from "#test/closing";
+import { statement } from "../../libs/month-end/payables/replies/testing/write.ts";
 import { deploy } from "./deployment.ts";
 import { SEED, seeded } from "./faults.ts";
 
@@ -13,10 +15,10 @@ let months = 0;
 
 /** Each is given the step to cut short, and gives its answer or its error. */
 const FAULTS = {
-  async "the API is killed"(step) {
+  async "the API is killed"(step, withinMs = 250) {
     const [api] = deployment.running("api");
     const answer = step().catch((error) => error);
-    await sleep(random() * 250);
+    await sleep(random() * withinMs);
     await api.kill();
     await deployment.start("api", api.port);
     return answer;
@@ -78,4 +80,74 @@ test.for(cases)("%s during %s, and the month is paid once", async ([fault, fault
 test("the audit of all those months verifies", async () => {
   expect(await deployment.call("books/default/audit/verify")).toMatchObject({ problems: [], entries: 3 * months });
   console.log(`${months} faults in closing, seed ${SEED}`);
+});
+
+/** Two processes take the step at once. One of them may be refused. */
+async function inRace(step) {
+  const [one, other] = [deployment.running("api")[0], await deployment.start("api")];
+  const answers = await Promise.all([one, other].map((api) => step(api).catch((error) => error)));
+  await other.kill();
+  const [refusal] = answers.filter((answer) => answer instanceof Error);
+  if (refusal) expect(refusal.message).toMatch(/^409 /);
+  return answers.find((answer) => answer !== refusal);
+}
+
+const troubles = rounds.flatMap(() => [...Object.keys(FAULTS), "two APIs race"]);
+
+test.for(troubles)("%s at each step after a payment comes back, and it is paid once", async (fault, { skip }) => {
+  skip(fault.includes("disk") && !deployment.disk, "only root can mount a small disk to fill");
+  const { call, post, upload, ended } = deployment;
+  const book = `returns-${++months}`;
+  const validations = await upload(
+    "pass_id,price,transaction_id,validated_at,operator\nP,10.01,1,2026-03-05 08:00:00,BUS\n",
+    book,
+  );
+  await ended((await post("jobs", { book, type: "compensation", period: "2026-03", inputs: { validations } })).id);
+  const payment = { accounts: await upload(ACCOUNTS, book), currency: "EUR", executionDate: "2026-04-07" };
+  for (const name of STEPS)
+    await post(`books/${book}/periods/compensation/2026-03/${name}`, name === "propose" ? { payment } : {});
+  const path = `books/${book}/payments/compensation`;
+  const latest = async () => (await call(path)).items.at(-1);
+  const notice = await upload(statement([{ id: (await latest()).id, amount: "10.01", returned: "AC04" }]), book);
+  const adjustments = await upload("operator,amount,reason\nBUS,-0.01,Fee\n", book);
+  const reason = "The office says so";
+  const run = (more) => [
+    ["propose", `${path}/runs/propose`, () => ({ payment, ...more })],
+    ["approve", `${path}/runs/approve`],
+    ["pay", `${path}/runs/payment-files`],
+  ];
+  const steps = [
+    ["import", `books/${book}/bank-replies`, () => ({ files: [notice] })],
+    ["hold", `${path}/hold`, () => ({ payee: "BUS", reason })],
+    ["release", `${path}/release`, () => ({ payee: "BUS" })],
+    ...run({ adjustments }),
+    ["void", `${path}/void`, ({ messageId }) => ({ messageId, reason })],
+    ...run().map((step) => Object.assign(step, { isCalm: true })),
+    ["mark", `${path}/mark`, ({ id }) => ({ id, state: "confirmed", reason })],
+  ];
+  const actions = async () =>
+    (await call(`books/${book}/audit`)).items
+      .map(({ action }) => action)
+      .reverse()
+      .slice(STEPS.length);
+
+  for (const [done, own] of steps.entries()) {
+    const [, route, bodyOf] = own;
+    const body = bodyOf?.(await latest());
+    const step = (api) => post(route, body, {}, api);
+    const answer = await (own.isCalm ? step() : (FAULTS[fault] ?? inRace)(step, 600));
+    const isTaken = (await actions()).length > done;
+    if (!(answer instanceof Error) || !fault.includes("killed"))
+      expect(isTaken, route).toBe(!(answer instanceof Error));
+    if (!isTaken) await step();
+  }
+
+  expect(await actions()).toEqual(steps.map(([action]) => action));
+  expect((await call(path)).items.map(({ amount, state }) => `${amount} ${state}`)).toEqual([
+    "10.01 returned",
+    "10.00 voided",
+    "10.00 confirmed",
+  ]);
+  expect((await call(`${path}/balances`)).items).toMatchObject([{ adjusted: "-0.01", paid: "10.00", owed: "0.00" }]);
+  expect(await call(`books/${book}/audit/verify`)).toMatchObject({ problems: [] });
 });
