@@ -37,6 +37,7 @@ export class Lake {
   readonly uploads: UploadStore;
   readonly idempotencyKeys: IdempotencyKeys<JobClaim>;
   private readonly logs = new Map<string, PublicationLog>();
+  private readonly audits = new Map<string, AuditLog>();
 
   constructor(private readonly options: LakeOptions) {
     const { root, engineRoot = root, storage = new Storage(), keys = new Keyring() } = options;
@@ -101,7 +102,10 @@ export class Lake {
   }
 
   audit(book: string): AuditLog {
-    return new AuditLog(this.files.at(layout.audit(book)), () => this.publicationsOf(book));
+    const log =
+      this.audits.get(book) ?? new AuditLog(this.files.at(layout.audit(book)), () => this.publicationsOf(book));
+    if (this.audits.size < MAX_KEPT_LOGS) this.audits.set(book, log);
+    return log;
   }
 
   /** Gives `work` a new folder, and deletes it afterwards. */

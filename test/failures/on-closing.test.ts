@@ -122,7 +122,7 @@ test.for(troubles)("%s at each step after a payment comes back, and it is paid o
     ["release", `${path}/release`, () => ({ payee: "BUS" })],
     ...run({ adjustments }),
     ["void", `${path}/void`, ({ messageId }) => ({ messageId, reason })],
-    ...run().map((step) => Object.assign(step, { isCalm: true })),
+    ...run(),
     ["mark", `${path}/mark`, ({ id }) => ({ id, state: "confirmed", reason })],
   ];
   const actions = async () =>
@@ -131,11 +131,11 @@ test.for(troubles)("%s at each step after a payment comes back, and it is paid o
       .reverse()
       .slice(STEPS.length);
 
-  for (const [done, own] of steps.entries()) {
-    const [, route, bodyOf] = own;
+  for (const [done, [, route, bodyOf]] of steps.entries()) {
+    const isCalm = !process.env.CHAOS && (done + months) % 4 > 0;
     const body = bodyOf?.(await latest());
     const step = (api) => post(route, body, {}, api);
-    const answer = await (own.isCalm ? step() : (FAULTS[fault] ?? inRace)(step, 600));
+    const answer = await (isCalm ? step() : (FAULTS[fault] ?? inRace)(step, 600));
     const isTaken = (await actions()).length > done;
     if (!(answer instanceof Error) || !fault.includes("killed"))
       expect(isTaken, route).toBe(!(answer instanceof Error));

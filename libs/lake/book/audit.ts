@@ -24,6 +24,7 @@ export interface AuditEvent extends Omit<AuditEntry, "number" | "previous" | "ha
  */
 export class AuditLog {
   readonly records: NumberedRecords<AuditRecord>;
+  private readonly known = new Map<number, AuditRecord>();
 
   constructor(
     folder: Place,
@@ -41,10 +42,22 @@ export class AuditLog {
     return undefined;
   }
 
+  /** Entries never change, so only new ones are fetched, and the last, which the next one must follow from. */
+  private async read(): Promise<AuditRecord[]> {
+    const numbers = await this.records.numbers();
+    const entries: AuditRecord[] = [];
+    for (const number of numbers) {
+      const known = number === numbers.at(-1) ? undefined : this.known.get(number);
+      const entry = known ?? ((await this.records.at(number)) as AuditRecord);
+      this.known.set(number, entry);
+      entries.push(entry);
+    }
+    return entries;
+  }
+
   /** Gives every entry, oldest first. */
   async catchUp(): Promise<AuditRecord[]> {
-    const entries: AuditRecord[] = [];
-    for (const number of await this.records.numbers()) entries.push((await this.records.at(number)) as AuditRecord);
+    const entries = await this.read();
     const events = await Promise.all((await this.logs()).map(async (log) => eventsOf(log.type, await log.read())));
     const logged = new Set(entries.map(({ type, record }) => recordName(type, record)));
     for (const event of events.flat().filter(({ type, source }) => !logged.has(recordName(type, source)))) {
