@@ -30,7 +30,7 @@ export function addPaymentCommands(program: Command, lifetime: Lifetime, exitWit
   const listing = (usage: string, description: string): Command =>
     ofType(usage, description)
       .option(...PAYEE_FLAG)
-      .option("--limit <n>", "how many rows to show", "1000")
+      .option("--limit <n>", "how many rows to show", "10000")
       .option("--cursor <number>", "continue from here")
       .option("--csv", "print every row, as CSV");
 

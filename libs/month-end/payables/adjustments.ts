@@ -1,13 +1,26 @@
 // The table `adjustments`: amounts that no job works out, frozen with a proposal.
 import { join } from "node:path";
-import { type AdjustmentsSummary, refuse } from "#contract";
+import { type AdjustmentsSummary, nameKey, refuse } from "#contract";
 import { field, type Input, input, type Payees } from "#definition";
 import { toJsonRow } from "#engine";
-import { type Reading, readWhole } from "#inputs";
+import { otherCurrencyAmong, type Reading, readWhole } from "#inputs";
 import { type FrozenAdjustments, writeSealed } from "#lake";
 import { totalOf } from "#money";
 import { type Spellings, underEverySpelling } from "#pipeline";
-import { abs, allOf, callFunction, col, count, type DataFrame, lit, named, Window, when } from "#spark-connect";
+import {
+  abs,
+  allOf,
+  type Column,
+  callFunction,
+  coalesce,
+  col,
+  count,
+  type DataFrame,
+  lit,
+  named,
+  Window,
+  when,
+} from "#spark-connect";
 import { refuseAny } from "./accounts.ts";
 import { kept, MONEY, PAIR, type RecordContext } from "./context.ts";
 import { keyOfRole, partyOf } from "./parties.ts";
@@ -17,22 +30,38 @@ const SHOWN = 20;
 /** The columns that name the payer. */
 const payerColumns = (payees: Payees): readonly string[] => (payees.transfers ? ["payer"] : keyOfRole(payees, "payer"));
 
-export function adjustmentsInput(payees: Payees): Input {
-  const { columns } = payees.table;
-  const payee = keyOfRole(payees, "payee");
-  const aliases = (name: string, ...more: string[]): string[] => [
-    ...(columns[name]?.aliases ?? []),
-    ...more.filter((own) => own !== name),
+/** A party is named by the columns of its key, or in the column `payer` or `payee` as its payments name it. */
+export function adjustmentsInput({ table }: Payees): Input {
+  const optional = (spec: object): object => ({ ...spec, optional: true });
+  const taken = table.key.flatMap((name) => [name, ...(table.columns[name]?.aliases ?? [])]).map(nameKey);
+  const free = (name: string): boolean => !taken.includes(name);
+  const columns = [
+    ...[...PAIR, "currency"]
+      .filter(free)
+      .map((name) => [name, optional(field.text({ aliases: name === "payee" ? ["key", "party"].filter(free) : [] }))]),
+    ...table.key.map((name) => [name, optional({ ...table.columns[name] })]),
+    ["amount", field.money({ aliases: ["importe"] })],
+    ["reason", field.text({ aliases: ["motivo"] })],
   ];
-  const key = [
-    ...payerColumns(payees).map((name) => [name, { ...(columns[name] ?? field.text()), optional: true }]),
-    ...payee.map((name) => [
-      name,
-      { ...columns[name], aliases: payee.length === 1 ? aliases(name, "payee", "key", "party") : aliases(name) },
-    ]),
-  ];
-  const own = { amount: field.money({ aliases: ["importe"] }), reason: field.text({ aliases: ["motivo"] }) };
-  return input({ name: "adjustments", key: payee, columns: { ...Object.fromEntries(key), ...own } });
+  return input({ name: "adjustments", key: table.key, columns: Object.fromEntries(columns) });
+}
+
+/** Empty where the row does not name it. */
+function partyIn(payees: Payees, { columns }: Input, role: "payer" | "payee"): Column {
+  const key = payees.transfers && role === "payer" ? [] : keyOfRole(payees, role);
+  const byKey = key.length > 0 ? [when(allOf(key.map((name) => col(name).isNotNull())), partyOf(key))] : [];
+  const asText = role in columns && !payees.table.key.includes(role) ? [col(role)] : [];
+  return coalesce(...byKey, ...asText, lit(null).cast("string"));
+}
+
+async function requireCurrency(rows: DataFrame, { input, context: { currency } }: Reading): Promise<void> {
+  if (!currency || !input.columns.currency) return;
+  const shown = await rows.select("currency").filter(col("currency").isNotNull()).distinct().limit(SHOWN).collect();
+  const other = otherCurrencyAmong(
+    shown.map((row) => String(row.currency)),
+    currency,
+  );
+  if (other) refuse(`The amounts of adjustments are in ${other}, and the book is in ${currency}. Convert them.`);
 }
 
 /** `pairs` are the payers and payees that the book or the proposal has. A row may leave out a payee's only payer. */
@@ -45,10 +74,10 @@ export async function freezeAdjustments(
   const { payees, files, spark } = context;
   const payer = payerColumns(payees);
   const { rows } = await readWhole(reading);
+  await requireCurrency(rows, reading);
   const numbered = await kept(context, rows.withColumn("_row", callFunction("monotonically_increasing_id")));
-  const hasPayer = payer.length > 0 ? allOf(payer.map((name) => col(name).isNotNull())) : lit(false);
   const given = underEverySpelling(numbered, spellings).select(
-    ...named({ given_payer: when(hasPayer, partyOf(payer)), payee: partyOf(keyOfRole(payees, "payee")) }),
+    ...named({ given_payer: partyIn(payees, reading.input, "payer"), payee: partyIn(payees, reading.input, "payee") }),
     col("amount").cast(MONEY).alias("amount"),
     "reason",
     "_row",

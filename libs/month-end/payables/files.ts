@@ -18,6 +18,7 @@ import {
   filesOf,
   layout,
   nameOfProposal,
+  outcomesOf,
   type Payout,
   requireUnchanged,
   voidedMessages,
@@ -44,6 +45,7 @@ import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 import { warningsOf } from "./warnings.ts";
 
 const TYPE_LENGTH = 100;
+const SENT_BACK = "The bank has rejected or returned some of these payments. Sending them again could pay them twice.";
 
 type Services = Using<"definitions" | "lake" | "timeZone" | "withEngineSession" | "copyToDelta">;
 
@@ -102,7 +104,14 @@ async function issue(
       ? items
       : conflict("Its payments were voided, and must not be sent. A payment run pays them again.");
   const earlier = filesOf(history, payout).filter((file) => file.format === format);
-  if (earlier.length > 0) return { items: unlessNone(earlier.filter(({ voided }) => !voided)) };
+  const wasSentBack =
+    issues.length > 0 && outcomesOf(history, [payout]).some(({ cause, posted }) => cause !== "void" && posted);
+  if (earlier.length > 0)
+    return {
+      items: unlessNone(earlier.filter(({ voided }) => !voided)),
+      ...(wasSentBack && { warnings: [SENT_BACK] }),
+    };
+  if (wasSentBack) conflict(`${SENT_BACK} A payment run pays what is owed, in any format.`);
 
   await requireUnchanged(lake.files, proposal, [payment.payments]);
   const folder = layout.closingFiles(book, type);

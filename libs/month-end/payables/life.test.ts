@@ -10,6 +10,7 @@ import { openBook } from "#test/book";
 import { ibanOf, paying, periodIn, verify } from "#test/closing";
 import { engines, sail } from "#test/parts";
 import { adjusting, feeAccounts, feesType, paymentsOf, runFees } from "#test/payments";
+import { natural, settle } from "../../jobs/settlement/testing/bank.ts";
 import { statement, statusReport } from "./replies/testing/write.ts";
 
 const AGENTS = ["", "ana", "bea"];
@@ -113,7 +114,7 @@ test("a voided file is replaced, and if the bank pays it after all that is warne
 });
 
 test("what the bank says of a payment stands before what it says of the file, and doubts go to a person", async () => {
-  const { payments, file, ana, bea } = await paidMarch();
+  const { march, payments, file, ana, bea } = await paidMarch();
   const { messageId } = file;
   const report = (status, more) => statusReport({ messageId, status, payments: [], ...more });
   const whole = report("RJCT", { reason: "FF01" });
@@ -132,6 +133,7 @@ test("what the bank says of a payment stands before what it says of the file, an
 
   await payments.import(report("RJCT", { reason: "FF01", payments: [{ id: bea.id, status: "PDNG" }] }));
   expect(await statesIn(payments)).toEqual(["ana rejected", "bea issued"]);
+  await expect(march.pay({ format: "pain.001.001.03" })).rejects.toThrow("could pay them twice");
   const repeat = report("PART", { payments: [{ id: bea.id, status: "RJCT", reason: "AM05" }] });
   const { attention } = await payments.import(statement([{ messageId, amount: "150.00" }]), repeat);
   expect(attention.map(({ code, payee }) => `${code} ${payee}`)).toEqual(["contradicted ana", "duplicate bea"]);
@@ -197,6 +199,8 @@ test("adjustments name a known payee and, where it has several, its payer", asyn
   await expect(march.propose(adjusting([{ ...row, agent: "HUBB" }]))).rejects.toThrow("names HUBB");
   await expect(march.propose(adjusting([row]))).rejects.toThrow("who pays HUB, and several do. Add payer");
   await expect(march.propose(adjusting([{ ...row, reason: "" }]))).rejects.toThrow("reason is empty");
+  const inDollars = adjusting([{ ...row, payer: "bea", currency: "USD" }]);
+  await expect(march.propose({ ...inDollars, ...accounts })).rejects.toThrow("are in USD, and the book is in EUR");
   const twice = adjusting([row, row].map((own) => ({ ...own, payer: "bea" })));
   expect((await march.close(twice)).approvals[0].adjustments).toMatchObject({ rows: 2, total: "-8.00" });
   expect(await payments.balances()).toMatchObject([
@@ -204,6 +208,30 @@ test("adjustments name a known payee and, where it has several, its payer", asyn
     { payer: "bea", adjusted: "-8.00", owed: "12.00" },
   ]);
   expect(await march.statements({ payee: "bea" })).toContain("Adjustment: &lt;b>Advance");
+});
+
+test("an agent's adjustment names it by its key's columns, or as its payment does", async () => {
+  const book = openBook(sail);
+  await settle(book);
+  const march = periodIn(book, "settlement");
+  const rows = [
+    { ...natural("ana"), payee: "", amount: "-6.00", reason: "Advance" },
+    { person_type: "", person: "", payee: "F/ana", amount: "-150.00", reason: "Loan" },
+  ];
+  await expect(march.propose(adjusting([{ amount: "1.00", reason: "Nobody's" }]))).rejects.toThrow("an empty key");
+  await march.close(adjusting(rows));
+  expect(await paymentsOf(book, "settlement").balances()).toEqual([
+    {
+      payer: "BANK",
+      payee: "F/ana",
+      approved: "106.00",
+      adjusted: "-156.00",
+      paid: "0.00",
+      owed: "-50.00",
+      held: false,
+    },
+  ]);
+  expect(plainText(await march.statements())).toContain("Paid 0.00 Carried forward, to be recovered -50.00");
 });
 
 test("a proposal, its approval and its first files warn, and a proposal is named by its place among proposals", async () => {

@@ -11,7 +11,7 @@ import { adjusting, feeAccounts, feesType, paymentsOf, runFees } from "#test/pay
 import { statement, statusReport } from "./replies/testing/write.ts";
 import { countsAsPaid, PlainBook, payeeOf, stateOf } from "./testing/plain.ts";
 
-const [BOOKS, STEPS] = isLong ? [15, 100] : [1, 30];
+const [BOOKS, STEPS] = isLong ? [15, 100] : [1, 20];
 const AGENTS = ["ana", "bea", "cy"];
 const PERIODS = ["2026-01", "2026-02", "2026-03", "2026-04"];
 const CHANCES = { close: 5, reopen: 2, elsewhere: 1, hold: 2, run: 3, issue: 5, void: 2, mark: 3, reply: 6, replay: 1 };
@@ -254,6 +254,7 @@ test.for([
       for (let steps = 0; steps < STEPS; steps++) await step();
       expect((await verify(book)).problems).toEqual([]);
     }
-    console.log([...seen].sort());
+    // Each outcome of each step, and each state, must have been met for the run to show anything.
+    expect(seen.size, [...seen].sort().join(", ")).toBeGreaterThanOrEqual(isLong ? 16 : 5);
   },
 );

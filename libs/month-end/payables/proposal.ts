@@ -12,7 +12,6 @@ import { accountsInput, readAccounts } from "./accounts.ts";
 import { adjustmentsInput, freezeAdjustments } from "./adjustments.ts";
 import type { PayableOfJob } from "./approved.ts";
 import { contextOf, kept, PAIR, type RecordContext } from "./context.ts";
-import { requireWholeUnits } from "./currency.ts";
 import { freezePayment } from "./frozen-payment.ts";
 import { post } from "./record/balances.ts";
 import { dueOn } from "./record/due.ts";
@@ -42,9 +41,16 @@ export async function freeze(
   const period = payable?.period ?? String(payment?.executionDate.slice(0, 7));
 
   return inNewFolder(services, found, async (context, folder) => {
-    const { payees, scratch, files, spark } = context;
-    const read = (input: Input, given: NonNullable<typeof source>): Promise<Reading> =>
-      services.readingOf({ spark, scratch: join(scratch, input.name) }, { book, period }, input, given);
+    const { payees, scratch, spark } = context;
+    async function read(input: Input, given: NonNullable<typeof source>): Promise<Reading> {
+      const reading = await services.readingOf(
+        { spark, scratch: join(scratch, input.name) },
+        { book, period },
+        input,
+        given,
+      );
+      return { ...reading, context: { ...reading.context, currency } };
+    }
     const hasPayment = payment !== undefined;
     let due = await dueOn(context, { payable, hasPayment });
     const spellings = await spellingsOf(context, due);
@@ -61,7 +67,6 @@ export async function freeze(
         { pairs, spellings },
         folder,
       );
-      if (currency) await requireWholeUnits(await files.open(spark, adjustments.rows), currency);
       due = await dueOn(context, { payable, adjustments: adjustments.rows, hasPayment });
     }
     if (!payment) return { adjustments };
