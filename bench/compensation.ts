@@ -32,11 +32,15 @@ export interface Network {
   operators?: number;
   /** Months before March, on passes of their own. */
   monthsAgo?: number;
+  /** Months after March, in each of which half of the passes are those of the month before. */
+  monthsLater?: number;
 }
 
 /** In order of time, so a pass's taps lie far apart, and with every column of a network's export. */
 export function networkLog(spark: SparkSession, network: Network): DataFrame {
-  const { taps, passes = Math.ceil(taps / TAPS_PER_PASS), operators, monthsAgo = 0 } = network;
+  const { taps, passes = Math.ceil(taps / TAPS_PER_PASS), operators, monthsAgo = 0, monthsLater } = network;
+  const secondsLater = (Date.UTC(2026, 2 + (monthsLater ?? 0)) - Date.UTC(2026, 2)) / 1000;
+  const seconds = monthsLater === undefined ? MARCH_SECONDS : 28 * 86_400;
   const tap = new Dice(1, col("id"));
   const pass = new Dice(1, col("pass"));
   const operator = operators
@@ -44,17 +48,19 @@ export function networkLog(spark: SparkSession, network: Network): DataFrame {
     : tap.oneOf("operator", OPERATORS);
   return spark
     .range(taps, 4)
-    .withColumn("pass", tap.roll("pass", passes).plus(monthsAgo * passes))
+    .withColumn("pass", tap.roll("pass", passes).plus(monthsAgo * passes + (monthsLater ?? 0) * Math.floor(passes / 2)))
     .select(
       ...named({
         pass_id: col("pass").plus(1_000_000).cast("string"),
         price: pass.oneOf("price", ["38.00", "30.00", "19.95", "9.50"]).cast("decimal(18,2)"),
-        transaction_id: col("id").cast("string"),
+        transaction_id: col("id")
+          .plus((monthsLater ?? 0) * taps)
+          .cast("string"),
         validated_at: fromMarchFirst(
           col("id")
-            .times(MARCH_SECONDS)
+            .times(seconds)
             .div(taps)
-            .minus(monthsAgo * MARCH_SECONDS),
+            .plus(secondsLater - monthsAgo * MARCH_SECONDS),
         ),
         operator,
         passengers: when(tap.chance("group", 8), 2).otherwise(1),

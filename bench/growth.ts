@@ -1,11 +1,10 @@
 // How compensation's time, with its ledger, follows the size and the shape of its input.
-import { existsSync } from "node:fs";
-import { readFile, rename, rm } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type Host, type Server, startSail, startSpark } from "#embedded";
 import { unionAll } from "#spark-connect";
 import { argsOf, type Network, networkLog } from "./compensation.ts";
-import { asParquet, runCuadre } from "./harness.ts";
+import { asParquet, generatedOnce, runCuadre } from "./harness.ts";
 
 interface Case {
   name: string;
@@ -40,16 +39,12 @@ export async function benchmarkGrowth(
   let first: number | undefined;
   try {
     for (const [number, { name, months, target, memory }] of casesAt(Math.ceil(1_000_000 * scale)).entries()) {
-      const folder = join(data, `growth-${scale}-${number}`);
-      if (!existsSync(folder)) {
-        await rm(`${folder}.partial`, { recursive: true, force: true });
-        await asParquet((spark) => ({ validations: unionAll(months.map((month) => networkLog(spark, month))) }))(
-          `${folder}.partial`,
-          scale,
-          host,
-        );
-        await rename(`${folder}.partial`, folder);
-      }
+      const generate = asParquet((spark) => ({
+        validations: unionAll(months.map((month) => networkLog(spark, month))),
+      }));
+      const folder = await generatedOnce(join(data, `growth-${scale}-${number}`), (partial) =>
+        generate(partial, scale, host),
+      );
       const capped = memory ? await start(host, { memory }) : undefined;
       const run = () => runCuadre([...argsOf(folder), "--engine", (capped ?? shared).url], scratch);
       if (number === 0) await run();

@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { mkdtemp, readFile, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -71,6 +72,10 @@ export async function cuadre(args: string[]): Promise<string> {
 /** Times the command as a user runs it, from its start to its exit, in a new home. */
 export async function runCuadre(args: string[], scratch: string): Promise<JobRun> {
   const home = await mkdtemp(join(scratch, "home-"));
+  return runInHome(args, home).finally(() => rm(home, { recursive: true }));
+}
+
+export async function runInHome(args: string[], home: string): Promise<JobRun> {
   const env = { ...process.env, PEAK_MEMORY_FILE: join(home, "peak") };
   const command = ["--import", PEAK_MEMORY, CUADRE, "run", ...args, "--home", home, "--json"];
   let output = "";
@@ -78,8 +83,17 @@ export async function runCuadre(args: string[], scratch: string): Promise<JobRun
     output = (await promisify(execFile)(process.execPath, command, { env, maxBuffer: 2 ** 26 })).stdout;
   });
   const peakMegabytes = Number(await readFile(env.PEAK_MEMORY_FILE, "utf8")) / 1024;
-  await rm(home, { recursive: true });
   return { seconds, peakMegabytes, status: JSON.parse(output) };
+}
+
+/** Gives `folder`, filled by `generate` unless an earlier run has done that. */
+export async function generatedOnce(folder: string, generate: (partial: string) => Promise<void>): Promise<string> {
+  if (existsSync(folder)) return folder;
+  const partial = `${folder}.partial`;
+  await rm(partial, { recursive: true, force: true });
+  await generate(partial);
+  await rename(partial, folder);
+  return folder;
 }
 
 export function median(values: readonly number[]): number {

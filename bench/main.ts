@@ -1,7 +1,6 @@
 // npm run bench -- NAME [--engine sail|spark] [--scale N] [--runs N] [--data DIR] [--duckdb]
 
-import { existsSync } from "node:fs";
-import { rename, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
@@ -12,9 +11,10 @@ import { benchmarkApi } from "./api.ts";
 import { compensation } from "./compensation.ts";
 import { DUCKDB, secondsInDuckDb } from "./duckdb.ts";
 import { benchmarkGrowth } from "./growth.ts";
-import { type Benchmark, type JobRun, median, runCuadre, secondsOf, type Variant } from "./harness.ts";
+import { type Benchmark, generatedOnce, type JobRun, median, runCuadre, secondsOf, type Variant } from "./harness.ts";
 import { inputs } from "./inputs.ts";
 import { delinquency, segmentation } from "./models.ts";
+import { benchmarkMonths } from "./months.ts";
 import { benchmarkPayments } from "./payments.ts";
 import { measureQuestions } from "./questions.ts";
 import { reconciliation } from "./reconciliation.ts";
@@ -45,11 +45,11 @@ const [type = ""] = positionals;
 const subjects = BENCHMARKS[type] ?? [];
 const [benchmark] = subjects;
 if (
-  (!benchmark && !["api", "growth", "payments"].includes(type)) ||
+  (!benchmark && !["api", "growth", "months", "payments"].includes(type)) ||
   options.engine.some((name) => name !== "sail" && name !== "spark")
 ) {
   console.error(
-    `Usage: npm run bench -- ${Object.keys(BENCHMARKS).join("|")}|growth|payments|api [--engine sail|spark] [--scale N] [--runs N] [--data DIR] [--duckdb]`,
+    `Usage: npm run bench -- ${Object.keys(BENCHMARKS).join("|")}|growth|months|payments|api [--engine sail|spark] [--scale N] [--runs N] [--data DIR] [--duckdb]`,
   );
   process.exit(2);
 }
@@ -63,6 +63,16 @@ try {
   else if (type === "api") await benchmarkApi(scratch, host);
   else if (type === "payments")
     for (const engine of options.engine) await benchmarkPayments(engine, scale, scratch, host);
+  else if (type === "months")
+    for (const engine of options.engine)
+      await benchmarkMonths({
+        engine,
+        scale,
+        runs: Number(options.runs),
+        data: resolve(options.data ?? scratch),
+        scratch,
+        host,
+      });
   else
     for (const engine of options.engine)
       await benchmarkGrowth(engine, scale, resolve(options.data ?? scratch), scratch, host);
@@ -93,13 +103,10 @@ async function onEachEngine(subject: Benchmark): Promise<void> {
 /** `--data` keeps the inputs for the next run. */
 async function generated({ generate, size }: Benchmark, share: number): Promise<string> {
   const folder = resolve(options.data ?? scratch, `${type === "questions" ? "compensation" : type}-${share}`);
-  if (existsSync(folder)) return folder;
-  console.error(`Generating ${size(share)}…`);
-  const partial = `${folder}.partial`;
-  await rm(partial, { recursive: true, force: true });
-  await generate(partial, share, host);
-  await rename(partial, folder);
-  return folder;
+  return generatedOnce(folder, (partial) => {
+    console.error(`Generating ${size(share)}…`);
+    return generate(partial, share, host);
+  });
 }
 
 async function measure(

@@ -246,11 +246,7 @@ test("the API describes itself and its job types", async () => {
   });
 
   const { paths } = (await get("/openapi.json")).json();
-  expect(paths["/v1/jobs"].post.requestBody.content["application/json"].schema.required).toEqual([
-    "type",
-    "period",
-    "inputs",
-  ]);
+  expect(paths["/v1/jobs"].post.requestBody.content["application/json"].schema.required).toEqual(["type", "period"]);
   expect(paths["/v1/uploads"].post.requestBody.required).toBe(true);
   expect((await get("/docs")).body).toContain("swagger-ui");
 });

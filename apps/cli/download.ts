@@ -80,7 +80,7 @@ export async function downloadTables(
   if (written.length > 0) note(`Wrote ${written.join(", ")} to ${out}`);
   const looksLikeOne = (name: string): boolean => {
     const [, table = ""] = /^(\w+)\.(?:csv|xlsx|parquet)$/.exec(name) ?? [];
-    return [...tables, ...tablesOfType].includes(table) || /^(quarantine|check_\d+)$/.test(table);
+    return [...tables, ...tablesOfType].includes(table) || /^(quarantine|late|check_\d+)$/.test(table);
   };
   const replacesEarlier = only === undefined && flags.out !== undefined;
   await settleExport(out, { kind: job.type, source: job.id, written, replacesEarlier, looksLikeOne }, flags);

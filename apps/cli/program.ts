@@ -37,6 +37,10 @@ function withRequest(command: Command): Command {
     )
     .option(READ_FLAG, READ_HELP, repeatable)
     .option("--param <name=value>", "repeatable; write a list with commas", repeatable)
+    .option(
+      "--opening <from>",
+      "book: the inputs hold what is new; inputs: the whole history (default: by their dates)",
+    )
     .option("--on-bad-rows <action>", "fail or quarantine (default: fail)")
     .option("--dry-run", "do everything but publish")
     .option("--correction", "recompute a closed period, and give each payee's difference")
@@ -144,7 +148,6 @@ export function createProgram(lifetime: Lifetime, exitWith: ExitWith): Command {
   withSettings(command("inspect <source>", "show how a file, a folder or another source would be read"))
     .requiredOption("--as <type.input>", "the input to read it as, such as compensation.validations")
     .option(READ_FLAG, READ_HELP, repeatable)
-    .option("--allow-removed", "let a correction take back more than half of the approved units")
     .option("--request <file>", "take the input's options from this request")
     .option("--rows <n>", "how many rows to show", "10")
     .option("--book <name>", "for an upload: or a result: (default: default)")

@@ -22,13 +22,23 @@ const sentence = (text: string): string => text.replace(/[^.]$/, "$&.");
 
 const keyNote = (key: string[], unique: boolean): string => `${unique ? "Unique key" : "Key"}: ${key.join(", ")}.`;
 
-export function sectionsOf({ inputs, params, steps, checks, tables, unit, badData }: JobTypeDescription): Section[] {
+export function sectionsOf({
+  inputs,
+  params,
+  steps,
+  checks,
+  tables,
+  unit,
+  badData,
+  carries,
+}: JobTypeDescription): Section[] {
   const inputRows = inputs.flatMap(({ name, description, aliases, required, key, unique, columns }) => {
     const notes = [
       description,
       aliases.length > 0 ? `Also named ${aliases.join(", ")}` : "",
       required ? "" : "Optional",
       unique ? keyNote(key, unique) : "",
+      carries?.counted.includes(name) ? "The book counts each row once" : "",
     ];
     const group = { label: "Input", name, note: notes.filter(Boolean).map(sentence).join(" ") };
     return columns.map((column) => ({
@@ -60,7 +70,11 @@ export function sectionsOf({ inputs, params, steps, checks, tables, unit, badDat
     {
       title: "Steps",
       rows: steps.map(({ name, from, description }) => ({
-        cells: { Step: name, From: from.join(", "), Gives: description },
+        cells: {
+          Step: name,
+          From: from.join(", "),
+          Gives: carries?.carried.includes(name) ? `${sentence(description)} Carried to the next month` : description,
+        },
       })),
     },
     {

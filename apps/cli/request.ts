@@ -26,6 +26,7 @@ export interface RequestFlags {
   input?: string[];
   read?: string[];
   param?: string[];
+  opening?: string;
   onBadRows?: string;
   dryRun?: boolean;
   correction?: boolean;
@@ -82,7 +83,7 @@ async function requestFrom(
     refuse(`Name a job type (${jobTypes.map((known) => known.type).join(", ")}), or give --request.`);
   const jobType = findJobType(jobTypes, String(typeName));
 
-  const { book, onBadRows, dryRun, correction, allowRemoved } = flags;
+  const { book, opening, onBadRows, dryRun, correction, allowRemoved } = flags;
   let { period, input } = flags;
   let { inputs } = file;
   if ([input, inputs].some(hasLocalPeriodMark)) {
@@ -91,7 +92,7 @@ async function requestFrom(
     input = withPeriod(input, period);
     inputs = withPeriod(inputs, period);
   }
-  const overrides = Object.entries({ period, book, onBadRows, dryRun, correction, allowRemoved }).filter(
+  const overrides = Object.entries({ period, book, opening, onBadRows, dryRun, correction, allowRemoved }).filter(
     ([, value]) => value !== undefined,
   );
   const params = (flags.param ?? []).map((flag) => parseParam(flag, jobType));

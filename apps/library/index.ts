@@ -2,6 +2,7 @@
 export { z } from "zod";
 export type {
   Answer,
+  Carried,
   Check,
   Context,
   Explainer,
@@ -22,6 +23,7 @@ export type {
   View,
 } from "#definition";
 export {
+  carried,
   check,
   day,
   defineJob,
@@ -30,6 +32,8 @@ export {
   field,
   filesOf,
   filtered,
+  historyOf,
+  inBook,
   input,
   isIn,
   JobFailure,

@@ -19,6 +19,7 @@ export interface TestRun {
   /** Each input's rows, with money, dates and times as text. A path or an object is taken as in a request. */
   inputs: Readonly<Record<string, readonly TestRow[] | string | { uri: string }>>;
   params?: Readonly<Record<string, unknown>>;
+  opening?: "book" | "inputs";
   onBadRows?: "fail" | "quarantine";
 }
 

@@ -2,22 +2,21 @@
 import * as cuadre from "cuadre";
 import { col, decimal, sum } from "cuadre/spark";
 
-const { check, defineJob, explainer, field, input, params, quarantine, withoutQuarantined, table, z } = cuadre;
-const { differences, isIn, percentOfAmount } = cuadre;
+const { carried, check, defineJob, explainer, field, input, params, quarantine, withoutQuarantined, table, z } = cuadre;
+const { differences, percentOfAmount } = cuadre;
 const PERCENT = /^\d{1,2}(\.\d{1,4})?$/;
 
 const sales = input({
   name: "sales",
   key: ["ticket"],
   unique: true, // A ticket that is listed twice would earn its commission twice.
-  keep: "always",
+  counted: { date: "sold_on", amount: "amount" }, // Once, in its month or, if it comes late, in a later one.
   columns: {
     ticket: field.text(),
     kiosk: field.text({ aliases: ["quiosco"] }),
     sold_on: field.date({ aliases: ["fecha"] }),
     amount: field.money({ aliases: ["importe"], description: "Negative for a refund" }),
   },
-  scope: ({ period }) => isIn(period, "sold_on"),
 });
 
 // With onBadRows: quarantine, a kiosk that has a bad row is left out whole.
@@ -39,6 +38,16 @@ const byKiosk = table({
       .withColumn("owed", col("sold").minus(col("commission"))),
 });
 
+const balances = carried({
+  name: "balances",
+  description: "What each kiosk has owed since the book's first month",
+  key: ["kiosk"],
+  columns: { kiosk: field.text(), owed: field.money() },
+  needs: { byKiosk },
+  build: ({ opening, byKiosk }) =>
+    opening.unionByName(byKiosk.select("kiosk", "owed")).groupBy("kiosk").agg(sum("owed").alias("owed")),
+});
+
 const nothingIsLost = check({
   name: "each kiosk's commission and debt add up to its sales",
   needs: { goodSales, byKiosk },
@@ -58,7 +67,7 @@ export default defineJob({
   type: "commissions",
   description: "Works out each kiosk's commission",
   params: params({ percent: z.string().regex(PERCENT).default("2.5") }),
-  tables: [byKiosk],
+  tables: [balances, byKiosk],
   checks: [nothingIsLost],
   payees: { table: byKiosk, amount: "commission" },
   explainers: [whyThisCommission],

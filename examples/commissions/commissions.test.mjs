@@ -21,3 +21,10 @@ test("a ticket that is listed twice is not paid twice", async () => {
   const inputs = { sales: [sale("1", "10.00"), sale("1", "10.00")] };
   await assert.rejects(tryJob(commissions, { period: "2026-03", inputs }), /another row has the same ticket/);
 });
+
+test("a month adds to the balance that the month before closed with", async () => {
+  const march = { period: "2026-03", inputs: { sales: [sale("1", "10.00")] } };
+  const april = { period: "2026-04", inputs: { sales: [{ ...sale("2", "20.00"), sold_on: "2026-04-02" }] } };
+  const { tables } = await tryJob(commissions, april, { after: [march] });
+  assert.deepEqual(tables.balances, [{ kiosk: "Airport", owed: "29.25" }]);
+});

@@ -28,6 +28,10 @@ export const jobTypeDescription = z.object({
     .object({ table: z.string(), key: texts, amount: z.string() })
     .nullable()
     .describe("Who is owed what. Only then can a period be corrected and paid"),
+  carries: z
+    .object({ counted: texts, carried: texts })
+    .nullable()
+    .describe("The inputs whose rows the book counts once, and the state that it takes from month to month"),
   needsMllib: z.boolean().describe("It runs only on Apache Spark"),
   unit: z.string().nullable().describe("What quarantine leaves out whole"),
   badData: z.array(z.object({ input: z.string(), reason: z.string(), remedy: z.string() })).describe("That spans rows"),

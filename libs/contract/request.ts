@@ -70,6 +70,9 @@ export type InputSpec = z.output<typeof inputSpec>;
 export const inputSource = z.union([uri, inputSpec], "give a path, an upload's URI, or an object with `uri`");
 const inputsByName = z.record(z.string(), inputSource);
 
+export const opening = z.enum(["book", "inputs"]);
+export type Opening = z.output<typeof opening>;
+
 export const jobRequest = closedObject("field", {
   type: z.string().describe("A name from `/v1/job-types`"),
   period: z
@@ -81,8 +84,14 @@ export const jobRequest = closedObject("field", {
   book: bookName.default(DEFAULT_BOOK).describe("The set of accounts that the job belongs to"),
   inputs: z
     .union([uri, inputsByName], "name each input's file, or one folder that holds them all")
-    .describe("Each input by name, or one folder whose files and folders are named after the inputs"),
+    .describe("Each input by name, or one folder whose files and folders are named after the inputs")
+    .default({}),
   params: z.record(z.string(), z.unknown()).default({}),
+  opening: opening
+    .optional()
+    .describe(
+      "`book`: the inputs hold what arrived since the last run. `inputs`: they hold the whole history. Unless given, `book` where they have no row before the period",
+    ),
   onBadRows: z.enum(["fail", "quarantine"]).default("fail"),
   dryRun: z.boolean().default(false).describe("Do everything but publish"),
   correction: z.boolean().default(false).describe("Recompute a closed period, and give each payee's difference"),

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { jobError } from "./job-error.ts";
 import { jsonRow } from "./json-row.ts";
-import { bookName, monthName, resolvedRequest } from "./request.ts";
+import { bookName, monthName, opening, resolvedRequest } from "./request.ts";
 import { closedObject } from "./validation.ts";
 
 const jobState = z.enum(["queued", "running", "succeeded", "failed", "cancelled"]);
@@ -64,6 +64,8 @@ const manifest = z.object({
   inputs: z.record(z.string(), manifestInput),
   encryption: z.object({ keyId: z.string(), columns: z.array(z.string()) }).optional(),
   earlierJobs: z.array(z.string()).describe("The published jobs whose figures this one read"),
+  opening: opening.optional().describe("Where the opening position came from, for a job type that carries"),
+  openedFrom: z.string().nullable().optional().describe("The job of the book's latest earlier period"),
   versions: z.object({ cuadre: z.string(), engine: z.string().nullable() }),
 });
 

@@ -7,11 +7,14 @@ import { namesOf } from "./mapping.ts";
 import { ofSnapshotFolder } from "./snapshot.ts";
 import { type FileOrTable, isTable } from "./sources/kinds.ts";
 import { locate } from "./sources/locate.ts";
+import { engineTable } from "./sources/tables.ts";
 
 /** An input's files and tables, each once, and the scans that read them. A part's number is its place in `found`. */
 export async function gather(reading: Reading): Promise<{ found: FileOrTable[]; layouts: Layout[] }> {
-  const { input, spec } = reading;
-  const located = (await Promise.all(urisOf(spec).map((uri) => locate(uri, reading)))).flat();
+  const { input, spec, table } = reading;
+  const located = table
+    ? [engineTable(table.manifest, "book", "in place", () => table.rows)]
+    : (await Promise.all(urisOf(spec).map((uri) => locate(uri, reading)))).flat();
   const listed = ofSnapshotFolder([...new Map(located.map((source) => [source.identity, source])).values()], reading);
   const found = ofSnapshotFolder(await openFiles(listed, reading), reading);
 

@@ -6,7 +6,7 @@ export { Zip } from "./formats/zip/zip.ts";
 export { inspectSource } from "./inspect.ts";
 export type { InputRoots, Reading, SourceAccess } from "./layout.ts";
 export type { RowsPlan } from "./planner.ts";
-export { columnsOf, META } from "./rows.ts";
+export { columnsOf, FILE_NUMBER, META } from "./rows.ts";
 export { openSource, type Source } from "./source.ts";
 export { notYetArrived } from "./sources/arrival.ts";
 export { unlessChanged } from "./sources/changes.ts";

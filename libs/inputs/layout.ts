@@ -1,5 +1,5 @@
 import type { Config } from "#config";
-import type { InputSpec } from "#contract";
+import type { InputSpec, ManifestTable } from "#contract";
 import type { Context, FieldSpecs, Input } from "#definition";
 import type { Lake } from "#lake";
 import { type Column, type DataFrame, lit, type SparkSession } from "#spark-connect";
@@ -24,6 +24,8 @@ export interface Reading extends SourceAccess {
   context: Context;
   /** The rows of the input that `within` names. */
   within?: DataFrame;
+  /** Read in place of what `spec` names. */
+  table?: { rows: DataFrame; manifest: ManifestTable };
   /** A folder of the lake for copies and links, which the job deletes when it ends. */
   scratch: string;
   /** Columns that no error may quote. */

@@ -49,11 +49,11 @@ export const META = {
   currency: CURRENCY_COLUMN,
 } as const;
 
-const FILE_NUMBER = "file_number";
+export const FILE_NUMBER = "file_number";
 
 /** What the job's rules see. */
-export function columnsOf({ columns, feed }: Input): string[] {
-  return [...Object.keys(columns), ...(feed ? [FILE_NUMBER] : [])];
+export function columnsOf({ columns, feed, counted }: Input): string[] {
+  return [...Object.keys(columns), ...(feed || counted ? [FILE_NUMBER] : [])];
 }
 
 export interface RowCause extends Cause {
@@ -103,7 +103,7 @@ export function typedRows(input: Input, filtered: Filtered, conventions: Convent
   return layout.frame.select(
     ...cells,
     ...conditions,
-    ...(input.feed ? [partNumber(layout).alias(FILE_NUMBER)] : []),
+    ...(input.feed || input.counted ? [partNumber(layout).alias(FILE_NUMBER)] : []),
     ...named({
       [META.isRagged]: isRagged,
       [META.isUntidy]: isUntidy,

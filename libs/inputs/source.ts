@@ -22,6 +22,8 @@ export interface Source {
   names: string[];
   /** The same, within the folder that was given. */
   shortNames: string[];
+  /** The same for the same content. Null where that cannot be told. */
+  ids: (string | null)[];
   /** What `filesOf` gives. */
   files: DataFrame;
   /** The number of rows, where Node has parsed or counted them all. */
@@ -59,6 +61,7 @@ export async function openSource(reading: Reading): Promise<Source> {
     causes: causesOf(reading),
     names: found.map(({ manifest }) => manifest.name),
     shortNames: found.map(({ shortName }) => shortName),
+    ids: found.map(idOf),
     files: reading.spark.createDataFrame(fileRows, FILE_FIELDS),
     knownRows: parts.reduce((total, { detected }) => total + (detected.rows ?? 0), 0),
     manifest: manifestOf(found),
@@ -75,6 +78,15 @@ export async function openSource(reading: Reading): Promise<Source> {
     },
     requireUnchanged: () => requireUnchanged(found),
   };
+}
+
+function idOf(source: FileOrTable): string | null {
+  if (isTable(source)) {
+    const { sha256, name, version } = source.manifest;
+    return sha256 ?? (version === undefined ? null : `${name} ${version}`);
+  }
+  const { sha256, bytes, modifiedAt } = source.manifest;
+  return sha256 ?? `${source.shortName} ${bytes} ${modifiedAt}`;
 }
 
 function manifestOf(found: FileOrTable[]): ManifestInput {

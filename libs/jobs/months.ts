@@ -12,6 +12,6 @@ export function monthName(number: Column): Column {
 }
 
 /** The `monthNumber` of a period. */
-export function monthOf({ name }: Period): number {
+export function monthOf({ name }: Pick<Period, "name">): number {
   return Number(name.slice(0, 4)) * 12 + Number(name.slice(5)) - 1;
 }

@@ -34,6 +34,7 @@ export { FOLDER_NAME, layout, SCRATCH } from "./files/layout.ts";
 export { NumberedRecords } from "./files/numbered.ts";
 export { anyObject, RecordType } from "./files/records.ts";
 export {
+  type Counted,
   type Encryption,
   type Parts,
   publishedFields,

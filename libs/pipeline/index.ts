@@ -1,7 +1,8 @@
 export { planUserCheck } from "./check/user-checks.ts";
 export { absentColumns } from "./compute/absent-columns.ts";
 export { oldSpellings, type Spellings, underEverySpelling } from "./compute/book-spellings.ts";
-export { earlierJobs } from "./compute/earlier-periods.ts";
+export { rowsBehind } from "./compute/carry/rows-behind.ts";
+export { hasEarlierChanged } from "./compute/earlier-periods.ts";
 export { Graph, stepOfInput } from "./compute/graph.ts";
 export { readKept } from "./compute/kept-input.ts";
 export { noMllib } from "./compute/models.ts";

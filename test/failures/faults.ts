@@ -9,9 +9,11 @@ import { deploy, rowsInDelta, until } from "./deployment.ts";
 export const MOMENTS = [
   "before the decision to attempt",
   "in the step claims",
+  "in the step brought_forward",
   "in the step bad_data",
   "in the step payments",
   "in the step total",
+  "in the step carried_forward",
   "in the step checks",
   "before the decision to publish",
   "before the publication's record",
@@ -115,13 +117,14 @@ export function testFaults(engine, cases) {
   async function prepare(period) {
     const euros = ++count;
     const claims = await deployment.upload(`claim,payee,amount\n1,A,${euros}.01\n2,A,0.10\n3,B,1000.00\n`);
+    const receipts = await deployment.upload(`receipt,day,amount\n${euros},${period}-01,${euros}.00\n`);
     return async () => {
       const { id } = await deployment.post(
         "jobs",
-        { type: "payouts", period, inputs: { claims } },
+        { type: "payouts", period, inputs: { claims, receipts } },
         { "idempotency-key": `k${euros}` },
       );
-      accepted.set(id, { period, lines: [`A ${euros}.11`, "B 1000.00", `all ${1000 + euros}.11`] });
+      accepted.set(id, { period, euros, lines: [`A ${euros}.11`, "B 1000.00", `all ${1000 + euros}.11`] });
       return id;
     };
   }
@@ -147,12 +150,18 @@ export function testFaults(engine, cases) {
     for (const { id, state, error, published, warnings, attempts } of jobs) {
       expect({ state, error }).toEqual({ state: "succeeded", error: null });
       expect(publications.filter(({ jobId }) => jobId === id)).toHaveLength(published ? 1 : 0);
-      expect(warnings.map(({ code }) => code)).toEqual(published ? [] : ["superseded"]);
+      const codes = warnings.map(({ code }) => code).filter((code) => !/^(stale_|missing_period)/.test(code));
+      expect(codes).toEqual(published ? [] : ["superseded"]);
       seen.tookAnotherAttempt += Number(attempts > 1);
       seen.superseded += Number(!published);
     }
+    // What is carried is in step with what is published: a period has all receipts so far, or is marked as stale.
     for (const [period, id] of newest()) {
-      expect((await deployment.call(`books/default/periods/payouts/${period}`)).current.jobId).toBe(id);
+      const { current, stale } = await deployment.call(`books/default/periods/payouts/${period}`);
+      expect(current.jobId).toBe(id);
+      const soFar = [...newest()].filter(([other]) => other <= period).map(([, job]) => accepted.get(job).euros);
+      const { summary } = await deployment.call(`jobs/${id}`);
+      if (!stale) expect(summary.amount, period).toBe(`${soFar.reduce((total, one) => total + one)}.00`);
     }
     const served = (await deployment.call(`jobs/${ids.at(-1)}/tables/total`)).items;
     expect(served.map(({ payee, amount }) => `${payee} ${amount}`)).toEqual(accepted.get(ids.at(-1)).lines.slice(-1));

@@ -1,5 +1,5 @@
 // The smallest job type that has every kind of step, and two tables that must agree.
-import { check, defineJob, differences, field, input, params, table, z } from "cuadre";
+import { carried, check, defineJob, differences, field, input, params, table, view, z } from "cuadre";
 import { callFunction, col, lit, sum } from "cuadre/spark";
 
 const columns = { payee: field.text(), amount: field.money() };
@@ -32,6 +32,24 @@ const total = table({
   needs: { payments },
   build: ({ payments }) => payments.agg(sum("amount").alias("amount")).withColumn("payee", lit("all")),
 });
+
+// Only a request that gives `receipts` carries.
+const receipts = input({
+  name: "receipts",
+  optional: true,
+  key: ["receipt"],
+  unique: true,
+  columns: { receipt: field.text(), day: field.date(), amount: field.money() },
+  counted: { date: "day" },
+});
+const received = carried({
+  name: "received",
+  key: ["amount"],
+  columns: { amount: field.money() },
+  needs: { receipts },
+  build: ({ opening, receipts }) => opening.unionByName(receipts.select("amount")).agg(sum("amount").alias("amount")),
+});
+
 const allIsPaid = check({
   name: "every claim is paid",
   needs: { claims, payments },
@@ -43,4 +61,5 @@ export default defineJob({
   params: params({ endless: z.string().optional() }),
   tables: [payments, total],
   checks: [allIsPaid],
+  summary: [view({ needs: { received }, build: ({ received }) => received })],
 });

@@ -14,6 +14,9 @@ import { jobsOf, nextMonth, nextMonthOfModels, periodsOf, recordsOf } from "./an
 import { fileOf, RELEASES } from "./releases.js";
 import { startService } from "./service.js";
 
+const TAPS = "pass_id,price,transaction_id,validated_at,operator\n";
+const APRIL = "P2,33.33,8,2026-04-02 08:00:00,BUS\nP3,7.01,9,2026-04-03 08:00:00,TRAM\n";
+
 describe.each(RELEASES)("a lake of release %s", (release) => {
   function unpacked() {
     const home = folderWith();
@@ -91,6 +94,39 @@ describe.each(RELEASES)("a lake of release %s", (release) => {
     expect(await nextMonth(service, released.inputs)).toMatchObject(released.nextMonth);
     const { head } = released.records.verification;
     expect(await service.send(`books/default/audit/verify?head=${head}`)).toMatchObject({ problems: [] });
+  });
+
+  test("goes on from a month's own files, and asks for the history only where it kept none", async () => {
+    const service = await serve(sail);
+    onTestFinished(() => service.stop());
+    const upload = async (text) => (await service.send("uploads?name=month.csv", { body: Buffer.from(text) })).uri;
+    const tablesOf = async ({ id, error }, ...names) =>
+      error ?? Promise.all(names.map((name) => service.send(`jobs/${id}/tables/${name}?format=csv`)));
+    const fares = async (period, taps, more) =>
+      service.run({ type: "compensation", period, inputs: { validations: await upload(TAPS + taps) }, ...more });
+
+    const april = await fares("2026-04", `${APRIL}P2,33.33,6,2026-03-10 08:00:00,FERRY\n`, { opening: "book" });
+    const { ledger, by_pass } = released.nextMonth.months.compensation.tables;
+    expect(await tablesOf(april, "ledger", "by_pass")).toEqual([ledger, by_pass]);
+    expect(april.warnings.map(({ code }) => code)).toEqual(["already_counted"]);
+    const older = await fares("2026-05", "P1,10.00,0,2025-12-31 08:00:00,BUS\n", { opening: "book" });
+    expect(older.error).toMatchObject({ code: "history_needed", message: expect.stringContaining("opening: inputs") });
+
+    const again = {
+      type: "settlement",
+      period: "2026-04",
+      inputs: released.inputs.correctedSettlement,
+      opening: "book",
+    };
+    expect((await service.run(again)).summary).toMatchObject({ gross: "0.00" });
+
+    const billing = (period, inputs, more) => service.run({ type: "reconciliation", period, inputs, ...more });
+    const payment = "kind,posted_on,customer,invoice,invoiced_on,amount\nRECA,2024-12-01,C,1,2024-12-01,0.01\n";
+    const whole = await billing("2024-12", released.inputs.reconciliation, { dryRun: true });
+    const fromBook = await billing("2024-12", released.inputs.reconciliation, { opening: "book" });
+    expect(await tablesOf(fromBook, "invoices")).toEqual(await tablesOf(whole, "invoices"));
+    const { summary } = await billing("2025-01", { movements: await upload(payment.replaceAll("2024-12", "2025-01")) });
+    expect(summary.invoices).toBe(whole.summary.invoices + 1);
   });
 
   test.runIf(spark)("takes its models' next month on Spark", async () => {

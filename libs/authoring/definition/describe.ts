@@ -1,8 +1,9 @@
 import { z } from "zod";
 import type { JobTypeDescription } from "#contract";
+import { isCarried, isCounted } from "./carrying.ts";
 import { type FieldSpec, mustBeFilled, mustBePresent, type Range } from "./fields.ts";
 import { needsOf, nodesBehind } from "./graph.ts";
-import type { JobDefinition } from "./job.ts";
+import { carries, type JobDefinition, nodesOf } from "./job.ts";
 import type { Node } from "./nodes.ts";
 import { checksOf, repeatedKeyCause } from "./unique-keys.ts";
 
@@ -10,9 +11,12 @@ const BOUNDS: Record<keyof Range, string> = { min: "at least", above: "above", m
 
 export function describeJob(definition: JobDefinition): JobTypeDescription {
   const { type, description, inputs, tables, checks, quarantine, headline, payees } = definition;
-  const written = nodesBehind([...tables, ...checks, ...(definition.report?.steps ?? [])]).filter(
-    (node) => node.kind === "step" || node.kind === "table",
-  );
+  const written = nodesBehind([
+    ...tables,
+    ...(definition.carries ?? []),
+    ...checks,
+    ...(definition.report?.steps ?? []),
+  ]).filter((node) => node.kind === "step" || node.kind === "table");
   const badData = [
     ...inputs.filter(({ unique }) => unique).map((input) => ({ input: input.name, ...repeatedKeyCause(input) })),
     ...(quarantine?.faults ?? []).flatMap(({ input, causes }) =>
@@ -22,21 +26,23 @@ export function describeJob(definition: JobDefinition): JobTypeDescription {
   return {
     type,
     description,
-    inputs: inputs.map(({ name, description = "", aliases = [], optional = false, key, unique = false, columns }) => ({
-      name,
-      description,
-      aliases: [...aliases],
-      required: !optional,
-      key: [...key],
-      unique,
-      columns: Object.entries(columns).map(([column, spec]) => ({
-        ...describeColumn(column, spec),
-        aliases: [...(spec.aliases ?? [])],
-        required: mustBePresent(spec),
-        default: spec.default,
-        rules: rulesOf(spec),
-      })),
-    })),
+    inputs: inputs.map(
+      ({ name, description = "", aliases = [], optional = false, otherwise, key, unique = false, columns }) => ({
+        name,
+        description,
+        aliases: [...aliases],
+        required: !optional && !otherwise,
+        key: [...key],
+        unique,
+        columns: Object.entries(columns).map(([column, spec]) => ({
+          ...describeColumn(column, spec),
+          aliases: [...(spec.aliases ?? [])],
+          required: mustBePresent(spec),
+          default: spec.default,
+          rules: rulesOf(spec),
+        })),
+      }),
+    ),
     params: z.toJSONSchema(definition.params, { io: "input", unrepresentable: "any" }),
     steps: written.map((node) => ({ name: node.name, description: node.description ?? "", from: sourcesOf(node) })),
     tables: tables.map(({ name, description = "", key, unique = false, columns }) => ({
@@ -46,13 +52,20 @@ export function describeJob(definition: JobDefinition): JobTypeDescription {
       unique,
       columns: Object.entries(columns).map(([column, spec]) => describeColumn(column, spec)),
     })),
-    headline: headline.map(({ name }) => name),
-    checks: checksOf(definition).map(({ name }) => name),
+    headline: namesOf(headline),
+    checks: namesOf(checksOf(definition)),
     payees: payees ? { table: payees.table.name, key: [...payees.table.key], amount: payees.amount } : null,
+    carries: carries(definition)
+      ? { counted: namesOf(inputs.filter(isCounted)), carried: namesOf(nodesOf(definition).filter(isCarried)) }
+      : null,
     needsMllib: definition.needsMllib ?? false,
     unit: quarantine?.unit.name ?? null,
     badData: [...new Map(badData.map((cause) => [cause.input + cause.reason, cause])).values()],
   };
+}
+
+function namesOf(all: readonly { name: string }[]): string[] {
+  return all.map(({ name }) => name);
 }
 
 function describeColumn(name: string, spec: FieldSpec): JobTypeDescription["tables"][number]["columns"][number] {

@@ -2,7 +2,15 @@ import type { Link, Node, Query } from "./nodes.ts";
 
 /** What must be ready first. The queries of a quarantine are left out, since a request may switch some off. */
 export function needsOf(subject: Node | Query | Link): Node[] {
-  if ("needs" in subject) return Object.values(subject.needs);
+  if ("needs" in subject) {
+    const { within, fromHistory } = ("carry" in subject && subject.carry) || {};
+    return [
+      ...Object.values(subject.needs),
+      ...Object.values(fromHistory?.needs ?? {}),
+      ...(within ? [within.input] : []),
+    ];
+  }
+  if (subject.kind === "book") return [subject.of];
   if (subject.kind === "aspect") return [subject.input];
   return subject.kind === "input" && subject.within ? [subject.within.input] : [];
 }

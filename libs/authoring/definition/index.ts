@@ -1,4 +1,5 @@
 export { counted, JobFailure, type JsonRow, monthName as month, type Period, type Say, type Section } from "#contract";
+export * from "./carrying.ts";
 export * from "./describe.ts";
 export * from "./explainer.ts";
 export * from "./fields.ts";

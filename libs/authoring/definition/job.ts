@@ -1,9 +1,10 @@
 import type { z } from "zod";
-import { closedObject } from "#contract";
+import { closedObject, unknownName } from "#contract";
 import type { DataFrame, SparkSession } from "#spark-connect";
+import { CARRYING_STEPS, type Carried, faultOfCarrying, isCarried, isCounted, LATE_TABLE } from "./carrying.ts";
 import type { Explainer } from "./explainer.ts";
 import { nodesBehind } from "./graph.ts";
-import type { Check, Input, Quarantine, Table, View, WarningRule } from "./nodes.ts";
+import type { Check, Input, Node, Published, Quarantine, Query, Table, View, WarningRule } from "./nodes.ts";
 import { faultOfPayees, type Payees } from "./payees.ts";
 import type { ReportSpec } from "./report.ts";
 import { type Shape, validated } from "./validate.ts";
@@ -47,9 +48,11 @@ export interface JobSpec<Params = unknown> {
   encrypts?(params: Params): { columns: readonly string[]; isRequired?: boolean };
   /** Where a run replaces only some of its period: the column, in every table, and the values that it replaces. */
   publishedInParts?: { column: string; parts(params: Params): readonly string[] };
+  /** State to carry that no table or check needs. */
+  carries?: readonly Carried[];
   /**
-   * A column `period`: the published periods that no longer follow from those before them. It runs when a period is
-   * published that has later ones, and its `published` nodes then hold every period.
+   * A later period is stale once the rows that it read with `published` have changed. To be more exact, give a view with
+   * a column `period`: those that no longer follow from the ones before. Its `published` nodes hold every period.
    */
   stalePeriods?: View;
 }
@@ -75,7 +78,7 @@ const JOB: Shape = {
   "encrypts?": "a function",
   "needsMllib?": "true or false",
   ...Object.fromEntries(
-    ["inputs?", "checks?", "warnings?", "summary?", "watched?", "explainers?", "headline?"].map((name) => [
+    ["inputs?", "checks?", "warnings?", "summary?", "watched?", "explainers?", "headline?", "carries?"].map((name) => [
       name,
       "a list",
     ]),
@@ -93,18 +96,45 @@ export function params<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.o
   return closedObject("param", shape) as z.ZodType<z.output<z.ZodObject<Shape>>>;
 }
 
+/** Every node of a job type, whatever a request switches off. */
+export function nodesOf<Params>(spec: JobSpec<Params>): Node[] {
+  const { inputs, tables, carries, checks, warnings, summary, watched, report } = spec;
+  return nodesBehind(
+    [inputs, tables, carries, checks, warnings, summary, watched, report?.steps].flatMap<Node | Query>(
+      (some) => some ?? [],
+    ),
+  );
+}
+
+export function carries<Params>(spec: JobSpec<Params>): boolean {
+  return nodesOf(spec).some((node) => isCounted(node) || isCarried(node));
+}
+
+/** The names of its results, and of those that the pipeline may add to them. */
+export function tableNamesOf<Params>(spec: JobSpec<Params>): string[] {
+  const late = nodesOf(spec).some(isCounted) ? [LATE_TABLE] : [];
+  return [...spec.tables.map(({ name }) => name), ...late, QUARANTINE_TABLE];
+}
+
+function faultOfEarlierPeriods<Params>(spec: JobSpec<Params>, nodes: readonly Node[]): string | undefined {
+  const written = nodes.flatMap((node) => (node.kind === "step" || node.kind === "table" ? node.name : []));
+  const known = [...new Set([...written, ...tableNamesOf(spec)])];
+  // A misspelt name would read as a history with no rows.
+  const unknown = [...nodes, ...nodesBehind(spec.stalePeriods ? [spec.stalePeriods] : [])].find(
+    (node): node is Published => node.kind === "published" && !known.includes(node.name) && node.name !== "corrections",
+  );
+  if (unknown)
+    return `published("${unknown.name}"): ${unknownName("table or step", unknown.name, known).replace(/\.$/, "")}`;
+  if (!carries(spec)) return undefined;
+  if (spec.encrypts || spec.publishedInParts) return "one that encrypts, or is published in parts, cannot carry";
+  const taken = written.find((name) => [LATE_TABLE, ...Object.values(CARRYING_STEPS)].includes(name));
+  return taken && `the name "${taken}" is reserved`;
+}
+
 /** Completes a job type, and throws a TypeError where it could not run, or could publish part of a unit's data. */
 export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> {
   const { type, tables, checks = [], warnings = [], summary = [] } = validated("defineJob", spec, JOB);
-  const nodes = nodesBehind([
-    ...(spec.inputs ?? []),
-    ...tables,
-    ...checks,
-    ...warnings,
-    ...summary,
-    ...(spec.watched ?? []),
-    ...(spec.report?.steps ?? []),
-  ]);
+  const nodes = nodesOf(spec);
   const inputs = nodes.filter((node) => node.kind === "input");
   const [quarantine, another] = nodes.filter((node) => node.kind === "quarantine");
   const refuse = (problem: string): never => {
@@ -127,14 +157,20 @@ export function defineJob<Params>(spec: JobSpec<Params>): JobDefinition<Params> 
     if (stranger) refuse(`the key of ${name} names "${stranger}", which is not one of its columns`);
   }
   for (const table of nodes.filter((node) => node.kind === "table")) {
-    if (!tables.includes(table)) refuse(`${table.name} is missing from \`tables\`. List it, or make it a step`);
+    const isResult = tables.includes(table);
+    if (!isResult && !isCarried(table)) refuse(`${table.name} is missing from \`tables\`. List it, or make it a step`);
     const reserved = Object.keys(table.columns).find((column) => RESERVED_COLUMN.test(column));
     if (reserved) refuse(`${table.name} cannot have a column named "${reserved}"`);
-    if (quarantine && !nodesBehind([table]).includes(quarantine)) {
+    // The pipeline keeps a quarantined unit's state as it was, where it can tell the unit.
+    const tellsUnit = !isResult && quarantine?.unit.key.every((name) => name in table.columns);
+    if (quarantine && !tellsUnit && !nodesBehind([table]).includes(quarantine)) {
       refuse(`${table.name} would hold quarantined units. Build it from \`withoutQuarantined(input, quarantine)\``);
     }
   }
-  const fault = spec.payees && faultOfPayees(spec.payees, tables);
+  const fault =
+    (spec.payees && faultOfPayees(spec.payees, tables)) ??
+    faultOfEarlierPeriods(spec, nodes) ??
+    faultOfCarrying(nodes, quarantine?.unit);
   if (fault) refuse(fault);
   const defaults = { description: "", params: params({}) as z.ZodType<Params>, headline: tables.slice(-1) };
   return { ...defaults, ...spec, checks, warnings, summary, inputs, quarantine };

@@ -1,12 +1,12 @@
-import type { Period } from "#contract";
+import type { Opening, Period } from "#contract";
 import type { Column, DataFrame } from "#spark-connect";
 import type { FieldSpecs } from "./fields.ts";
 import type { Models } from "./models.ts";
 import { type Shape, validated } from "./validate.ts";
 
-const QUERY: Shape = { needs: "an object", build: "a function", "when?": "a function" };
+export const QUERY: Shape = { needs: "an object", build: "a function", "when?": "a function" };
 const DESCRIBED: Shape = { name: "a text", "description?": "a text" };
-const KEYED: Shape = { ...DESCRIBED, columns: "an object", key: "a list", "unique?": "true or false" };
+export const KEYED: Shape = { ...DESCRIBED, columns: "an object", key: "a list", "unique?": "true or false" };
 
 export interface Context<Params = unknown> {
   period: Period;
@@ -17,6 +17,8 @@ export interface Context<Params = unknown> {
   publishedPeriods: readonly string[];
   /** The ids of the jobs behind them, in the same order. */
   publishedJobs?: readonly string[];
+  /** Where the opening position comes from, in the builds of a job type that carries. */
+  opening?: Opening;
 }
 
 /**
@@ -31,7 +33,7 @@ export interface Query<Name extends string = string, Params = unknown> {
 }
 
 /** Anything that a query can need. Each stands for a DataFrame. */
-export type Node = Input | View | Step | Table | Published | Quarantine | Aspect;
+export type Node = Input | View | Step | Table | Published | Quarantine | Aspect | InBook;
 
 export interface Described {
   name: string;
@@ -51,6 +53,10 @@ export interface InputSpec<Params = unknown> extends Described {
    * copy that text, workbooks and databases get, and nothing of Parquet or Delta that is read in place.
    */
   keep?: "always" | "if copied";
+  /** The book counts each of its rows once, whenever it arrives. It then needs no `keep`, and no `scope` for its date. */
+  counted?: Counting;
+  /** Where a request leaves the input out, it is the rows that this job type has counted in the same book. */
+  otherwise?: { type: string; input: Input };
   /** Rows for which this is false are not the job's, and are not checked. A value that did not read is null here. */
   scope?(context: Context<Params>): Column;
   /**
@@ -73,7 +79,20 @@ export interface InputSpec<Params = unknown> extends Described {
     others?: readonly string[];
   };
 }
+
+export interface Counting {
+  /** The column that puts a row in a month. */
+  date: string;
+  /** The column that warnings add up, and that the table `late` shows. */
+  amount?: string;
+  /** Whether the key names one row for ever, as it does where it is `unique`. Otherwise equal rows are all real. */
+  hasIds?: boolean;
+  /** The columns in which a row may differ when it comes again. */
+  ignoring?: readonly string[];
+}
 export type Input = InputSpec & { kind: "input" };
+
+const COUNTING: Shape = { date: "a text", "amount?": "a text", "hasIds?": "true or false", "ignoring?": "a list" };
 
 /** The rows of a source that fit their columns. */
 export function input<Params>(spec: InputSpec<Params>): Input {
@@ -83,7 +102,10 @@ export function input<Params>(spec: InputSpec<Params>): Input {
     "within?": "an object",
     "snapshot?": "an object",
     "feed?": "an object",
+    "counted?": "an object",
+    "otherwise?": "an object",
   };
+  if (spec.counted) validated(`${spec.name}.counted`, spec.counted, COUNTING);
   return {
     ...validated("input", spec, { ...KEYED, ...narrowing, "aliases?": "a list", "optional?": "true or false" }),
     kind: "input",
@@ -93,7 +115,7 @@ export function input<Params>(spec: InputSpec<Params>): Input {
 export interface Aspect {
   kind: "aspect";
   input: Input;
-  aspect: "files" | "outOfScope";
+  aspect: "files" | "outOfScope" | "history";
 }
 
 /** One row for each file that was read: `file_number`, `file` (its name within its folder) and `is_raw`. */
@@ -137,7 +159,29 @@ export interface TableShape extends Described {
   /** Delta partitions within the period. */
   partitionBy?: readonly string[];
 }
-export type Table = Query & TableShape & { kind: "table" };
+export type Table = Query & TableShape & { kind: "table"; carry?: Carry };
+
+/** What a table has beside its shape where it is carried from month to month. */
+export interface Carry {
+  /**
+   * For state that can grow without end. A month then opens, and stores, only the units that have a row in this counted
+   * input. `on` is their key.
+   */
+  within?: { input: Input; on: readonly string[] };
+  /** The opening with `opening: inputs`, from `historyOf` an input. Its build also gets `book`. Without it, the book's. */
+  fromHistory?: Query;
+  /** The params that shape it, and how each may differ from the month before with `opening: book`. */
+  fixedParams?: Readonly<Record<string, "same" | "same or later">>;
+  /** The columns whose change does not make a later month stale. */
+  ignoring?: readonly string[];
+  /** Its closings, with `period`, for the months that were published before it was carried. It needs only `published`. */
+  formerly?: View;
+}
+
+export interface InBook {
+  kind: "book";
+  of: Input | Table;
+}
 
 /** A step that is a result of the job. */
 export function table<Name extends string, Params>(spec: Query<Name, Params> & TableShape): Table {

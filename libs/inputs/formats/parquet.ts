@@ -19,6 +19,9 @@ export function readFooter(file: Bytes, bytes: number): Promise<ParquetFooter> {
   });
 }
 
+/** Telling files apart takes a scan for each. A counted input of more files is taken for one delivery. */
+const MOST_FILES_TOLD = 200;
+
 /** Files are grouped by their columns, because an engine would take one file's for all and fill the gaps with nulls. */
 export function parquetLayouts(files: ParquetPart[], { spark, engineVersion, input }: Reading): Layout[] {
   return groupBy(files, ({ layout, partitions }) => [layout, partitions]).map((group) => {
@@ -35,9 +38,10 @@ export function parquetLayouts(files: ParquetPart[], { spark, engineVersion, inp
       frame: unionAll(group.map((file) => read(file).withColumn("_part", lit(file.part.number)))),
       partColumn: col("_part"),
     });
+    const tellsFiles = input.feed || (input.counted && group.length > 1 && group.length <= MOST_FILES_TOLD);
     return {
       parts: mapGroup(group, ({ part }) => part),
-      ...(input.feed ? numbered() : { frame: read(...group), apart: group.length > 1 ? numbered : undefined }),
+      ...(tellsFiles ? numbered() : { frame: read(...group), apart: group.length > 1 ? numbered : undefined }),
       columns: columns.map((column) => (column.isUuid ? uuidColumn(column.name) : typedColumn(column))),
       partitions,
       keeping: "in place",

@@ -1,39 +1,22 @@
-import { type Cause, fault, field, published, quarantine, view } from "#definition";
-import { type Column, coalesce, type DataFrame, lit, max, sum, when } from "#spark-connect";
+import { type Cause, fault, inBook, quarantine } from "#definition";
+import { type Column, coalesce, col, type DataFrame, lit, max, sum, when } from "#spark-connect";
+import { bookClosings } from "./plans/by-pass.ts";
 import { termValues } from "./plans/terms.ts";
 import { validations } from "./request.ts";
 import {
   brokenOpenings,
   contradictions,
-  isBefore,
+  hasTapInPeriod,
+  isExamined,
+  isHistory,
   isWallet,
   mergeEqualRows,
   reusedIds,
   signedFare,
   type Term,
 } from "./rules/index.ts";
-import { contradictoryPasses, openings, passes, repeats, tallies } from "./steps.ts";
-
-// These are read from jobs of earlier releases too, so their names and types are part of the lake's format.
-const publishedByPass = published("by_pass", {
-  pass_id: field.text(),
-  operator: field.text(),
-  opening: field.money(),
-  closing: field.money(),
-});
-
-const publishedTotals = published("passes", {
-  pass_id: field.text(),
-  closing_pass_taps: field.integer(),
-  last_opening_at: field.timestamp(),
-  last_published_at: field.timestamp(),
-});
-
-export const publishedPasses = view({
-  needs: { publishedByPass, publishedTotals },
-  build: ({ publishedByPass, publishedTotals }) =>
-    publishedByPass.join(publishedTotals, ["pass_id", "period"], "inner"),
-});
+import { contradictoryPasses, openings, passes, tallies } from "./steps.ts";
+import { repeats } from "./taps.ts";
 
 const twoOf = (what: string): Cause => ({ reason: `a pass has two ${what}`, remedy: "Give all its taps the same." });
 
@@ -58,8 +41,9 @@ const reusedTransactionId = fault({
       remedy: "Give each tap its own id, or remove the wrong row.",
     },
   },
-  needs: { repeats },
-  build: ({ repeats }) => reusedIds(repeats).withColumn("cause", lit("reused")),
+  needs: { repeats, passes },
+  build: ({ repeats, passes }) =>
+    reusedIds(repeats).join(passes.filter(isExamined), ["pass_id"], "semi").withColumn("cause", lit("reused")),
 });
 
 const paidTwiceOrNever = fault({
@@ -67,30 +51,47 @@ const paidTwiceOrNever = fault({
   causes: {
     missing: {
       reason: "earlier taps of a pass are missing from the input, so it would be paid twice",
-      remedy: "Supply the whole history of each pass.",
+      remedy: "Supply the whole history of each pass or, if the input holds only what is new, set `opening: book`.",
     },
     late: {
       reason: "a pass has taps that came late, or were quarantined, in a period already published",
-      remedy: "Rerun that earlier period with them first, or correct it if it is closed.",
+      remedy:
+        "Rerun that earlier period with them first, or correct it if it is closed. To pay them now instead, set `opening: book`.",
     },
     skipped: {
       reason: "a pass has taps in an earlier period that was never published",
-      remedy: "Run that period first.",
+      remedy: "Run that period first. To pay them now instead, set `opening: book`.",
     },
     changed: {
       reason: "a pass's earlier taps, or the params, are not those that were published",
       remedy: "Supply the same, or rerun or correct the earlier period with these first.",
     },
+    unknown: {
+      reason: "the book's files do not tell all of a pass's standing",
+      remedy: "Give its whole history once, with `opening: inputs`.",
+    },
   },
-  needs: { openings, passes, publishedPasses },
-  build: ({ openings, passes, publishedPasses }, { publishedPeriods }) =>
-    brokenOpenings(openings, publishedPeriods.length > 0 ? passes : passes.limit(0), publishedPasses, publishedPeriods),
+  needs: { openings, passes, tallies, book: inBook(tallies) },
+  build({ openings, passes, tallies, book }, { opening, publishedPeriods, currency }) {
+    if (opening === "inputs" && publishedPeriods.length > 0)
+      return brokenOpenings(
+        { openings, passes, book, closings: bookClosings(book, tallies, currency) },
+        publishedPeriods,
+      );
+    return passes
+      .filter(
+        col("needs_history")
+          .and(hasTapInPeriod)
+          .and(opening === "book"),
+      )
+      .withColumns({ cause: lit("unknown"), detail: lit("two operators came first at once, or an id was reused") });
+  },
 });
 
 export const quarantined = quarantine({
   unit: { name: "pass", plural: "passes", key: ["pass_id"] },
   faults: [contradictoryTerms, reusedTransactionId, paidTwiceOrNever],
-  heldBack: { input: validations, amounts: (rows, { period }) => atStake(rows, isBefore(period)) },
+  heldBack: { input: validations, amounts: (rows, context) => atStake(rows, isHistory(context)) },
 });
 
 /** A bad pass cannot be worked out, so this is its greatest price or, for a wallet, its fares of the period. */

@@ -1,4 +1,4 @@
-// Nothing is paid twice or never.
+// Given the whole history, nothing is paid twice or never.
 import { expect, test } from "vitest";
 import { Engine } from "#engine";
 import { openBook } from "#test/book";
@@ -11,7 +11,12 @@ const late = on("2026-01-20", "C");
 
 function network() {
   const book = openBook(sail);
-  const request = (period, taps) => ({ period, params: { ledger: false }, inputs: { validations: taps.flat() } });
+  const request = (period, taps) => ({
+    period,
+    opening: "inputs",
+    params: { ledger: false },
+    inputs: { validations: taps.flat() },
+  });
   return {
     ...book,
     request,
@@ -21,7 +26,12 @@ function network() {
 }
 
 test.each([
-  ["its earlier taps are missing", "2026-02", [february], /missing from the input.*Supply the whole history/],
+  [
+    "its earlier taps are missing",
+    "2026-02",
+    [february],
+    /missing from the input.*Supply the whole history.*opening: book/,
+  ],
   ["a tap came late", "2026-02", [january, late, february], /came late.*Rerun that earlier period/],
   ["a tap came late on a pass that has since gone quiet", "2026-02", [january, late], /came late/],
   ["a whole pass came late", "2026-02", [january, on("2026-01-20", "A", "P2")], /came late/],
@@ -119,7 +129,7 @@ test.skipIf(!spark)("Spark too finds late taps and stale periods", async () => {
   expect(await isStale("2026-02")).toBe(true);
 });
 
-test("passes at rest are left alone while their history is as it was checked, and checked again once it is not", async () => {
+test("passes at rest are left alone while their history is as it was counted, and checked again once it is not", async () => {
   const book = openBook(sail);
   const [ancient, january, february] = [
     rides("OLD", ["A"], { day: "2025-06-01" }),
@@ -130,8 +140,8 @@ test("passes at rest are left alone while their history is as it was checked, an
   const run = (period, validations, more) => book.run({ period, inputs: { validations }, ...more });
   const march = (earlier, more) => run("2026-03", [...earlier, ...rides("M", ["B"])], { dryRun: true, ...more });
   const passesOf = ({ steps }) => steps.find(({ name }) => name === "passes").rows;
-  expect(passesOf(await run("2026-01", history))).toBe(1);
-  expect(passesOf(await run("2026-02", history))).toBe(2);
+  expect(passesOf(await run("2026-01", history))).toBe(2);
+  expect(passesOf(await run("2026-02", history))).toBe(1);
   expect(passesOf(await march(history.toReversed()))).toBe(1);
 
   const repriced = history.map((tap) => (tap.pass_id === "J" ? { ...tap, price: "11.00" } : tap));
@@ -139,7 +149,6 @@ test("passes at rest are left alone while their history is as it was checked, an
   expect((await march([...history, ...rides("LATE", ["A"], { day: "2026-01-20" })])).error.message).toContain(
     "came late",
   );
-  expect(passesOf(await march(history, { params: { countTransfers: true } }))).toBe(3);
   await run("2026-01", repriced);
   expect((await march(history)).error.message).toContain("are not those that were published");
   await run("2026-02", history, { onBadRows: "quarantine" });

@@ -1,17 +1,16 @@
 import { counted, defineJob, view, warning } from "#definition";
 import { totalOf } from "#money";
-import { coalesce, col, lit, sum } from "#spark-connect";
-import { publishedPasses } from "./bad-data.ts";
+import { coalesce, col, count, lit, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
 import { operatorExplainers } from "./explain/operators.ts";
 import { passExplainers } from "./explain/passes.ts";
-import { months } from "./history.ts";
 import { report } from "./report/index.ts";
 import { params } from "./request.ts";
-import { droppedCopies, endsWithNegativeWeight, numberOfPeriod, stalePeriods } from "./rules/index.ts";
+import { droppedCopies, endsWithNegativeWeight, startOf } from "./rules/index.ts";
 import { SAMPLE_PERIOD, sampleTaps } from "./sample.ts";
-import { repeats, tallies } from "./steps.ts";
+import { tallies } from "./steps.ts";
 import { byOperator, byPass, ledger, soundPasses, transfers, usage } from "./tables.ts";
+import { repeats } from "./taps.ts";
 
 const shared = view({
   needs: { byOperator },
@@ -38,9 +37,24 @@ export const compensation = defineJob({
     warning({
       code: "no_taps",
       message: () => "No tap counts in this month, so nothing was shared. Check the period.",
-      needs: { months, usage },
-      build: async ({ months, usage }, { period }) =>
-        months.filter(col("month").lt(numberOfPeriod(period.name))).limit((await usage.first()) ? 0 : 1),
+      needs: { usage },
+      build: ({ usage }, { opening }) =>
+        usage
+          .agg(count().alias("rows"))
+          .filter(col("rows").eq(0))
+          .limit(opening === "inputs" ? 1 : 0),
+    }),
+    warning({
+      code: "no_history",
+      message: (passes) =>
+        `This is the book's first month, and ${counted(passes, "pass was", "passes were")} sold before it. One that rode then is shared again here. To go live, give the history of the passes that are still open.`,
+      needs: { soundPasses },
+      build: ({ soundPasses }, { period, opening, publishedPeriods }) =>
+        soundPasses.filter(
+          col("sold_at")
+            .lt(startOf(period))
+            .and(opening === "book" && publishedPeriods.length === 0),
+        ),
     }),
     warning({
       code: "negative_trips",
@@ -52,14 +66,9 @@ export const compensation = defineJob({
     }),
   ],
   summary: [shared],
-  // The input holds earlier months too, so its rows would hide a month that came half empty.
   watched: [
     shared,
     view({ needs: { usage }, build: ({ usage }) => usage.agg(coalesce(sum("validations"), lit(0n)).alias("taps")) }),
   ],
-  stalePeriods: view({
-    needs: { publishedPasses },
-    build: ({ publishedPasses }, { publishedPeriods }) => stalePeriods(publishedPasses, publishedPeriods),
-  }),
   sample: { period: SAMPLE_PERIOD, generate: (spark, options) => ({ validations: sampleTaps(spark, options) }) },
 });

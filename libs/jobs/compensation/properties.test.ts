@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { openBook } from "#test/book";
-import { sumOf, toCents, toMoney } from "#test/cents";
+import { toMoney } from "#test/cents";
 import { engines, isLong, sail } from "#test/parts";
 import { plainCompensation } from "./testing/plain.ts";
 
@@ -68,23 +68,6 @@ describe.each(engines)("on $name", (engine) => {
       await expectPlainResults(openBook(engine), rows, period, params);
     });
     await fc.assert(agrees, isLong ? runs(20, 4) : runs(12, 1));
-  });
-
-  test("months published one after another, with no ledger, pay each cent once", async () => {
-    const paysOnce = fc.asyncProperty(network, counting, async (rows, params) => {
-      const book = openBook(engine);
-      const shared = [];
-      for (const period of MONTHS.slice(0, 3)) {
-        shared.push((await expectPlainResults(book, rows, period, { ...params, ledger: false })).summary.shared);
-      }
-      const lastClosings = new Map();
-      for (const period of MONTHS.slice(0, 3)) {
-        for (const row of plainCompensation(rows, period, params).by_pass)
-          lastClosings.set(`${row.pass_id} ${row.operator}`, row.closing);
-      }
-      expect(sumOf(shared.map(toCents))).toBe(sumOf([...lastClosings.values()].map(toCents)));
-    });
-    await fc.assert(paysOnce, runs(5, 1));
   });
 
   test("40 operators on one pass, beside passes with few", async () => {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Context, params as defineParams, field, input } from "#definition";
-import { isType, isUpToEndOf, MAX_PASSENGERS, PRICE_LIMIT } from "./rules/index.ts";
+import { isType, MAX_PASSENGERS, PRICE_LIMIT } from "./rules/index.ts";
 
 export const params = defineParams({
   weight: z
@@ -16,9 +16,9 @@ const PRICE = { min: "0", below: `${PRICE_LIMIT}` };
 
 export const validations = input({
   name: "validations",
-  description: "One row per tap, with the whole history of each pass",
+  description: "One row per tap: the period's, or the whole history of each pass",
   key: ["pass_id", "transaction_id"],
-  keep: "if copied",
+  counted: { date: "validated_at", amount: "fare", hasIds: true, ignoring: ["product", "sold_at", "line"] },
   columns: {
     pass_id: field.text({ aliases: ["VENT_PURCHASE_NUMBER"], description: "The pass" }),
     price: field.money({
@@ -56,5 +56,4 @@ export const validations = input({
     sold_at: field.timestamp({ aliases: ["VENT_FECHA_INS"], optional: true, description: "For reports" }),
     line: field.text({ aliases: ["LINEA"], optional: true, description: "For reports" }),
   },
-  scope: ({ period }) => isUpToEndOf(period),
 });

@@ -5,7 +5,8 @@ import { dailyFlows } from "./plans/daily.ts";
 import { bandsOf, ledger as buildLedger } from "./plans/ledger.ts";
 import type { Run } from "./request.ts";
 import { hasTapInPeriod, operatorNets, positionsOf, transfersOf, usageOf } from "./rules/index.ts";
-import { appearances, openings, passes, taps } from "./steps.ts";
+import { openings, passes, tallies } from "./steps.ts";
+import { taps } from "./taps.ts";
 
 /** The passes that the period pays for. */
 export const soundPasses = view({
@@ -25,9 +26,9 @@ export const byPass = table({
     closing: field.money({ description: "Its entitlement at the end of the period" }),
     movement: field.money({ description: "closing - opening" }),
   },
-  needs: { appearances, soundPasses, openings },
-  build: ({ appearances, soundPasses, openings }, { currency }) =>
-    positionsOf(withPassSums(appearances, soundPasses), openings, currency),
+  needs: { tallies, soundPasses, openings },
+  build: ({ tallies, soundPasses, openings }, { currency }) =>
+    positionsOf(withPassSums(tallies, soundPasses), openings, currency),
 });
 
 export const ledger = table({
@@ -46,9 +47,8 @@ export const ledger = table({
     movement: field.money({ description: "What this tap changed it by" }),
   },
   when: (params: Run["params"]) => params.ledger,
-  needs: { taps, appearances, passes: soundPasses },
-  build: async (sources, { period, params, currency }) =>
-    buildLedger(sources, await bandsOf(sources.passes), period, params, currency),
+  needs: { taps, tallies, passes: soundPasses },
+  build: async (sources, { params, currency }) => buildLedger(sources, await bandsOf(sources.passes), params, currency),
 });
 
 export const daily = step({
@@ -102,5 +102,5 @@ export const usage = table({
     passengers: field.integer({ description: "Net of cancellations" }),
   },
   needs: { taps, quarantined },
-  build: ({ taps, quarantined }, { period }) => usageOf(taps.join(quarantined, ["pass_id"], "anti"), period),
+  build: ({ taps, quarantined }) => usageOf(taps.join(quarantined, ["pass_id"], "anti")),
 });

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type Context, day, params as defineParams, input, quarantine } from "#definition";
 import { col } from "#spark-connect";
-import { MOVEMENTS } from "../reconciliation/request.ts";
+import { MOVEMENTS, RECONCILED } from "../reconciliation/request.ts";
 import { MIN_MONTHS } from "./rules/features.ts";
 
 export const params = defineParams({
@@ -30,7 +30,11 @@ export const params = defineParams({
 });
 export type Run = Context<z.output<typeof params>>;
 
-export const movements = input({ ...MOVEMENTS, scope: ({ period }) => col("posted_on").lte(day(period.lastDay)) });
+export const movements = input({
+  ...MOVEMENTS,
+  otherwise: RECONCILED,
+  scope: ({ period }) => col("posted_on").lte(day(period.lastDay)),
+});
 
 // With one invoice missing, a customer would look better or worse than they are.
 export const quarantined = quarantine({ unit: { name: "customer", plural: "customers", key: ["customer"] } });

@@ -1,7 +1,7 @@
-import { counted, JobFailure, type Period, step } from "#definition";
+import { counted, JobFailure, type Period, step, withoutQuarantined } from "#definition";
 import { col, count, type DataFrame, lit, unionAll, when } from "#spark-connect";
 import { monthOf } from "../months.ts";
-import { delivered } from "../reconciliation/steps.ts";
+import { deliveredOnce, deliveriesStep } from "../reconciliation/delivered.ts";
 import { AS_FIGURE } from "../repeatable.ts";
 import { assembled, fitForest, fitPlaces, predict } from "./forest.ts";
 import { movements, quarantined, type Run } from "./request.ts";
@@ -22,7 +22,7 @@ const FOREST_CLASS = "classification.RandomForestClassificationModel";
 export const activity = step({
   name: "activity",
   description: "Each customer's sums, by month of posting and month of invoice",
-  needs: { counting: delivered(movements, quarantined).counting },
+  needs: { counting: deliveredOnce(withoutQuarantined(movements, quarantined), deliveriesStep(movements)) },
   build: ({ counting }) => activityOf(counting),
 });
 

@@ -1,5 +1,5 @@
 import { type Answer, explainer, ifAnyRows, type JsonRow, only, type Question, type Section } from "#definition";
-import { asDifference, asSum } from "#money";
+import { addedUp, asDifference, asSum } from "#money";
 import { movements } from "./request.ts";
 import { TOTAL_OF } from "./rules/invoices.ts";
 import { consolidated, invoices } from "./tables.ts";
@@ -26,18 +26,31 @@ function whyStatus({ status }: JsonRow, { say }: Question): string {
 async function explain(asked: Question): Promise<Answer> {
   const { kept, row, say } = asked;
   const source = kept.has(consolidated) ? consolidated : movements;
-  const { rows, isCut } = await kept.find(source, only(row, ["invoice"]), ["posted_on", "kind", "file", "amount"]);
+  const { rows: found, isCut } = await kept.find(source, only(row, ["invoice"]), [
+    "posted_on",
+    "kind",
+    "file",
+    "amount",
+  ]);
+  // The book also carries the movements of invoices that this period does not list.
+  const [first, last] = [Object(asked.params).from ?? "", asked.period.name];
+  const rows = found.filter(
+    ({ invoiced_on }) => String(invoiced_on) >= first && String(invoiced_on).slice(0, 7) <= last,
+  );
   const isOwn = ({ customer, invoiced_on }: JsonRow): boolean =>
     customer === row.customer && String(invoiced_on).startsWith(String(row.invoice_month));
   const listed = (title: string, some: JsonRow[]): Section[] =>
     ifAnyRows({ title, rows: some.map((one) => only(one, SHOWN)), isCut });
+  const amountsOf = (kind: string): JsonRow[string][] =>
+    rows.filter((one) => isOwn(one) && one.kind === kind).map(({ amount = null }) => amount);
+  const hasAll = Object.entries(TOTAL_OF).every(([kind, total]) => addedUp(amountsOf(kind)) === row[total]);
   const sums = Object.entries(TOTAL_OF).map(([kind, total]) => {
-    const amounts = rows.filter((one) => isOwn(one) && one.kind === kind).map(({ amount }) => amount);
-    return `${total} (${kind}) = ${amounts.length > 1 && !isCut ? `${asSum(amounts)} = ` : ""}${row[total]}`;
+    const amounts = amountsOf(kind);
+    return `${total} (${kind}) = ${amounts.length > 1 && hasAll ? `${asSum(amounts)} = ` : ""}${row[total]}`;
   });
   const note = say(
-    "This job read its files in place, and kept no movement. The param movements=true keeps them.",
-    "Este trabajo leyó sus ficheros sin copiarlos, y no guardó los movimientos. El parámetro movements=true los guarda.",
+    "Some of its movements were read in place before the book kept them, and cannot be shown.",
+    "Algunos de sus movimientos se leyeron sin copiarlos antes de que el libro los guardara, y no se pueden mostrar.",
   );
   return {
     sections: [
@@ -49,7 +62,7 @@ async function explain(asked: Question): Promise<Answer> {
       { title: say("Sums", "Sumas"), lines: [...sums, whyStatus(row, asked)] },
     ],
     conclusion: `${say("Balance = billed + adjusted - collected", "Saldo = facturado + ajustado - cobrado")} = ${asDifference(asSum([row.billed, row.adjusted]), row.collected)} = ${row.balance}`,
-    notes: kept.has(source) ? [] : [note],
+    notes: hasAll || isCut ? [] : [note],
   };
 }
 

@@ -1,4 +1,4 @@
-import { defineJob, view, warning } from "#definition";
+import { counted, defineJob, view, warning } from "#definition";
 import { totalOf } from "#money";
 import { coalesce, col, lit, named, sum } from "#spark-connect";
 import { checks } from "./checks.ts";
@@ -27,6 +27,19 @@ export const reconciliation = defineJob({
         'All payments are negative, so they add to the debts. If that is how the source writes them, set `negate: { amount: [{ column: kind, operator: "=", value: RECA }] }`.',
       needs: { deliveries },
       build: ({ deliveries }) => allNegativePayments(deliveries),
+    }),
+    warning({
+      code: "no_history",
+      message: (count) =>
+        `This is the book's first month, and it has payments or rebillings of ${counted(count, "older invoice")} whose bills it lacks. To go live, give the history of the invoices that are still open.`,
+      needs: { invoices },
+      build: ({ invoices }, { period, opening, publishedPeriods }) =>
+        invoices.filter(
+          col("status")
+            .eq("orphan")
+            .and(col("invoice_month").lt(period.name))
+            .and(opening === "book" && publishedPeriods.length === 0),
+        ),
     }),
   ],
   // The summary adds up every month so far, and would hide one that came half empty.

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Context, day, params as defineParams, field, type InputSpec, input, month } from "#definition";
-import { allOf, col } from "#spark-connect";
+import { type Column, col, lit } from "#spark-connect";
 
 export const from = month
   .optional()
@@ -55,13 +55,16 @@ export const MOVEMENTS: InputSpec = {
   },
 };
 
-export const movements = input({
-  ...MOVEMENTS,
-  keep: "if copied",
-  scope: ({ period, params: { from } }: Run) =>
-    allOf([
-      col("posted_on").lte(day(period.lastDay)),
-      col("invoiced_on").lte(day(period.lastDay)),
-      ...(from ? [col("invoiced_on").gte(day(`${from}-01`))] : []),
-    ]),
-});
+export function isFrom({ params: { from } }: Context<{ from?: string }>): Column {
+  return from ? col("invoiced_on").gte(day(`${from}-01`)) : lit(true);
+}
+
+/** A movement that is posted before its invoice's month is carried from its own month, and shown from the invoice's. */
+export function isInvoicedBy({ period }: Context): Column {
+  return col("invoiced_on").lte(day(period.lastDay));
+}
+
+export const movements = input({ ...MOVEMENTS, counted: { date: "posted_on", amount: "amount" }, scope: isFrom });
+
+/** For the models, which need no files where the book is reconciled every month. */
+export const RECONCILED = { type: "reconciliation", input: movements };

@@ -1,9 +1,11 @@
+// The way from movements to each invoice's sums.
 import {
-  filesOf,
-  type Input,
+  carried,
+  field,
+  historyOf,
   JobFailure,
-  outOfScope,
-  type Quarantine,
+  type Node,
+  published,
   quarantine,
   type Step,
   step,
@@ -11,64 +13,87 @@ import {
   view,
   withoutQuarantined,
 } from "#definition";
-import type { Row } from "#spark-connect";
-import { movements } from "./request.ts";
-import { deliveriesOf, inBothForms } from "./rules/deliveries.ts";
-import { subtotalsOf, unevenOf } from "./rules/invoices.ts";
+import { col, lit, max, when } from "#spark-connect";
+import { monthOf } from "../months.ts";
+import { deliveredOnce, deliveriesStep } from "./delivered.ts";
+import { attributes, isInvoicedBy, movements, type Run } from "./request.ts";
+import { addedUp, asSubtotals, isFromMonth, SUBTOTAL_KEY, unevenOf } from "./rules/invoices.ts";
 
-const MONTHS_NAMED = 6;
-const FILES_NAMED = 5;
+export const INVOICE = { name: "invoice", plural: "invoices", key: ["invoice"] };
 
-export const quarantined = quarantine({
-  unit: { name: "invoice", plural: "invoices", key: ["invoice"] },
-  heldBack: { input: movements, amounts: (rows) => rows },
+export const quarantined = quarantine({ unit: INVOICE, heldBack: { input: movements, amounts: (rows) => rows } });
+
+const history = historyOf(movements);
+
+/** The period's movements, late ones too, and any history beside them. */
+export const given = view({
+  needs: { movements, history },
+  build: ({ movements, history }, { opening }) => (opening === "inputs" ? movements.unionByName(history) : movements),
 });
 
-/** `counting` is the movements that count, once it is known that none was delivered in two forms. */
-export function delivered(source: Input, left: Quarantine): { deliveries: Step; counting: View } {
-  const deliveries = step({
-    name: "deliveries",
-    description:
-      "Each file's count and sum by kind and month of posting. One found both raw and consolidated fails the job",
-    needs: { source, leftOut: outOfScope(source), files: filesOf(source) },
-    build: ({ source, leftOut, files }) => deliveriesOf(source, leftOut, files),
-  });
-  const counting = view({
-    needs: { rows: withoutQuarantined(source, left), deliveries },
-    async build({ rows, deliveries }) {
-      const doubled = await inBothForms(deliveries).orderBy("posted_in", "kind", "file").collect();
-      if (doubled.length > 0) throw deliveredTwice(doubled);
-      return rows;
-    },
-  });
-  return { deliveries, counting };
-}
+export const deliveries = deliveriesStep(movements, given, isInvoicedBy);
 
-export const { deliveries, counting } = delivered(movements, quarantined);
+// The first release stored these too, so their names are part of the lake's format.
+const SUBTOTALS = {
+  invoice: field.text(),
+  customer: field.text(),
+  month_number: field.integer(),
+  ...attributes,
+  billed: field.money(),
+  adjusted: field.money(),
+  collected: field.money(),
+  has_bill: field.integer(),
+};
 
-export const subtotals = step({
+/** The first release's sums will do, unless its last job lacked a month or left out a movement that was already posted. */
+const formerSubtotals = view({
+  needs: {
+    stored: published("subtotals", SUBTOTALS),
+    delivered: published("deliveries", { posted_in: field.text(), is_in_scope: field.boolean() }),
+  },
+  async build({ stored, delivered }, { period, params: { from } }: Run) {
+    const isOfLast = col("period").eq(period.name);
+    const mayBeInvoicedLater = col("is_in_scope")
+      .not()
+      .and(from === undefined);
+    const gap = await delivered
+      .filter(col("posted_in").between(from ?? "", period.name))
+      .groupBy("posted_in")
+      .agg(max(when(isOfLast, mayBeInvoicedLater)).alias("has_left_out"))
+      .filter(col("has_left_out").eqNullSafe(lit(false)).not())
+      .first();
+    if (gap) throw new JobFailure("history_needed", `The sums of ${period.name} lack movements of ${gap.posted_in}.`);
+    return stored;
+  },
+});
+
+export const subtotals = carried({
   name: "subtotals",
   description: "The three sums of the movements that agree on invoice, customer, month and attributes",
-  needs: { counting },
-  build: ({ counting }) => subtotalsOf(counting),
+  key: SUBTOTAL_KEY,
+  columns: SUBTOTALS,
+  fixedParams: { from: "same or later" },
+  needs: { counting: deliveredOnce(withoutQuarantined(movements, quarantined), deliveries) },
+  build: ({ opening, counting }, { params }: Run) =>
+    addedUp(opening.filter(isFromMonth(params.from)).unionByName(asSubtotals(counting))),
+  fromHistory: { needs: { history }, build: ({ history }) => asSubtotals(history) },
+  formerly: formerSubtotals,
 });
 
-export const uneven = step({
-  name: "uneven_invoices",
-  description: "The invoice numbers that have several subtotals",
-  needs: { subtotals },
-  build: ({ subtotals }) => unevenOf(subtotals),
-});
-
-function deliveredTwice(files: Row[]): JobFailure {
-  const monthOf = ({ kind, posted_in }: Row): string => `${kind} of ${posted_in}`;
-  const some = (items: string[], most: number, separator: string): string =>
-    [...items.slice(0, most), ...(items.length > most ? [`and ${items.length - most} more`] : [])].join(separator);
-  const lines = [...new Set(files.map(monthOf))].map((month) => {
-    const names = (isRaw: boolean): string[] =>
-      files.filter((row) => monthOf(row) === month && row.is_raw === isRaw).map(({ file }) => String(file));
-    return `${month} is in ${some(names(false), FILES_NAMED, ", ")}, and raw in ${some(names(true), FILES_NAMED, ", ")}`;
+/** Those of some subtotals that the period's tables show. */
+export function listed(rows: Node): View {
+  return view({
+    needs: { rows: withoutQuarantined(rows, quarantined) },
+    build: ({ rows }, { period, params }: Run) =>
+      rows.filter(isFromMonth(params.from).and(col("month_number").lte(monthOf(period)))),
   });
-  const message = `These movements would count twice:\n${some(lines, MONTHS_NAMED, "\n")}\nGive only the raw files, or only the consolidated ones.`;
-  return new JobFailure("delivered_twice", message);
+}
+
+export function unevenStep(subtotals: Node): Step {
+  return step({
+    name: "uneven_invoices",
+    description: "The invoice numbers that have several subtotals",
+    needs: { subtotals },
+    build: ({ subtotals }) => unevenOf(subtotals),
+  });
 }

@@ -1,14 +1,16 @@
-import { field, filesOf, step, table } from "#definition";
+import { field, filesOf, inBook, step, table } from "#definition";
 import { broadcast } from "#spark-connect";
-import { attributes, movements, type Run } from "./request.ts";
+import { attributes, isFrom, isInvoicedBy, movements, type Run } from "./request.ts";
 import { invoicesOf } from "./rules/invoices.ts";
 import * as statistical from "./rules/statistics.ts";
 import * as totals from "./rules/totals.ts";
-import { counting, subtotals, uneven } from "./steps.ts";
+import { given, listed, quarantined, subtotals, unevenStep } from "./steps.ts";
 
 const total = field.money({ precision: 28 });
 const sums = { invoices: field.integer(), billed: total, adjusted: total, collected: total, balance: total };
 const invoiceMonth = field.text({ description: "As in 2024-11" });
+
+const shown = listed(subtotals);
 
 export const invoices = table({
   name: "invoices",
@@ -32,8 +34,8 @@ export const invoices = table({
       },
     ),
   },
-  needs: { subtotals, uneven },
-  build: ({ subtotals, uneven }) => invoicesOf(subtotals, uneven),
+  needs: { shown, uneven: unevenStep(shown) },
+  build: ({ shown, uneven }) => invoicesOf(shown, uneven),
 });
 
 export const byMonth = table({
@@ -106,7 +108,11 @@ export const consolidated = table({
   key: ["invoice", "customer", "invoiced_on", "posted_on", "kind", "file", "amount", ...Object.keys(attributes)],
   columns: movementColumns,
   when: (params: Run["params"]) => params.movements,
-  needs: { counting, files: filesOf(movements) },
-  build: ({ counting, files }) =>
-    counting.join(broadcast(files), ["file_number"], "inner").select(...Object.keys(movementColumns)),
+  needs: { given, files: filesOf(movements), book: inBook(movements), quarantined },
+  build({ given, files, book, quarantined }, context: Run) {
+    const names = Object.keys(movementColumns);
+    const own = given.join(broadcast(files), ["file_number"], "inner").select(...names);
+    const all = context.opening === "book" ? own.unionByName(book.filter(isFrom(context)).select(...names)) : own;
+    return all.filter(isInvoicedBy(context)).join(quarantined, ["invoice"], "anti");
+  },
 });

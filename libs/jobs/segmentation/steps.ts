@@ -12,8 +12,8 @@ import {
   vectorToArray,
 } from "#spark-connect";
 import { AMOUNTS, invoicesOf } from "../reconciliation/rules/invoices.ts";
-import { subtotals, uneven } from "../reconciliation/steps.ts";
 import { AS_FIGURE, FIGURE, inFixedOrder, SEED } from "../repeatable.ts";
+import { subtotals, uneven } from "./invoices.ts";
 import type { Run } from "./params.ts";
 import { CATEGORIES, commonValuesOf, spreadOf, standardised } from "./rules/scaling.ts";
 

@@ -1,4 +1,4 @@
-import { field, input, isIn } from "#definition";
+import { field, input } from "#definition";
 import { type Column, coalesce, lit, upper } from "#spark-connect";
 import type { Run } from "./params.ts";
 import { CONTRACT_KEY, OFFICE_KEY, PAIR_KEY, PERSON_KEY } from "./rules/keys.ts";
@@ -165,14 +165,13 @@ export const accruals = input({
   description: "What each contract earned. Without it, only `rates` is built",
   optional: true,
   key: [...CONTRACT_KEY, "concept"],
-  keep: "always",
+  counted: { date: "date", amount: "amount" },
   columns: {
     ...contractKey,
     concept: field.text({ aliases: ["concepto"] }),
     amount: field.money({ aliases: ["importe"], description: "Negative for a clawback" }),
     date: field.date({ aliases: ["fecha"] }),
   },
-  scope: ({ period }) => isIn(period, "date"),
 });
 
 export const allInputs = [

@@ -1,4 +1,4 @@
-import { counted } from "#contract";
+import { counted, LakeDamage } from "#contract";
 import { col, type DataFrame, type ExecuteOptions, type Field, lit, type SparkSession } from "#spark-connect";
 import type { Place } from "#storage";
 import { fingerprintOf, type ParquetFile, parquetFilesIn, rowsIn } from "./parquet-files.ts";
@@ -58,6 +58,14 @@ export class LakeFiles {
     if (fingerprint && fingerprint !== fingerprintOf(files))
       throw damaged(this.at(folder), "its files are not those that were written");
     return files;
+  }
+
+  /** For rows that it is better to do without than to stop for. */
+  async isWhole(stored: StoredRows): Promise<boolean> {
+    return this.filesOf(stored).then(
+      () => true,
+      (error: unknown) => (error instanceof LakeDamage ? false : Promise.reject(error)),
+    );
   }
 
   /** With `parts`, only their rows, where the rows have the column that tells. */

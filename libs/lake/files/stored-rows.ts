@@ -1,5 +1,6 @@
 // What a record says of the Parquet that it points to.
 import { z } from "zod";
+import { opening } from "#contract";
 import type { Field } from "#spark-connect";
 
 const names = z.array(z.string());
@@ -11,6 +12,26 @@ export type Parts = z.output<typeof parts>;
 const encryption = z.object({ keyId: z.string(), columns: names });
 export type Encryption = z.output<typeof encryption>;
 
+/** Of the rows of an input that a job counted. */
+const counted = z.object({
+  opening,
+  /** By `file_number`. Files with one `id` have the same content. */
+  files: z.array(z.object({ name: z.string(), id: z.string().nullable() })),
+  /** No row is dated in any other. */
+  months: names,
+  /** The months for which these rows take the place of all that earlier jobs counted. */
+  replaces: names,
+  /** The months of the rows that it was given again. */
+  skipped: names,
+  /** How many are dated in the job's period, and how many came late. */
+  inPeriod: z.int(),
+  late: z.int(),
+});
+export type Counted = z.output<typeof counted>;
+
+/** Of the state that a job carried forward: the params that it was worked out with. */
+const carried = z.object({ opening, params: z.record(z.string(), z.unknown()) });
+
 /** Rows that a job wrote, as Parquet that never changes. */
 export const storedRows = z.object({
   /** Relative to the lake, so that a lake can be moved. */
@@ -20,6 +41,8 @@ export const storedRows = z.object({
   /** Of its files' sizes and ends, which is quick to work out at any size. The first release stored none. */
   fingerprint: z.string().optional(),
   encryption: encryption.optional(),
+  counted: counted.optional(),
+  carried: carried.optional(),
 });
 export type StoredRows = z.output<typeof storedRows>;
 

@@ -194,16 +194,15 @@ test("a job that kept too little shows what it has, and names the param", async 
     Object.fromEntries(Object.keys(movement).map((name) => [name, rows.map((row) => row[name])])),
   );
   const inPlace = parquetFolder(`{"m.parquet": ${columns}}`);
-  const invoice = async (movements, params) =>
-    ask(book, await book.run({ type: "reconciliation", inputs: { movements }, params, dryRun: true }), "invoices", {
+  const invoice = async (movements) =>
+    ask(book, await book.run({ type: "reconciliation", inputs: { movements }, dryRun: true }), "invoices", {
       invoice: "A",
     });
   const balance = "Balance = billed + adjusted - collected = 10.00 + 0.00 - 5.50 = 4.50";
   expect(await invoice(inPlace)).toMatchObject({
-    notes: [expect.stringContaining("movements=true")],
     conclusion: balance,
+    text: expect.stringContaining("4.00\nm.parquet"),
   });
-  expect((await invoice(inPlace, { movements: true })).text).toContain("4.00\nm.parquet");
   expect((await invoice(rows)).text).toMatch(/4.00\nmovements.csv.*collected \(RECA\) = 1.50 \+ 4.00 = 5.50/s);
 });
 

@@ -44,7 +44,7 @@ export async function explain(
   const given = keyOf(pairs, stored.columns, name);
 
   return services.withEngineSession(async ({ spark }) => {
-    const kept = await KeptRows.open(job, services.lake, spark, caller);
+    const kept = await KeptRows.open(job, definition, services.lake, spark, caller);
     const found = await kept.search(stored, kept.rowsOf(stored), given, stored.orderBy, MAX_ROWS);
     const [row] = found.rows;
     const say = sayIn(language);
@@ -78,6 +78,7 @@ export async function explain(
       params,
       currency: job.status.manifest.currency,
       publishedPeriods: [],
+      opening: job.status.manifest.opening,
     };
     const answer = await (payees ? explainCorrection(question, payees, definition) : explainer?.explain(question));
     const { sections, conclusion, notes = [] } = answer ?? describeColumns(question, stored.columns, table);

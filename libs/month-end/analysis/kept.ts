@@ -1,8 +1,17 @@
 import { type Caller, type JsonRow, Refusal } from "#contract";
-import { type Kept, type Listing, QUARANTINE_TABLE, type Stored } from "#definition";
+import {
+  isCarried,
+  isCounted,
+  type JobDefinition,
+  type Kept,
+  type Listing,
+  QUARANTINE_TABLE,
+  type Stored,
+  schemaOf,
+} from "#definition";
 import { toJsonRow } from "#engine";
 import type { JobRecord, Lake, StoredRows } from "#lake";
-import { absentColumns, readKept } from "#pipeline";
+import { absentColumns, readKept, rowsBehind } from "#pipeline";
 import { allOf, col, DataFrame, lit, type Ordering, type SparkSession } from "#spark-connect";
 
 const ROWS_SHOWN = 200;
@@ -16,16 +25,34 @@ export class KeptRows implements Kept {
     private readonly job: JobRecord,
     private readonly lake: Lake,
     private readonly opened: Map<StoredRows, DataFrame | Error>,
+    /** By input: the rows that the book had counted, where the job's figures come from them. */
+    private readonly counted: Map<string, DataFrame | Error>,
     private readonly caller: Caller,
   ) {}
 
   /** Explainers ask for rows without waiting, so all are opened first. Damage matters only to one that asks for it. */
-  static async open(job: JobRecord, lake: Lake, spark: SparkSession, caller: Caller): Promise<KeptRows> {
+  static async open(
+    job: JobRecord,
+    definition: JobDefinition,
+    lake: Lake,
+    spark: SparkSession,
+    caller: Caller,
+  ): Promise<KeptRows> {
     const all = [job.inputs ?? {}, job.steps, job.tables, job.offenders ?? {}].flatMap(Object.values<StoredRows>);
     const opened = all.map(
       async (stored) => [stored, await lake.files.open(spark, stored).catch((error: Error) => error)] as const,
     );
-    return new KeptRows(job, lake, new Map(await Promise.all(opened)), caller);
+    const counted = definition.inputs.filter(isCounted).map(async (input) => {
+      const rows = await rowsBehind(job, input, { definition, lake, spark }).catch((error: Error) => error);
+      return rows ? [[input.name, rows] as const] : [];
+    });
+    return new KeptRows(
+      job,
+      lake,
+      new Map(await Promise.all(opened)),
+      new Map((await Promise.all(counted)).flat()),
+      caller,
+    );
   }
 
   rowsOf(stored: StoredRows): DataFrame {
@@ -50,6 +77,9 @@ export class KeptRows implements Kept {
   frame(node: Stored): DataFrame {
     const stored = this.storedOf(node);
     if (!stored) throw new TypeError(`The job did not store ${node.name}. Ask \`kept.has\` first.`);
+    const counted = node.kind === "input" && this.counted.get(node.name);
+    if (counted instanceof Error) throw counted;
+    if (counted) return counted;
     const kept = node.kind === "input" && this.job.inputs?.[node.name];
     const rows = this.rowsOf(stored);
     if (kept) return readKept(node, kept, rows);
@@ -118,9 +148,15 @@ export class KeptRows implements Kept {
     return String(known ?? stored);
   }
 
-  private storedOf({ kind, name }: Stored): StoredRows | undefined {
+  private storedOf(node: Stored): StoredRows | undefined {
+    const { kind, name } = node;
     const { inputs = {}, steps, tables } = this.job;
-    const ofKind: Record<string, StoredRows> = { input: inputs, step: steps, table: tables }[kind];
+    if (kind === "input" && this.counted.has(name)) return { folder: name, rows: 0, fields: schemaOf(node.columns) };
+    const ofKind: Record<string, StoredRows> = {
+      input: inputs,
+      step: steps,
+      table: isCarried(node) ? { ...steps, ...tables } : tables,
+    }[kind];
     return Object.hasOwn(ofKind, name) ? ofKind[name] : undefined;
   }
 }

@@ -64,7 +64,7 @@ export async function reportOf(
       ? "correction"
       : "unpublished";
   return services.withEngineSession(async ({ spark }) => {
-    const kept = await KeptRows.open(job, services.lake, spark, caller);
+    const kept = await KeptRows.open(job, definition, services.lake, spark, caller);
     const show: Reporting["show"] = (rows, block) => blockOf(rows, block, kept, language);
     const reporting = {
       kept,
@@ -74,6 +74,7 @@ export async function reportOf(
       period,
       params: manifest.request.params,
       publishedPeriods: [],
+      opening: manifest.opening,
     };
     const [offered, blocks] = await Promise.all([
       Promise.all(

@@ -92,7 +92,7 @@ export function reopen(
     const change = { definition, request, history: history.with(reopening), withOwnPeriod: true };
     return {
       ...reopening,
-      stale: await services.withEngineSession(({ spark }) => stalePeriods(change, services.lake.files, spark)),
+      stale: await services.withEngineSession(({ spark }) => stalePeriods(change, services.lake, spark)),
     };
   });
 }
@@ -135,6 +135,6 @@ async function approvalOfCorrection(
   const corrected = { number, jobId: status.id, period, publishedAt, parts, tables, steps, stale: [] };
   const approval: Approval = { ...signed, kind: "approval", corrected };
   const change = { definition, request, history: history.with(approval) };
-  const stale = await services.withEngineSession(({ spark }) => stalePeriods(change, services.lake.files, spark));
+  const stale = await services.withEngineSession(({ spark }) => stalePeriods(change, services.lake, spark));
   return { ...approval, corrected: { ...corrected, stale } };
 }

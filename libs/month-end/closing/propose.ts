@@ -2,7 +2,7 @@ import { type Caller, conflict, hasEnded, type PeriodStatus, type ProposalReques
 import { CORRECTIONS, factsOf, frozenRowsOf, hashOfRecord, type JobRecord, seal, storedBy } from "#lake";
 import { freeze, type PayableOfJob, requireBookCurrency, requireWholeCorrection, warningsOf } from "#payables";
 import { type PeriodInBook, takeStep, type Using } from "#periods";
-import { earlierJobs } from "#pipeline";
+import { hasEarlierChanged } from "#pipeline";
 import { type PeriodName, requireResults } from "#results";
 
 /** Proposes an open period's published jobs, or a closed period's correction. */
@@ -91,7 +91,7 @@ export function requireCurrentCorrection(
     conflict("That correction is already approved.");
   if (correction?.follows !== approvals.at(-1)?.approval.number)
     conflict(`What is approved for ${period} has changed since that correction ran. Run it again.`);
-  if (String(earlierJobs(definition, request, history)) !== String(status.manifest.earlierJobs)) {
+  if (hasEarlierChanged(definition, status.manifest, history)) {
     conflict("An earlier period has changed since that correction ran. Run it again.");
   }
 }

@@ -19,7 +19,7 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { stepOfInput } from "../compute/graph.ts";
+import { rowsOfPeriod } from "../compute/input-size.ts";
 import { payeeRows } from "../compute/payee-rows.ts";
 import type { Workspace } from "../compute/workspace.ts";
 
@@ -30,7 +30,10 @@ const MIN_PERIODS = 3;
 const TO_DEVIATION = 1.4826;
 const PAYEES_NAMED = 5;
 
-export async function warnOfAnomalies(workspace: Workspace, tables: JobRecord["tables"]): Promise<void> {
+export async function warnOfAnomalies(
+  workspace: Workspace,
+  { tables, steps }: Pick<JobRecord, "tables" | "steps">,
+): Promise<void> {
   const { graph, history, request, lake, tracker, anomalies } = workspace;
   const { definition } = graph;
   const ownParts = definition.publishedInParts?.parts(request.params).toSorted();
@@ -43,7 +46,7 @@ export async function warnOfAnomalies(workspace: Workspace, tables: JobRecord["t
 
   const jobs = await Promise.all(earlier.map(({ jobId }) => lake.jobs.find(jobId)));
   const past = jobs.flatMap((job) => (job ? [figuresOf(job, definition)] : []));
-  for (const [name, value] of figuresOf(tracker.record, definition)) {
+  for (const [name, value] of figuresOf({ ...tracker.record, steps }, definition)) {
     const before = past.flatMap((figures) => figures.get(name) ?? []).sort((a, b) => Number(a) - Number(b));
     if (!isFar(value, before, anomalies)) continue;
     const usual = `The last ${before.length} periods had from ${before[0]} to ${before.at(-1)}`;
@@ -54,10 +57,10 @@ export async function warnOfAnomalies(workspace: Workspace, tables: JobRecord["t
 }
 
 /** As they are written, so that the warning quotes them exactly. */
-function figuresOf({ status, watched = {} }: JobRecord, definition: JobDefinition): Map<string, string> {
+function figuresOf({ status, steps, watched = {} }: JobRecord, definition: JobDefinition): Map<string, string> {
   const rows = definition.inputs.map((input) => [
     `Rows of ${input.name}`,
-    status.steps.find(({ name }) => name === stepOfInput(definition, input))?.rows,
+    rowsOfPeriod({ status, steps }, definition, input),
   ]);
   const totals = Object.entries(watched).map(([name, value]) => [`The total ${name}`, value]);
   const figures = [...rows, ...totals].map(([name, value]): [string, string] => [String(name), String(value)]);

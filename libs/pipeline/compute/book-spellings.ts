@@ -1,7 +1,7 @@
 // A book may hold identifiers that reading now spells otherwise, such as 5071.0. Its spelling is kept, since a pass or a
 // payee under two would be paid twice.
 import { LakeDamage } from "#contract";
-import type { Input, JobDefinition, Node } from "#definition";
+import { type Input, isCarried, type JobDefinition, type Node } from "#definition";
 import { cleaned, withoutPointZero } from "#inputs";
 import type { History, LakeFiles } from "#lake";
 import {
@@ -17,6 +17,7 @@ import {
   type SparkSession,
   unionAll,
   Window,
+  when,
 } from "#spark-connect";
 
 /** For each column that has any: rows of `_read`, as an input gives it, and `_kept`, as the book has it. */
@@ -34,7 +35,12 @@ export interface Book {
 const [READ, KEPT] = ["_read", "_kept"];
 const asRead = (text: Column): Column => withoutPointZero(cleaned(text));
 /** The pattern is there to spare nearly every row the cleaning. */
-const isRespelt = (text: Column): Column => text.rlike("[^ -~]|^'|\\.0$").and(asRead(text).neq(text));
+const mayBeRespelt = (text: Column): Column => text.rlike("[^ -~]|^'|\\.0$");
+const isRespelt = (text: Column): Column => mayBeRespelt(text).and(asRead(text).neq(text));
+
+export function asReadToday(text: Column): Column {
+  return when(mayBeRespelt(text), asRead(text)).otherwise(text);
+}
 
 export function matchedColumns({ inputs, payees }: JobDefinition, nodes: readonly Node[], more: Matched): Matched {
   const isIdentifier = (name: string): boolean => inputs.some(({ columns }) => columns[name]?.kind === "text");
@@ -43,7 +49,7 @@ export function matchedColumns({ inputs, payees }: JobDefinition, nodes: readonl
     matched.set(table, [...new Set([...(matched.get(table) ?? []), ...names.filter(isIdentifier)])]);
   };
   if (payees) add(payees.table.name, payees.table.key);
-  for (const node of nodes) if (node.kind === "published") add(node.name, Object.keys(node.columns));
+  for (const node of nodes) if (node.kind === "published" || isCarried(node)) add(node.name, Object.keys(node.columns));
   for (const [table, names] of more) add(table, names);
   return matched;
 }

@@ -1,13 +1,27 @@
-import { type Input, type Models, type Node, QUARANTINE_TABLE, type Step, schemaOf, type Table } from "#definition";
+import { join } from "node:path";
+import {
+  type Carried,
+  type Input,
+  isCarried,
+  isCounted,
+  type Models,
+  type Node,
+  QUARANTINE_TABLE,
+  type Step,
+  schemaOf,
+  type Table,
+  tableNamesOf,
+} from "#definition";
 import { decimalOf } from "#engine";
-import type { Source } from "#inputs";
-import type { JobRecord, StoredRows, StoredTable } from "#lake";
-import { col, type DataFrame } from "#spark-connect";
+import { FILE_NUMBER, type Source } from "#inputs";
+import { type JobRecord, SCRATCH, type StoredRows, type StoredTable } from "#lake";
+import { col, type DataFrame, type ExecuteOptions } from "#spark-connect";
+import { Carrying } from "./carry/carrying.ts";
 import { readPublished } from "./earlier-periods.ts";
 import { modelsOf } from "./models.ts";
-import { type ReadInput, readInput } from "./read.ts";
-import { shapeOf, storeRows, storeTable } from "./store.ts";
-import { buildQuery, type Resolve, type Workspace } from "./workspace.ts";
+import { copiesOf, type ReadInput, readInput } from "./read.ts";
+import { shapeOf, storeRows, storeTable, type Written } from "./store.ts";
+import { accessOf, buildQuery, type Resolve, type Workspace } from "./workspace.ts";
 
 export interface Screening {
   /** The keys of the units to leave out. */
@@ -27,6 +41,10 @@ export class Computation {
   private readonly tables = new Map<string, StoredTable>();
   private readonly steps: Record<string, StoredRows> = {};
   private readonly models?: Models;
+  /** Work that is no node's own. */
+  private readonly unfinished: Promise<unknown>[] = [];
+  private carrying?: Promise<Carrying>;
+  private readonly closings = new Map<Carried, Written<StoredRows>>();
 
   constructor(
     private readonly workspace: Workspace,
@@ -43,30 +61,72 @@ export class Computation {
 
   /** Gives what was written, the tables in the definition's order. */
   async run(): Promise<Pick<JobRecord, "tables" | "steps">> {
-    const { nodes, tables } = this.workspace.graph;
-    await Promise.all(nodes.map(this.resolve));
-    const order = [...tables.map(({ name }) => name), QUARANTINE_TABLE];
-    const inOrder = [...this.tables].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
-    return { tables: Object.fromEntries(inOrder), steps: this.steps };
+    const { graph } = this.workspace;
+    const [handedOn] = await Promise.all([
+      graph.carries ? this.carryForward() : undefined,
+      ...graph.nodes.map(this.resolve),
+    ]);
+    const order = tableNamesOf(graph.definition);
+    const tables = [...this.tables, ...Object.entries(handedOn?.tables ?? {})];
+    Object.assign(this.steps, handedOn?.steps);
+    return {
+      tables: Object.fromEntries(tables.sort(([a], [b]) => order.indexOf(a) - order.indexOf(b))),
+      steps: this.steps,
+    };
   }
 
   readonly requireUnchangedInputs = async (): Promise<void> => {
     for (const source of this.opened) await source.requireUnchanged();
   };
 
-  /** Waits until no step is left running. */
+  /** Waits until no step is left running, and deletes the working copies that nothing stored is made of. */
   async settle(): Promise<void> {
-    await Promise.allSettled(this.frames.values());
+    const { graph, lake, folder } = this.workspace;
+    await Promise.allSettled([...this.frames.values(), ...this.unfinished]);
+    const copies = graph.counted.flatMap(copiesOf).map((name) => join(folder, name));
+    const kept = Object.values(this.steps).map((stored) => stored.folder);
+    await Promise.all(
+      [...copies.filter((copy) => !kept.includes(copy)), join(folder, SCRATCH)].map((path) => lake.files.discard(path)),
+    );
+  }
+
+  private broughtForward(): Promise<Carrying> {
+    const { workspace, resolve, opened } = this;
+    this.carrying ??= Promise.all(
+      workspace.graph.counted.map((input) => this.track(readInput(input, workspace, resolve, opened))),
+    ).then((reads) => Carrying.open(reads, workspace));
+    return this.carrying;
+  }
+
+  private carryForward(): Promise<Pick<JobRecord, "tables" | "steps">> {
+    const { quarantine, carried } = this.workspace.graph;
+    const ready = Promise.all([this.broughtForward(), this.resolve(quarantine), ...carried.map(this.resolve)]);
+    return this.track(
+      ready.then(([carrying, units]) =>
+        carrying.close(this.closings, this.tables.get(QUARANTINE_TABLE)?.rows ? units : undefined),
+      ),
+    );
+  }
+
+  private track<T>(work: Promise<T>): Promise<T> {
+    this.unfinished.push(work);
+    return work;
   }
 
   private async evaluate(node: Node): Promise<DataFrame> {
-    const { graph, context, history, lake, spark } = this.workspace;
+    const { graph, context, history } = this.workspace;
+    // Any build may ask where the job opens.
+    if (graph.carries && node.kind !== "input") await this.broughtForward();
     switch (node.kind) {
       case "input": {
-        const read = await readInput(node, this.workspace, this.resolve, this.opened);
+        const read = isCounted(node)
+          ? (await this.broughtForward()).arrivalOf(node).read
+          : await readInput(node, this.workspace, this.resolve, this.opened);
         this.reads.set(node, read);
-        return read.goodRows;
+        return forRules(node, read.goodRows);
       }
+      case "book":
+        return (await this.broughtForward()).inBook(node.of as Input | Carried);
       case "quarantine": {
         await Promise.all(graph.inputs.map(this.resolve));
         const reads = graph.inputs.flatMap((input) => this.reads.get(input) ?? []);
@@ -76,11 +136,13 @@ export class Computation {
       }
       case "aspect": {
         await this.resolve(node.input);
+        if (node.aspect === "history")
+          return forRules(node.input, (await this.broughtForward()).arrivalOf(node.input).history);
         const { source, outOfScope } = this.reads.get(node.input) as ReadInput;
-        return node.aspect === "files" ? source.files : outOfScope;
+        return node.aspect === "files" ? source.files : forRules(node.input, outOfScope);
       }
       case "published":
-        return readPublished(node, graph.definition, history, lake.files, spark);
+        return readPublished(node, history.current(), accessOf(this.workspace));
       case "view":
         return buildQuery(node, this.resolve, context);
       default:
@@ -91,27 +153,35 @@ export class Computation {
   private async write(node: Step | Table): Promise<DataFrame> {
     const { workspace } = this;
     const given = await Promise.all(Object.values(node.needs).map(this.resolve));
+    const more = isCarried(node)
+      ? { opening: await (await this.broughtForward()).openingOf(node, this.resolve) }
+      : undefined;
     return workspace.tracker.step(node.name, workspace.signal, async ({ options, countRows }) => {
-      const built = await buildQuery(node, this.resolve, workspace.context, this.models);
-      if (node.kind === "step") {
-        if (node.mayPassOn && given.includes(built)) return built;
-        const { stored, rows } = await storeRows(workspace, built, node.name, options);
-        countRows(stored.rows);
-        this.steps[node.name] = stored;
-        return rows;
-      }
-      const { stored, rows } = await storeTable(
-        workspace,
-        await asDeclared(built, node),
-        node.name,
-        shapeOf(node),
-        options,
-      );
-      countRows(stored.rows);
-      this.tables.set(node.name, stored);
-      return rows;
+      const built = await buildQuery(node, this.resolve, workspace.context, this.models, more);
+      if (node.kind === "step" && node.mayPassOn && given.includes(built)) return built;
+      const written = await this.store(node, node.kind === "table" ? await asDeclared(built, node) : built, options);
+      if (isCarried(node)) this.closings.set(node, written);
+      countRows(written.stored.rows);
+      return written.rows;
     });
   }
+
+  /** A carried table that is not among the results is stored as a step is. */
+  private async store(node: Step | Table, rows: DataFrame, options: ExecuteOptions): Promise<Written<StoredRows>> {
+    if (node.kind === "table" && this.workspace.graph.tables.includes(node)) {
+      const written = await storeTable(this.workspace, rows, node.name, shapeOf(node), options);
+      this.tables.set(node.name, written.stored);
+      return written;
+    }
+    const written = await storeRows(this.workspace, rows, node.name, options);
+    this.steps[node.name] = written.stored;
+    return written;
+  }
+}
+
+/** Only a feed's rules see which file a row came in. */
+function forRules({ counted, feed }: Input, rows: DataFrame): DataFrame {
+  return counted && !feed ? rows.drop(FILE_NUMBER) : rows;
 }
 
 /** The engines give a sum or a product different precisions, so each published column is cast to its declared type. */

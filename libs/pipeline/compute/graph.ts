@@ -1,8 +1,13 @@
 import type { ResolvedRequest } from "#contract";
 import {
+  CARRYING_STEPS,
+  type Carried,
   type Check,
+  type CountedInput,
   checksOf,
   type Input,
+  isCarried,
+  isCounted,
   type JobDefinition,
   type Link,
   type Node,
@@ -42,18 +47,40 @@ export class Graph {
 
     const reports = [...this.checks, ...this.warnings, ...this.summary, ...this.watched];
     const ofReport = definition.report?.steps?.filter((step) => this.runs(step)) ?? [];
-    for (const node of [...this.inputs, this.quarantine, ...this.tables, ...ofReport, ...reports.flatMap(needsOf)])
+    const carried = definition.carries?.filter((node) => this.runs(node)) ?? [];
+    for (const node of [
+      ...this.inputs,
+      this.quarantine,
+      ...this.tables,
+      ...carried,
+      ...ofReport,
+      ...reports.flatMap(needsOf),
+    ])
       this.add(node);
     const repeated = this.stepNames.find((name, position, names) => names.indexOf(name) < position);
     if (repeated) throw new TypeError(`${definition.type} has two steps named ${repeated}.`);
   }
 
   get stepNames(): string[] {
-    return this.nodes.flatMap((node) => {
+    const names = this.nodes.flatMap((node) => {
       if (node.kind === "input") return stepOfInput(this.definition, node);
       if (node.kind === "quarantine") return SCREENING;
       return node.kind === "step" || node.kind === "table" ? node.name : [];
     });
+    if (!this.carries) return names;
+    return [...names.toSpliced(this.inputs.length, 0, CARRYING_STEPS.opening), CARRYING_STEPS.closing];
+  }
+
+  get counted(): CountedInput[] {
+    return this.inputs.filter(isCounted);
+  }
+
+  get carried(): Carried[] {
+    return this.nodes.filter(isCarried);
+  }
+
+  get carries(): boolean {
+    return this.counted.length + this.carried.length > 0;
   }
 
   get readsPublished(): boolean {
@@ -62,7 +89,8 @@ export class Graph {
 
   runs(subject: Node | Query | Link): boolean {
     if ("build" in subject && subject.when?.(this.params) === false) return false;
-    if ("kind" in subject && subject.kind === "input" && !this.givenInputs.includes(subject.name)) return false;
+    if ("kind" in subject && subject.kind === "input" && !subject.otherwise && !this.givenInputs.includes(subject.name))
+      return false;
     return needsOf(subject).every((need) => this.runs(need));
   }
 

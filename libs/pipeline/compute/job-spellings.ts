@@ -13,7 +13,7 @@ export function spellingsOf(workspace: Workspace): Promise<Spellings> {
 }
 
 async function find({ graph, request, lake, spark, folder }: Workspace): Promise<Spellings> {
-  const { definition, nodes, quarantine, readsPublished } = graph;
+  const { definition, nodes, quarantine, readsPublished, carried } = graph;
   // A correction also asks which of the units that it would quarantine were approved.
   const ofUnits = new Map(request.correction ? definition.tables.map(({ name }) => [name, quarantine.unit.key]) : []);
   const matched = matchedColumns(definition, nodes, ofUnits);
@@ -23,7 +23,7 @@ async function find({ graph, request, lake, spark, folder }: Workspace): Promise
   const found = await keptSpellings(
     matched,
     { history, files: lake.files, spark },
-    readsPublished ? undefined : request.period,
+    readsPublished || carried.length > 0 ? undefined : request.period,
   );
   const copies = [...found].map(async ([name, pairs], index) => {
     const copy = await lake.files.write(pairs, join(folder, SCRATCH, `spellings-${index}`), { isWorkingCopy: true });

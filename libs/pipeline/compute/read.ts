@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Input } from "#definition";
+import { historyKindOf, type Input, isCounted, scopedByDate } from "#definition";
 import {
   columnsOf,
   compareWithBookCurrency,
@@ -13,6 +13,7 @@ import {
 import { type FreshRows, SCRATCH, type StoredRows } from "#lake";
 import { type Column, col, count, type DataFrame, lit, max, min, named, when } from "#spark-connect";
 import { inBookSpelling } from "./book-spellings.ts";
+import { rowsCountedFor } from "./carry/other-book.ts";
 import { stepOfInput } from "./graph.ts";
 import { spellingsOf } from "./job-spellings.ts";
 import { IN_SCOPE, isKept } from "./kept-input.ts";
@@ -28,12 +29,24 @@ export interface ReadInput {
   allRows: DataFrame;
   badRowCount: number;
   outOfScope: DataFrame;
+  /** Of those in scope. */
+  rowCount: number;
+  /** Of a counted input: whether any row is dated before the period, or after it. */
+  hasEarlier: boolean;
+  hasLater: boolean;
+  /** The working copy, where it has the rows as the rules see them. */
+  copy?: StoredRows;
 }
 
 /** For rows that took their book's spelling: the same as they were read, which is how another source has them. */
 const asRead = new WeakMap<DataFrame, DataFrame>();
 
 const isUsable = col(IN_SCOPE).and(col(META.cause).isNull());
+
+/** A counted input's working copies lie outside the scratch folder, since the book may keep one as it is. */
+export function copiesOf({ name }: Input): string[] {
+  return [`${name}.quick`, `${name}.thorough`];
+}
 
 export async function readInput(
   input: Input,
@@ -44,7 +57,7 @@ export async function readInput(
   const { request, graph, folder, tracker, signal, lake, roots, connections, spark, context, encrypted, limits } =
     workspace;
   const spec = request.inputs[input.name];
-  if (!spec) throw new Error(`The request has no input ${input.name}.`);
+  const wantsEarlier = request.opening === "book" || historyKindOf(input, graph.nodes) !== "none";
   const keys = input.within && (await resolve(input.within.input));
   const within = keys && (asRead.get(keys) ?? keys);
 
@@ -62,8 +75,8 @@ export async function readInput(
       encrypted,
       limits,
       signal,
-      input,
-      spec,
+      input: isCounted(input) ? scopedByDate(input, wantsEarlier) : input,
+      ...(spec ? { spec } : { spec: { uri: [] }, table: await rowsCountedFor(input, workspace) }),
       book: request.book,
       within,
       engineVersion: String(manifest.versions.engine),
@@ -82,9 +95,11 @@ export async function readInput(
     step.countRows(counts.all);
     if (counts.all === 0 && !source.warnings.some(({ code }) => code === "empty_input")) {
       const matching = input.within && ` that match ${input.within.input.name}`;
-      const which = [spec.where?.length && " that meet `where`", matching, input.scope && " for this period"].filter(
-        Boolean,
-      );
+      const which = [
+        spec?.where?.length && " that meet `where`",
+        matching,
+        (input.scope || input.counted) && " for this period",
+      ].filter(Boolean);
       tracker.warn({ code: "empty_input", message: `${input.name} has no rows${which.join("")}.`, count: 1 });
     }
     // With no bad row there is no filter, so each later scan reads only the columns that it uses.
@@ -105,6 +120,10 @@ export async function readInput(
       allRows: respelt(allRows),
       badRowCount: counts.bad,
       goodRows: typed,
+      rowCount: counts.all,
+      hasEarlier: counts.days.some((day) => day < context.period.firstDay),
+      hasLater: counts.days.some((day) => day > context.period.lastDay),
+      copy: typed === read ? copy : undefined,
       outOfScope: respelt(rows.filter(col(IN_SCOPE).not()).select(...columnsOf(input))),
     };
   });
@@ -115,8 +134,8 @@ interface Scan {
   rows: DataFrame;
   allRows: DataFrame;
   plan: RowsPlan;
-  /** `currencies` has the least and the greatest, where they differ. */
-  counts: { all: number; bad: number; untidy: number; currencies: string[] };
+  /** `currencies` and `days` have the least and the greatest. Only a counted input has days. */
+  counts: { all: number; bad: number; untidy: number; currencies: string[]; days: string[] };
   /** The working copy, where one was made. */
   copy?: StoredRows;
 }
@@ -127,18 +146,20 @@ const ROWS_LOOKED_AT = 1_000;
 
 /** Reads quickly, and only where that leaves doubts again, thoroughly. */
 async function scanAsWritten(input: Input, source: Source, workspace: Workspace, step: RunningStep): Promise<Scan> {
+  const [quickCopy = "", thoroughCopy = ""] = copiesOf(input);
   const quick = await source.quickPlan();
   const isWorthALook = quick?.isScannedOnce && !input.within && source.knownRows > ROWS_WORTH_A_LOOK;
-  const look = isWorthALook ? await countRows(quick.rows.limit(ROWS_LOOKED_AT), lit(true), quick, step) : undefined;
+  const look = isWorthALook
+    ? await countRows(quick.rows.limit(ROWS_LOOKED_AT), lit(true), quick, input, step)
+    : undefined;
   const isHopeless = look !== undefined && look.bad > ROWS_LOOKED_AT / 2;
 
-  const first =
-    quick && !isHopeless ? await scan(quick, `${input.name}.quick`, input, source, workspace, step) : undefined;
+  const first = quick && !isHopeless ? await scan(quick, quickCopy, input, source, workspace, step) : undefined;
   if (first && first.counts.bad + first.counts.untidy === 0) return first;
   const thorough = await source.thoroughPlan(first && { hasUntidyRows: first.counts.untidy > 0 });
   if (!thorough) return first as Scan;
   if (first?.copy) await workspace.lake.files.discard(first.copy.folder);
-  return scan(thorough, `${input.name}.thorough`, input, source, workspace, step);
+  return scan(thorough, thoroughCopy, input, source, workspace, step);
 }
 
 async function scan(
@@ -153,7 +174,7 @@ async function scan(
   let copy: FreshRows | undefined;
   const keep = async (rows: DataFrame): Promise<DataFrame> => {
     const varying = rows.drop(...Object.keys(plan.constants));
-    const place = isKept(input, workspace) ? join(folder, name) : join(folder, SCRATCH, name);
+    const place = isKept(input, workspace) || input.counted ? join(folder, name) : join(folder, SCRATCH, name);
     copy = await lake.files.write(varying, place, { ...step.options, isWorkingCopy: true });
     return lake.files.read(spark, copy).withColumns(plan.constants);
   };
@@ -162,7 +183,7 @@ async function scan(
     rows,
     copy,
     plan,
-    counts: await countRows(rows, col(IN_SCOPE), plan, step),
+    counts: await countRows(rows, col(IN_SCOPE), plan, input, step),
   });
   const all = plan.rows.withColumn(IN_SCOPE, isInScope);
 
@@ -179,6 +200,7 @@ async function countRows(
   rows: DataFrame,
   isInScope: Column,
   { constants }: RowsPlan,
+  { counted }: Input,
   { options }: RunningStep,
 ): Promise<Scan["counts"]> {
   const currency = when(isInScope.and(col(META.cause).isNull()), col(META.currency));
@@ -187,8 +209,10 @@ async function countRows(
     bad: count(when(isInScope, col(META.cause))),
     untidy: count(when(col(META.isUntidy), 1)),
     ...(!(META.currency in constants) && { least: min(currency), greatest: max(currency) }),
+    ...(counted && { first: min(counted.date).cast("string"), last: max(counted.date).cast("string") }),
   });
   const [row] = await rows.agg(...counts).collect(options);
   const currencies = [...new Set([row?.least, row?.greatest])].filter((text) => typeof text === "string");
-  return { all: Number(row?.all), bad: Number(row?.bad), untidy: Number(row?.untidy), currencies };
+  const days = [row?.first, row?.last].flatMap((time) => (typeof time === "string" ? time.slice(0, 10) : []));
+  return { all: Number(row?.all), bad: Number(row?.bad), untidy: Number(row?.untidy), currencies, days };
 }

@@ -1,9 +1,10 @@
 import type { Config } from "#config";
 import type { ResolvedRequest } from "#contract";
-import type { Context, Models, Node, Query } from "#definition";
+import type { Context, JobDefinition, Models, Node, Query } from "#definition";
 import type { InputRoots } from "#inputs";
 import type { History, Lake } from "#lake";
 import { DataFrame, type SparkSession } from "#spark-connect";
+import type { BookAccess } from "./carry/book-jobs.ts";
 import type { Graph } from "./graph.ts";
 import type { Tracker } from "./tracker.ts";
 
@@ -14,6 +15,9 @@ export interface Workspace {
   context: Context;
   /** The publications that `published` nodes read. */
   history: History;
+  /** The book's whole log for the job type. */
+  log: History;
+  definitions: readonly JobDefinition[];
   spark: SparkSession;
   lake: Lake;
   /** The attempt's own folder in the lake. */
@@ -26,6 +30,10 @@ export interface Workspace {
   anomalies: Config["anomalies"];
   tracker: Tracker;
   signal: AbortSignal;
+}
+
+export function accessOf({ graph, lake, spark }: Workspace): BookAccess {
+  return { definition: graph.definition, lake, spark };
 }
 
 export type Resolve = (node: Node) => Promise<DataFrame>;
@@ -46,8 +54,9 @@ export async function buildQuery(
   resolve: Resolve,
   context: Context,
   models = NO_MODELS,
+  more: Record<string, DataFrame> = {},
 ): Promise<DataFrame> {
-  const built = await query.build(await resolveAll(query.needs, resolve), context, models);
+  const built = await query.build({ ...(await resolveAll(query.needs, resolve)), ...more }, context, models);
   if (built instanceof DataFrame) return built;
   throw new TypeError(`A build that needs ${Object.keys(query.needs).join(", ")} must return a DataFrame.`);
 }

@@ -16,6 +16,7 @@ import { noMllib } from "../compute/models.ts";
 import type { Workspace } from "../compute/workspace.ts";
 import { conflictWithClosing } from "../publish/closed-periods.ts";
 import { addCorrections } from "../publish/corrections.ts";
+import { warnOfLaterPeriods } from "../publish/stale.ts";
 import type { RunningJob } from "./environment.ts";
 import { handshake } from "./handshake.ts";
 import { plannedSteps } from "./step-names.ts";
@@ -32,7 +33,12 @@ export async function attempt(job: RunningJob, published: History): Promise<void
   const history = published.corrected().before(request.period);
   const folder = layout.attempt(id, attempts);
 
-  Object.assign(manifest, { inputs: {}, earlierJobs: earlierJobs(definition, request, published) });
+  Object.assign(manifest, {
+    inputs: {},
+    earlierJobs: earlierJobs(definition, request, published),
+    opening: undefined,
+    openedFrom: undefined,
+  });
   Object.assign(tracker.record, { tables: {}, steps: {}, inputs: undefined, offenders: undefined, models: undefined });
   tracker.plan(plannedSteps(graph, request));
   await lake.removeScratch({ id, attempts: attempts - 1 });
@@ -65,6 +71,8 @@ export async function attempt(job: RunningJob, published: History): Promise<void
         graph,
         context,
         history,
+        log: published,
+        definitions: job.definitions,
         spark,
         folder,
         encrypted,
@@ -76,10 +84,12 @@ export async function attempt(job: RunningJob, published: History): Promise<void
         const written = await unlessChanged(computation.requireUnchangedInputs, async () => {
           const computed = await computation.run();
           await runChecks(workspace, computed.tables, computation.resolve);
-          if (request.correction) await addCorrections(workspace, computed.tables, published, computation.resolve);
+          if (!request.correction) return computed;
+          await addCorrections(workspace, computed, published, computation.resolve);
+          await warnOfLaterPeriods(workspace, computed);
           return computed;
         });
-        await Promise.all([warnOfAnomalies, warnOfSimilarPayees].map((warn) => warn(workspace, written.tables)));
+        await Promise.all([warnOfAnomalies(workspace, written), warnOfSimilarPayees(workspace, written.tables)]);
         await requireSameSession(spark);
         await lake.files.requireNoneLost(spark);
         Object.assign(tracker.record, written);
@@ -90,7 +100,6 @@ export async function attempt(job: RunningJob, published: History): Promise<void
       } finally {
         failing.abort();
         await computation.settle();
-        await lake.files.discard(folder, SCRATCH);
       }
     },
     { signal, sessionId: lease.sessionId(attempts) },

@@ -8,6 +8,7 @@ import type { Exclusively } from "../publish/lock.ts";
 import type { JobLease } from "./lease.ts";
 
 export interface Environment {
+  definitions: readonly JobDefinition[];
   lake: Lake;
   engine: Engine;
   /** Where `engine` has no MLlib and was not chosen by the user: starts one that has. */

@@ -1,6 +1,6 @@
 import type { History, Publication, PublicationLog } from "#lake";
 import type { SparkSession } from "#spark-connect";
-import { earlierJobs } from "../compute/earlier-periods.ts";
+import { hasEarlierChanged } from "../compute/earlier-periods.ts";
 import { conflictWithClosing } from "../publish/closed-periods.ts";
 import { publishingLock } from "../publish/lock.ts";
 import { nextPublication } from "../publish/publication.ts";
@@ -65,9 +65,8 @@ async function prepare(job: RunningJob, history: History, spark: SparkSession): 
   if (conflict) throw conflict;
   const left = partsLeftTo(definition, tracker.status, history);
   // An earlier period was published meanwhile. Doing the job again here checks it against what is now in force.
-  if (left.isAny && String(earlierJobs(definition, request, history)) !== String(manifest.earlierJobs))
-    await attempt(job, history);
+  if (left.isAny && hasEarlierChanged(definition, manifest, history)) await attempt(job, history);
   if (left.warning) tracker.warn(left.warning);
   if (!left.isAny) return tracker.step(PUBLISHING, signal, async () => undefined);
-  return nextPublication(definition, tracker, left.parts, { history, files: lake.files, spark });
+  return nextPublication(definition, tracker, left.parts, { history, lake, spark });
 }

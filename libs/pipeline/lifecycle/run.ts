@@ -10,7 +10,6 @@ import { JobLease, JobLost } from "./lease.ts";
 import { publish } from "./publishing.ts";
 
 export interface Pipeline extends Environment {
-  definitions: readonly JobDefinition[];
   /** Called after each save of a job's record. */
   onChange(job: JobRecord): void;
 }

@@ -1,6 +1,6 @@
 // The steps that a job's status lists: those of its graph, and the pipeline's own after them.
 import type { ResolvedRequest } from "#contract";
-import { describeJob, type JobDefinition } from "#definition";
+import { CARRYING_STEPS, carries, describeJob, type JobDefinition } from "#definition";
 import { CORRECTIONS } from "#lake";
 import { CHECKING } from "../check/checks.ts";
 import { type Graph, SCREENING, stepOfInput } from "../compute/graph.ts";
@@ -17,5 +17,6 @@ export function plannedSteps(graph: Graph, request: ResolvedRequest): string[] {
 export function everyStepOf(definition: JobDefinition): string[] {
   const reading = definition.inputs.map((input) => stepOfInput(definition, input));
   const last = [CHECKING, ...(definition.payees ? [CORRECTIONS.table] : []), PUBLISHING];
-  return [...reading, SCREENING, ...describeJob(definition).steps.map(({ name }) => name), ...last];
+  const carrying = carries(definition) ? Object.values(CARRYING_STEPS) : [];
+  return [...reading, ...carrying, SCREENING, ...describeJob(definition).steps.map(({ name }) => name), ...last];
 }

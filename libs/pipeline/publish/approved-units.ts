@@ -5,7 +5,7 @@ import { toJsonRow } from "#engine";
 import type { History, JobRecord, Publication } from "#lake";
 import { allOf, col, type DataFrame, unionAll } from "#spark-connect";
 import { masked } from "../compute/confidential.ts";
-import { stepOfInput } from "../compute/graph.ts";
+import { rowsOfPeriod } from "../compute/input-size.ts";
 import type { Workspace } from "../compute/workspace.ts";
 
 type Unit = Quarantine["unit"];
@@ -17,7 +17,7 @@ const NEEDS_ALL = "A correction needs all of the period's data, not only what ca
 /** `tables` are the correction's own, and `history` is the whole log. */
 export async function requireApprovedUnits(
   workspace: Workspace,
-  tables: JobRecord["tables"],
+  { tables, steps }: Pick<JobRecord, "tables" | "steps">,
   history: History,
   quarantined: DataFrame,
 ): Promise<void> {
@@ -42,7 +42,7 @@ export async function requireApprovedUnits(
     : [[table], { name: "payee", plural: "payees", key: table.key }];
   const approved = await keysIn(workspace, withinOwnParts(inForce, workspace), holders, counting);
   const present = await keysIn(workspace, [{ tables }], holders, counting);
-  if (!(await weighRemoved(workspace, approved, present, counting))) await warnOfShortInputs(workspace, inForce);
+  if (!(await weighRemoved(workspace, approved, present, counting))) await warnOfShortInputs(workspace, steps, inForce);
 }
 
 /** A correction of some parts says nothing of the others. */
@@ -111,12 +111,16 @@ async function weighRemoved(
 }
 
 /** Late rows alone may touch every approved unit, and then only their number gives them away. */
-async function warnOfShortInputs({ graph, lake, tracker, request }: Workspace, inForce: Publication[]): Promise<void> {
+async function warnOfShortInputs(
+  { graph, lake, tracker, request }: Workspace,
+  steps: JobRecord["steps"],
+  inForce: Publication[],
+): Promise<void> {
   const [only, another] = inForce;
   const approved = only && !another && !request.allowRemoved ? await lake.jobs.find(only.jobId) : undefined;
   for (const input of approved ? graph.inputs : []) {
-    const [before = 0, now = 0] = [approved?.status, tracker.status].map(
-      (status) => status?.steps.find(({ name }) => name === stepOfInput(graph.definition, input))?.rows,
+    const [before = 0, now = 0] = [approved as JobRecord, { status: tracker.status, steps }].map((job) =>
+      rowsOfPeriod(job, graph.definition, input),
     );
     if (2 * now >= before) continue;
     const message = `${input.name} has ${counted(now, "row")}, where the approved job had ${before.toLocaleString("en")}. ${NEEDS_ALL}.`;

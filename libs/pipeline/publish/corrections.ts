@@ -3,7 +3,7 @@
 import { JobFailure, LakeDamage, Refusal } from "#contract";
 import { amountsOf, type Payees } from "#definition";
 import { toJsonRow } from "#engine";
-import { CORRECTIONS, type History, type JobRecord, requireUnchanged } from "#lake";
+import { CORRECTIONS, type History, type JobRecord, requireUnchanged, withPayeesTable } from "#lake";
 import { totalOf } from "#money";
 import { anyOf, coalesce, col, count, lit, sum, when } from "#spark-connect";
 import { payableOfApproval, payeeRows, sourcesApproved } from "../compute/payee-rows.ts";
@@ -12,16 +12,17 @@ import type { Resolve, Workspace } from "../compute/workspace.ts";
 import { requireApprovedUnits } from "./approved-units.ts";
 import { requireCompatibleColumns } from "./columns.ts";
 
-/** Adds the table `corrections` to those that the job wrote. `history` is the whole log. */
+/** Adds the table `corrections` to those that the job wrote. `log` is whole. */
 export async function addCorrections(
   workspace: Workspace,
-  tables: JobRecord["tables"],
-  history: History,
+  { tables, steps }: Pick<JobRecord, "tables" | "steps">,
+  log: History,
   resolve: Resolve,
 ): Promise<void> {
   const { graph, request, tracker, lake, spark, signal } = workspace;
   const payees = graph.definition.payees as Payees;
   const { name, key, columns } = payees.table;
+  const history = withPayeesTable(log, graph.definition);
   const amounts = amountsOf(payees.table);
   const { approvals } = history.closingOf(request.period);
   const number = history.nextCorrection(request.period);
@@ -40,7 +41,7 @@ export async function addCorrections(
         throw error instanceof Refusal ? new LakeDamage(error.message) : error;
       });
     }
-    await requireApprovedUnits(workspace, tables, history, await resolve(graph.quarantine));
+    await requireApprovedUnits(workspace, { tables, steps }, history, await resolve(graph.quarantine));
     const inParts = graph.definition.publishedInParts;
     const isOwn = inParts ? col(inParts.column).isin(inParts.parts(request.params)) : lit(true);
     const sources = approvals.flatMap((one) => sourcesApproved(payableOfApproval(one), payees, history));

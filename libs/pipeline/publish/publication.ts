@@ -1,16 +1,16 @@
-import { type JobDefinition, QUARANTINE_TABLE } from "#definition";
-import { entryOf, type History, type LakeFiles, type Parts, type Publication } from "#lake";
+import { type JobDefinition, tableNamesOf } from "#definition";
+import { entryOf, type History, type Lake, type Parts, type Publication } from "#lake";
 import type { SparkSession } from "#spark-connect";
 import type { Tracker } from "../compute/tracker.ts";
 import { requireCompatibleColumns } from "./columns.ts";
-import { stalePeriods } from "./stale.ts";
+import { stalePeriods, warnOfStale } from "./stale.ts";
 
 /** The record that makes a checked job current, after `history`. It warns of what else that changes. */
 export async function nextPublication(
   definition: JobDefinition,
   tracker: Tracker,
   parts: Parts | undefined,
-  { history, files, spark }: { history: History; files: LakeFiles; spark: SparkSession },
+  { history, lake, spark }: { history: History; lake: Lake; spark: SparkSession },
 ): Promise<Publication> {
   const { id, period, submittedBy, manifest } = tracker.status;
   const { request } = manifest;
@@ -29,25 +29,23 @@ export async function nextPublication(
   };
   publication.stale = await stalePeriods(
     { definition, request, history: history.with(entryOf(publication)) },
-    files,
+    lake,
     spark,
   );
-  if (publication.stale.length > 0) {
-    const message = `These later periods no longer open as this one closes: ${publication.stale.join(", ")}. Run them again, or correct those that are closed, in order.`;
-    tracker.warn({ code: "stale_periods", message, count: publication.stale.length });
-  }
+  warnOfStale(tracker, publication.stale, "These later periods no longer open as this one closes");
   const { proposal } = history.closingOf(period);
   if (proposal) {
     const message = `This publication withdraws the proposal that ${proposal.by} made. Propose the period again.`;
     tracker.warn({ code: "proposal_withdrawn", message, count: 1 });
   }
-  warnOfEmptiedTables(tracker, history.of(period).at(-1));
+  warnOfEmptiedTables(definition, tracker, history.of(period).at(-1));
   return publication;
 }
 
-function warnOfEmptiedTables(tracker: Tracker, replaced?: Publication): void {
+function warnOfEmptiedTables(definition: JobDefinition, tracker: Tracker, replaced?: Publication): void {
+  const isAdded = (name: string): boolean => tableNamesOf(definition).slice(definition.tables.length).includes(name);
   const emptied = Object.entries(replaced?.tables ?? {})
-    .filter(([name, { rows }]) => rows > 0 && name !== QUARANTINE_TABLE && !(name in tracker.record.tables))
+    .filter(([name, { rows }]) => rows > 0 && !isAdded(name) && !(name in tracker.record.tables))
     .map(([name]) => name);
   if (emptied.length === 0) return;
   const message = `The job that this one replaces built ${emptied.join(", ")}. This one does not, so the period now has no rows there.`;

@@ -1,7 +1,7 @@
 // Which loads and webhooks follow a job.
 import type { Config } from "#config";
 import { type FollowUpStatus, hasEnded, type JobStatus, messageOf, Refusal, refuse, unknownName } from "#contract";
-import { type JobDefinition, QUARANTINE_TABLE } from "#definition";
+import { type JobDefinition, tableNamesOf } from "#definition";
 import type { FollowUps, JobRecord, Lake } from "#lake";
 import { targetOf } from "./load.ts";
 
@@ -45,7 +45,7 @@ export function checkLoads({ loads, connections }: Config, definitions: readonly
   for (const [position, { type, table, to }] of loads.entries()) {
     try {
       const definition = definitions[types.indexOf(type)] ?? refuse(unknownName("job type", type, types));
-      const tables = [...definition.tables.map(({ name }) => name), QUARANTINE_TABLE];
+      const tables = tableNamesOf(definition);
       if (!tables.includes(table)) refuse(unknownName(`table of ${type}`, table, tables));
       targetOf(to, connections);
       if (loads.some((other) => other.to === to && (other.type !== type || other.table !== table))) {

@@ -13,7 +13,7 @@ import {
   urisOf,
   withPeriod,
 } from "#contract";
-import { type Input, type JobDefinition, QUARANTINE_TABLE } from "#definition";
+import { carries, type Input, type JobDefinition, tableNamesOf } from "#definition";
 import type { FollowUpSettings } from "#follow-ups";
 import { type InputRoots, inputsAt, isKnownEncoding, resolveUri, resultNames, type SourceAccess } from "#inputs";
 import { CORRECTIONS, type Lake } from "#lake";
@@ -50,6 +50,7 @@ export async function resolveRequest(request: JobRequest, intake: Intake, now: D
   const period = resolvePeriod(request.period, now, intake.timeZone);
   const inputs = await resolveInputs(withPeriod(request.inputs, period), definition, access);
   for (const uri of urisIn(inputs)) requireKnownResult(uri, intake.definitions);
+  if (request.opening === "book") requireBookToOpen(definition, Object.keys(inputs));
   const { tables } = new Graph(definition, params, Object.keys(inputs));
   for (const check of request.checks) planUserCheck(check, tables);
   const resolved = { ...request, period, inputs, params };
@@ -60,6 +61,16 @@ export async function resolveRequest(request: JobRequest, intake: Intake, now: D
   );
   if (conflict) throw new Refusal("conflict", conflict.message);
   return resolved;
+}
+
+function requireBookToOpen(definition: JobDefinition, given: readonly string[]): void {
+  const { type, inputs } = definition;
+  const { name, otherwise } = inputs.find((input) => input.otherwise) ?? {};
+  if (carries(definition) || (name && !given.includes(name))) return;
+  const remedy = otherwise
+    ? `Leave ${name} out, and it reads the rows that ${otherwise.type} has counted.`
+    : "Leave `opening` out.";
+  refuse(`${type} carries nothing from month to month, so it cannot open from the book. ${remedy}`);
 }
 
 async function resolveInputs(
@@ -77,7 +88,9 @@ async function resolveInputs(
     if (specs[input.name]) refuse(`The input ${input.name} is given twice.`);
     specs[input.name] = await resolveInput(spec, input, access);
   }
-  const missing = known.filter(({ name, optional }) => !optional && !specs[name]).map(({ name }) => name);
+  const missing = known
+    .filter(({ name, optional, otherwise }) => !optional && !otherwise && !specs[name])
+    .map(({ name }) => name);
   if (missing.length > 0) {
     const remedy = `Give it as ${missing[0]}=PATH, or in a folder as ${missing[0]}.csv or ${missing[0]}/.`;
     refuse(`${definition.type} needs the input ${missing.join(", ")}. ${remedy}`);
@@ -125,7 +138,7 @@ function requireKinds(option: string, byColumn: object | undefined, input: Input
 export function requireKnownResult(uri: string, definitions: readonly JobDefinition[]): void {
   if (!uri.startsWith("result:")) return;
   const { type, table } = resultNames(uri);
-  const { tables, payees } = findJobType(definitions, type);
-  const names = [...tables.map(({ name }) => name), QUARANTINE_TABLE, ...(payees ? [CORRECTIONS.table] : [])];
+  const definition = findJobType(definitions, type);
+  const names = [...tableNamesOf(definition), ...(definition.payees ? [CORRECTIONS.table] : [])];
   if (!names.includes(table)) refuse(unknownName(`table of ${type}`, table, names));
 }

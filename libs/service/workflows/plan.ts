@@ -2,7 +2,7 @@
 import { CronExpressionParser } from "cron-parser";
 import type { Config, WorkflowSettings } from "#config";
 import { findNamed, messageOf, parseOrRefuse, Refusal, refuse, unknownName, urisIn } from "#contract";
-import type { JobDefinition } from "#definition";
+import type { Input, JobDefinition } from "#definition";
 import { resultNames } from "#inputs";
 import { Graph, planUserCheck } from "#pipeline";
 import { findJobType, requireKnownResult } from "#submissions";
@@ -26,7 +26,11 @@ export function planWorkflows(
       checkPublishers(jobs, definitions);
       if (settings.waitMinutes === 0 && jobs.some(({ waitFor }) => waitFor.length > 0))
         refuse("waitFor needs waitMinutes.");
-      return { ...settings, name, jobs: inOrder(jobs.map((job) => ({ ...job, after: dependenciesOf(job, jobs) }))) };
+      return {
+        ...settings,
+        name,
+        jobs: inOrder(jobs.map((job) => ({ ...job, after: dependenciesOf(job, jobs, definitions) }))),
+      };
     } catch (error) {
       throw new Refusal("invalid_configuration", `workflows.${name}: ${messageOf(error)}`);
     }
@@ -65,7 +69,7 @@ function checkRequest({ name, type, params, inputs, checks }: PlannedJob, defini
         ),
       ),
   );
-  const missing = known.find((input) => !input.optional && !given.includes(input));
+  const missing = known.find((input) => !input.optional && !input.otherwise && !given.includes(input));
   if (missing) refuse(`${name} needs the input ${missing.name}.`);
 }
 
@@ -80,10 +84,18 @@ function checkPublishers(jobs: PlannedJob[], definitions: readonly JobDefinition
   }
 }
 
-function dependenciesOf(job: PlannedJob, jobs: PlannedJob[]): string[] {
+function dependenciesOf(job: PlannedJob, jobs: PlannedJob[], definitions: readonly JobDefinition[]): string[] {
   const names = jobs.map(({ name }) => name);
   for (const name of job.after) if (!names.includes(name)) refuse(unknownName(`job before ${job.name}`, name, names));
-  const readTypes = urisIn(job.inputs).flatMap((uri) => (uri.startsWith("result:") ? resultNames(uri).type : []));
+  const isLeftOut = (input: Input): boolean =>
+    typeof job.inputs !== "string" &&
+    !Object.keys(job.inputs).some((name) => findNamed([{ aliases: [], ...input }], name));
+  const readTypes = [
+    ...urisIn(job.inputs).flatMap((uri) => (uri.startsWith("result:") ? resultNames(uri).type : [])),
+    ...findJobType(definitions, job.type)
+      .inputs.filter(isLeftOut)
+      .flatMap(({ otherwise }) => otherwise?.type ?? []),
+  ];
   const publishers = jobs.filter((other) => other !== job && !other.dryRun && readTypes.includes(other.type));
   return [...new Set([...job.after, ...publishers.map(({ name }) => name)])];
 }

@@ -11,7 +11,10 @@ const FILES_SHOWN = 5;
 
 export function Overview({ job }: { job: JobStatus }): JSX.Element {
   const { say, instant } = useReader();
-  const setAside = job.tables.find(({ name }) => name === "quarantine")?.rows;
+  const links = Object.entries({
+    late: say("See the rows that came late", "Ver las filas atrasadas"),
+    quarantine: say("See the rows that were set aside", "Ver las filas apartadas"),
+  }).filter(([table]) => job.tables.some(({ name, rows }) => name === table && rows > 0));
   return (
     <>
       {!hasEnded(job) && <progress value={job.progress} aria-label={say("Progress", "Progreso")} />}
@@ -26,13 +29,11 @@ export function Overview({ job }: { job: JobStatus }): JSX.Element {
       {job.error && <Fault error={job.error} />}
       <Summary summary={job.summary} />
       <Warnings warnings={job.warnings} />
-      {Boolean(setAside) && (
-        <p>
-          <a href={href(["jobs", job.id, "tables", "quarantine"])}>
-            {say("See the rows that were set aside", "Ver las filas apartadas")}
-          </a>
+      {links.map(([table, text]) => (
+        <p key={table}>
+          <a href={href(["jobs", job.id, "tables", table])}>{text}</a>
         </p>
-      )}
+      ))}
       <div class="blocks">
         <Steps steps={hasEnded(job) ? job.steps.filter(({ state }) => state !== "pending") : job.steps} />
         <div class="stack">
@@ -85,7 +86,7 @@ function Steps({ steps }: { steps: StepStatus[] }): JSX.Element {
   const { say, format } = useReader();
   const title = say("Steps", "Pasos");
   const columns: TableColumn<StepStatus>[] = [
-    { name: "name", label: say("PeriodAction", "Paso"), type: "text" },
+    { name: "name", label: say("Step", "Paso"), type: "text" },
     {
       name: "state",
       label: say("State", "Estado"),
@@ -144,6 +145,16 @@ function Request({ job: { id, manifest, loads = [], webhooks = [] } }: { job: Jo
       ),
     ];
   });
+  const { opening, openedFrom } = manifest;
+  const opened =
+    opening === "book" && openedFrom ? (
+      <a href={href(["jobs", openedFrom])}>{say("The book's last month", "El último mes del libro")}</a>
+    ) : (
+      opening &&
+      (opening === "book"
+        ? say("Nothing: it is the first month", "Nada: es el primer mes")
+        : say("Its inputs", "Sus datos"))
+    );
   const followUps = [...loads.map((load) => ({ ...load, name: load.to })), ...webhooks];
   return (
     <Card title={say("Request", "Solicitud")}>
@@ -157,6 +168,7 @@ function Request({ job: { id, manifest, loads = [], webhooks = [] } }: { job: Jo
               <State of={state} /> {error}
             </span>,
           ]),
+          [say("Opens from", "Parte de"), opened],
           [say("Engine", "Motor"), manifest.versions.engine],
           [
             "Id",

@@ -14,7 +14,7 @@ export interface InputDraft {
 
 export type Draft = Pick<
   JobRequest,
-  "type" | "period" | "book" | "params" | "onBadRows" | "correction" | "allowRemoved" | "checks"
+  "type" | "period" | "book" | "params" | "opening" | "onBadRows" | "correction" | "allowRemoved" | "checks"
 > & {
   inputs: Record<string, InputDraft>;
 };

@@ -66,7 +66,9 @@ function Form({ start, place }: { start: Draft; place: string }): JSX.Element {
             label={say("Type", "Tipo")}
             options={jobTypes.map(({ type }) => [type, label(type)])}
             value={draft.type}
-            onChange={(type) => change({ type, inputs: {}, params: {}, checks: [], correction: false })}
+            onChange={(type) =>
+              change({ type, inputs: {}, params: {}, checks: [], opening: undefined, correction: false })
+            }
           />
           <Input
             label={say("Month", "Mes")}
@@ -81,6 +83,18 @@ function Form({ start, place }: { start: Draft; place: string }): JSX.Element {
             value={draft.book}
             onChange={(book) => change({ book })}
           />
+          {jobType?.carries && (
+            <Select
+              label={say("The files hold", "Los ficheros traen")}
+              none={say("Tell by their dates", "Según sus fechas")}
+              options={[
+                ["book", say("What is new, late rows too", "Lo nuevo, también lo atrasado")],
+                ["inputs", say("The whole history", "Todo el historial")],
+              ]}
+              value={draft.opening ?? ""}
+              onChange={(opening) => change({ opening: (opening || undefined) as Draft["opening"] })}
+            />
+          )}
           <Select
             label={say("Bad rows", "Filas erróneas")}
             options={[

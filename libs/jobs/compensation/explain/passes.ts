@@ -94,6 +94,7 @@ async function tapsOf(asked: Asked, terms: JsonRow, key: JsonRow): Promise<Secti
     "passengers",
     "is_transfer",
     ...(terms.is_wallet ? ["fare"] : []),
+    ...(rows.some((row) => row.counted_in && row.counted_in !== asked.period.name) ? ["counted_in"] : []),
   ];
   const taps = new Map(rows.map((row) => [row.transaction_id, only(row, columns)]));
   return ifAnyRows({ title: asked.say("Taps", "Validaciones"), rows: [...taps.values()], isCut });

@@ -1,6 +1,5 @@
 // One window per pass keeps a running column for each of its operators. Each tap's row then holds the whole pass, so
 // it can be split, after the tap and before it, with no further sort.
-import type { Period } from "#definition";
 import { fromCents, pick, splitWithinRow, toCents, total } from "#money";
 import {
   type Column,
@@ -16,13 +15,13 @@ import {
   named,
   rowNumber,
   sequence,
+  sum,
   unionAll,
   Window,
   when,
 } from "#spark-connect";
 import {
   APPEARANCE_ORDER,
-  isDuring,
   MAX_PASSENGERS,
   movementOf,
   PRICE_LIMIT,
@@ -43,6 +42,8 @@ export interface Band {
   mostOperators: number;
   hasWallets: boolean;
   hasTripsPasses: boolean;
+  /** Whether any pass had taps before the period. */
+  hasOpenings: boolean;
   mostTaps: bigint;
   largestProduct: bigint;
 }
@@ -53,6 +54,7 @@ const ONLY_BAND: Band = {
   mostOperators: 1,
   hasWallets: false,
   hasTripsPasses: false,
+  hasOpenings: false,
   mostTaps: 1n,
   largestProduct: 0n,
 };
@@ -67,6 +69,7 @@ export async function bandsOf(passes: DataFrame): Promise<Band[]> {
         most: max("operators"),
         wallets: max("is_wallet"),
         trips: max(col("trips_included").isNotNull()),
+        openings: max(col("opening_pass_taps").gt(0)),
         price: coalesce(max("price_cents"), lit(0n)),
         taps: max("closing_pass_taps"),
       }),
@@ -77,6 +80,7 @@ export async function bandsOf(passes: DataFrame): Promise<Band[]> {
     mostOperators: Number(row.most),
     hasWallets: row.wallets === true,
     hasTripsPasses: row.trips === true,
+    hasOpenings: row.openings === true,
     mostTaps: row.taps as bigint,
     largestProduct: (row.price as bigint) * (row.taps as bigint) * BigInt(MAX_PASSENGERS),
   }));
@@ -85,23 +89,21 @@ export async function bandsOf(passes: DataFrame): Promise<Band[]> {
 
 export interface LedgerSources {
   taps: DataFrame;
-  appearances: DataFrame;
+  tallies: DataFrame;
   passes: DataFrame;
 }
 
 export function ledger(
-  { taps, appearances, passes }: LedgerSources,
+  { taps, tallies, passes }: LedgerSources,
   bands: Band[],
-  period: Period,
   weighting: Weighting,
   currency?: string,
 ): DataFrame {
   // A hash join, so that the window's is the only sort of the taps.
   const ofBand = (band: Band): DataFrame =>
     taps
-      .join(lineUps(appearances, passes, band).hint("shuffle_hash"), ["pass_id"], "inner")
+      .join(lineUps(tallies, passes, band).hint("shuffle_hash"), ["pass_id"], "inner")
       .transform(runningTotals(band, weighting))
-      .filter(isDuring(period))
       .transform(entries(band, currency));
   return unionAll(bands.map(ofBand));
 }
@@ -119,15 +121,27 @@ function seated(band: Band, prefix: string): Column[] {
   return perSeat(band, (seat) => col(`${prefix}_${seat}`));
 }
 
-/** One row per pass, with the name of the operator in each seat. */
-function lineUps(appearances: DataFrame, passes: DataFrame, band: Band): DataFrame {
+/** The sums that the ledger keeps running for each seat, each with its name in `tallies`. */
+function runningBySeat({ hasWallets }: Band): [running: string, tallied: string][] {
+  return [["taps", "taps"], ["weight", "weight"], ...(hasWallets ? [["fare", "fares"] as [string, string]] : [])];
+}
+
+/** One row per pass, with the operator in each seat and the sums that it opens with. */
+function lineUps(tallies: DataFrame, passes: DataFrame, band: Band): DataFrame {
   const appearance = rowNumber().over(Window.partitionBy("pass_id").orderBy(...APPEARANCE_ORDER));
   const ofBand = passes.filter(col("operators").between(band.fewestOperators, band.mostOperators));
-  return appearances
+  const inSeat = (seat: number, name: string): Column => max(when(col("seat").eq(seat), col(name)));
+  const openings = runningBySeat(band).flatMap(([running, tallied]) =>
+    named(seatColumns(band, `opened_${running}`, (seat) => coalesce(inSeat(seat, `opening_${tallied}`), lit(0n)))),
+  );
+  return tallies
     .join(ofBand.hint("shuffle_hash"), ["pass_id"], "inner")
     .withColumn("seat", appearance.minus(1))
     .groupBy("pass_id", "price_cents")
-    .agg(...named(seatColumns(band, "operator", (seat) => max(when(col("seat").eq(seat), col("operator"))))));
+    .agg(
+      ...named(seatColumns(band, "operator", (seat) => inSeat(seat, "operator"))),
+      ...(band.hasOpenings ? [...openings, sum("opening_used").alias("opened_used_so_far")] : []),
+    );
 }
 
 function runningTotals(band: Band, weighting: Weighting): (taps: DataFrame) => DataFrame {
@@ -146,6 +160,7 @@ function runningTotals(band: Band, weighting: Weighting): (taps: DataFrame) => D
     ...(band.hasTripsPasses && { used_so_far: counter(col("used"), MAX_PASSENGERS) }),
     ...(band.hasWallets && bySeat("fare", PRICE_LIMIT * 100)),
   };
+  const fromOpening = Object.keys(counters).map((name) => [name, col(name).plus(col(`opened_${name}`))]);
   const tapSeat = callFunction(
     "when",
     ...perSeat(band, (seat) => [col("operator").eq(col(`operator_${seat}`)), seat]).flat(),
@@ -161,6 +176,7 @@ function runningTotals(band: Band, weighting: Weighting): (taps: DataFrame) => D
         fare: band.hasWallets ? coalesce(toCents(signedFare()), lit(0n)) : lit(0n),
       })
       .transform(runningSums(counters, soFar))
+      .transform((rows) => (band.hasOpenings ? rows.withColumns(Object.fromEntries(fromOpening)) : rows))
       .withColumns({
         last_seat: total(seated(band, "taps").map((count) => count.gt(0).cast("int"))).minus(1),
         ...(!band.hasTripsPasses && { used_so_far: lit(0n) }),

@@ -1,10 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { periodOf } from "#contract";
 import { Engine } from "#engine";
-import { col, lit, named, Window } from "#spark-connect";
-import { engines, sail, spark } from "#test/parts";
-import { ofRidingPasses } from "./idle-passes.ts";
+import { col, Window } from "#spark-connect";
+import { engines } from "#test/parts";
 import { runningSums } from "./packed-sums.ts";
 
 const ROWS = 8;
@@ -47,26 +45,4 @@ describe.each(engines)("on $name", ({ url }) => {
     );
     expect(sums).toEqual(rowsOf((column, row) => column.slice(0, row + 1).reduce((sum, value) => sum + value)));
   });
-});
-
-const planOfHistory = (engine) =>
-  new Engine(engine.url).withSession(async (session) => {
-    await session.conf.set({ "spark.sql.autoBroadcastJoinThreshold": "-1" });
-    const time = col("id").times(100).cast("timestamp").cast("timestamp_ntz");
-    const taps = session.range(1e8).select(...named({ pass_id: col("id").div(20), validated_at: time, fare: lit(1) }));
-    return ofRidingPasses(taps, periodOf("2026-03"), [], [{ month: 202603n, taps: 10_000_000n }]).explain();
-  });
-
-test("Sail drops the history of passes that no longer ride with no sort", async () => {
-  const plan = await planOfHistory(sail);
-  expect(plan).toMatch(/HashJoinExec.*Semi/);
-  expect(plan).not.toMatch(/Sort/);
-});
-
-test.runIf(spark)("Spark drops it with no shuffle either", async () => {
-  const plan = await planOfHistory(spark);
-  const [history, riding] = plan.split("BroadcastExchange");
-  expect(history).toMatch(/BroadcastHashJoin.*LeftSemi/);
-  expect(history).not.toMatch(/Exchange|Sort/);
-  expect(riding).toContain(">= 2026-03-01");
 });

@@ -1,6 +1,6 @@
 // What the reader's operator and days leave of a job's rows.
 import { day, filtered, type Reporting } from "#definition";
-import { type Column, col, count, type DataFrame, sum } from "#spark-connect";
+import { type Column, col, count, type DataFrame, greatest, sum } from "#spark-connect";
 import { operatorNets } from "../rules/index.ts";
 import { passes, tallies } from "../steps.ts";
 import { byOperator, byPass, daily, ledger, usage } from "../tables.ts";
@@ -18,7 +18,9 @@ export interface Scope {
 
 export function scopeOf({ kept, filters, period }: Reporting): Scope {
   const { from = period.firstDay, to = period.lastDay, operator } = filters;
-  const isInDays = (column: string): Column => col(column).cast("date").between(day(from), day(to));
+  const isInDays = (column: string): Column =>
+    // A late tap is dated before the period, and counts from its first day.
+    greatest(col(column).cast("date"), day(period.firstDay)).between(day(from), day(to));
   const isPartial = (from !== period.firstDay || to !== period.lastDay) && kept.has(daily);
   const tapsBy = (rows: DataFrame, taps: Column): DataFrame =>
     filtered(rows, filters, "operator").groupBy("pass_id").agg(taps.alias("taps"));

@@ -11,7 +11,7 @@ import {
   max,
   min,
   named,
-  Window,
+  sum,
   when,
 } from "#spark-connect";
 import { isInPeriods } from "./period.ts";
@@ -21,20 +21,24 @@ import { termsAgree } from "./terms.ts";
 const orZero = (name: string): Column => coalesce(name, decimal("0.00"));
 
 /** Of one operator on a pass. An operator that is absent on either side has 0.00 there. */
-export const openingDiffersFromClosing = orZero("opening").neq(orZero("closing"));
+const openingDiffersFromClosing = orZero("opening").neq(orZero("closing"));
 
 // Of a pass, beside the latest period that published it.
-const wasNeverPublished = col("period").isNull();
+// History that a first month was given is in the book, though nothing was paid for it.
+const wasNeverPaid = coalesce("was_paid", lit(false)).not();
 const opensAsItClosed = col("difference").isNull();
 const opensDifferently = col("difference").isNotNull();
 const tapsGained = col("opening_pass_taps").minus(col("published_taps"));
 const hasLostTaps = tapsGained.lt(0);
 const hasGainedTaps = tapsGained.gt(0);
 const isSplitByTrips = col("is_wallet").not();
-export const hasTapInPublishedPeriod = col("last_published_at").isNotNull();
+const hasTapInPublishedPeriod = col("last_published_at").isNotNull();
+
+/** Of a row of `passes`. Any other moves no money and has moved none, so its faults can wait until it rides. */
+export const isExamined = hasTapInPeriod.or(hasTapInPublishedPeriod);
 
 /** Whether the pass's last tap before the period is in a month that was published. */
-export function lastOpeningTapIsPublished(publishedPeriods: readonly string[]): Column {
+function lastOpeningTapIsPublished(publishedPeriods: readonly string[]): Column {
   return isInPeriods(col("last_opening_at"), publishedPeriods);
 }
 
@@ -46,9 +50,9 @@ function causeOfBreak(publishedPeriods: readonly string[]): Column {
   // Lost taps can leave the openings equal and still skew the period's split.
   const lostTapsMoveMoney = hasTapInPeriod.and(opensDifferently.or(isSplitByTrips));
   const skipsAPeriod = lastOpeningTapIsPublished(publishedPeriods).not();
-  return when(wasNeverPublished, when(hasTapInPublishedPeriod, "late"))
+  return when(wasNeverPaid.and(hasTapInPublishedPeriod), "late")
     .when(hasLostTaps, when(lostTapsMoveMoney, "missing"))
-    .when(opensAsItClosed, null)
+    .when(wasNeverPaid.or(opensAsItClosed), null)
     .when(skipsAPeriod, when(hasTapInPeriod, "skipped"))
     .when(hasGainedTaps, "late")
     .otherwise("changed");
@@ -57,18 +61,17 @@ function causeOfBreak(publishedPeriods: readonly string[]): Column {
 function detailOfBreak(): Column {
   const lateTap = concat(lit("a tap at "), col("last_published_at").cast("string"));
   const difference = concat(coalesce("difference", lit("it had more taps")), lit(" in "), "period");
-  return when(wasNeverPublished, lateTap).otherwise(difference);
+  return when(wasNeverPaid.and(hasTapInPublishedPeriod), lateTap).otherwise(difference);
 }
 
-/** Passes that do not open with their latest published closings, and why. */
+/** Passes that do not open with their latest closings, and why. `book` has their standings, and `closings` those. */
 export function brokenOpenings(
-  openings: DataFrame,
-  passes: DataFrame,
-  published: DataFrame,
+  { openings, passes, book, closings }: Record<"openings" | "passes" | "book" | "closings", DataFrame>,
   publishedPeriods: readonly string[],
 ): DataFrame {
-  const closings = latestClosings(published, passes);
-  const lastPublished = closings.groupBy("pass_id", "period").agg(max("closing_pass_taps").alias("published_taps"));
+  const lastPublished = book
+    .groupBy("pass_id", "period")
+    .agg(...named({ published_taps: sum("closing_taps"), was_paid: max("rode") }));
   const isBroken = col("cause").isNotNull();
   return passes
     .filter(termsAgree)
@@ -76,14 +79,6 @@ export function brokenOpenings(
     .join(openingDifferences(openings, closings), ["pass_id"], "left")
     .select("pass_id", ...named({ cause: causeOfBreak(publishedPeriods), detail: detailOfBreak() }))
     .filter(isBroken);
-}
-
-function latestClosings(published: DataFrame, passes: DataFrame): DataFrame {
-  const isLatest = col("period").eq(col("latest"));
-  return published
-    .join(passes, ["pass_id"], "semi")
-    .withColumn("latest", max("period").over(Window.partitionBy("pass_id")))
-    .filter(isLatest);
 }
 
 /** One row for each pass that opens differently, with one operator's `difference` in words. */

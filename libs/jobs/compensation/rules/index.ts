@@ -15,10 +15,10 @@ export * from "./movements.ts"; // The change in an entitlement
 
 // The results. The `ledger` table applies the same rules after each tap, in ../plans/ledger.ts.
 export * from "./sums.ts";
+export * from "./standing.ts"; // How a month adds to what a pass opened with
 export * from "./by-pass.ts";
 export * from "./clearing.ts"; // by_operator and transfers
 export * from "./usage.ts";
 
 // Nothing is paid twice or never.
 export * from "./continuity.ts";
-export * from "./stale-periods.ts";

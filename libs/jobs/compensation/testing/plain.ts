@@ -8,7 +8,11 @@ const byColumns =
       .map((name) => (typeof a[name] === "number" ? a[name] - b[name] : compareText(a[name] ?? "", b[name] ?? "")))
       .find(Boolean) ?? 0;
 
+/** A tap that came late has `counted_in`. */
+const periodOf = (tap) => tap.counted_in ?? tap.validated_at.slice(0, 7);
+
 const inTapOrder = (a, b) =>
+  compareText(periodOf(a), periodOf(b)) ||
   compareText(a.validated_at, b.validated_at) ||
   [...a.transaction_id].length - [...b.transaction_id].length ||
   compareText(a.transaction_id, b.transaction_id);
@@ -24,7 +28,7 @@ export function plainCompensation(rows, period, params) {
           .sort()
           .at(-1) ?? null,
     }))
-    .filter((tap) => tap.validated_at.slice(0, 7) <= period)
+    .filter((tap) => periodOf(tap) <= period)
     .sort(byColumns("pass_id"));
   const passes = groupBy(taps, (tap) => tap.pass_id)
     .map((passTaps) => ride(passTaps.sort(inTapOrder), period, params))
@@ -35,7 +39,7 @@ export function plainCompensation(rows, period, params) {
     by_pass: passes.flatMap(({ byPass }) => byPass),
     by_operator: byOperator,
     transfers: settle(byOperator),
-    usage: usage(taps.filter((tap) => tap.validated_at.startsWith(period))),
+    usage: usage(taps.filter((tap) => periodOf(tap) === period)),
   };
 }
 
@@ -74,7 +78,7 @@ function ride(taps, period, { weight, countTransfers }) {
         movement: toMoney(movement),
       };
     });
-    if (tap.validated_at.startsWith(period)) ledger.push(...entries.sort(byColumns("operator")));
+    if (periodOf(tap) === period) ledger.push(...entries.sort(byColumns("operator")));
     else for (const operator of operators) operator.opening = operator.entitlement;
   }
   const byPass = operators.map(({ name, trips, opening, entitlement }) => ({

@@ -1,16 +1,15 @@
-import { broadcast, col, count, type DataFrame, lit, max, named, sum } from "#spark-connect";
+import { broadcast, type Column, col, count, type DataFrame, lit, max, named, sum } from "#spark-connect";
 import { monthName, monthNumber } from "../../months.ts";
 
 /** The count and sum of each file's movements, by kind and month of posting. */
-export function deliveriesOf(inScope: DataFrame, leftOut: DataFrame, files: DataFrame): DataFrame {
-  const totals = (movements: DataFrame, isInScope: boolean): DataFrame =>
+export function deliveriesOf(given: DataFrame, isInScope: Column, leftOut: DataFrame, files: DataFrame): DataFrame {
+  const totals = (movements: DataFrame, counts: Column): DataFrame =>
     movements
-      .withColumn("month_number", monthNumber(col("posted_on")))
-      .groupBy("file_number", "kind", "month_number")
-      .agg(...named({ movements: count(), amount: sum("amount"), highest: max("amount") }))
-      .withColumn("is_in_scope", lit(isInScope));
-  return totals(inScope, true)
-    .unionByName(totals(leftOut, false))
+      .withColumns({ month_number: monthNumber(col("posted_on")), is_in_scope: counts })
+      .groupBy("file_number", "kind", "month_number", "is_in_scope")
+      .agg(...named({ movements: count(), amount: sum("amount"), highest: max("amount") }));
+  return totals(given, isInScope)
+    .unionByName(totals(leftOut, lit(false)))
     .join(broadcast(files), ["file_number"], "inner")
     .select(
       "file",

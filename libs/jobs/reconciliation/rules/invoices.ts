@@ -13,7 +13,7 @@ import {
   Window,
   when,
 } from "#spark-connect";
-import { monthName, monthNumber } from "../../months.ts";
+import { monthName, monthNumber, monthOf } from "../../months.ts";
 
 export const ATTRIBUTES = ["customer_type", "tariff", "municipality", "district", "department"];
 /** What each kind of movement adds up to. */
@@ -24,21 +24,29 @@ const AMOUNT = "decimal(18,2)";
 const KEY = ["invoice", "customer", "month_number"];
 const TOTALS = Object.values(TOTAL_OF);
 
-/** The sums of the movements that agree in all but their kind, day and amount. Equal movements all count. */
-export function subtotalsOf(movements: DataFrame): DataFrame {
-  const isKind = (kind: string): Column => col("kind").eq(kind);
+export const SUBTOTAL_KEY = [...KEY, ...ATTRIBUTES];
 
+export function isFromMonth(from?: string): Column {
+  return from ? col("month_number").gte(monthOf({ name: from })) : lit(true);
+}
+
+/** Each movement as a subtotal of its own. */
+export function asSubtotals(movements: DataFrame): DataFrame {
+  const isKind = (kind: string): Column => col("kind").eq(kind);
   return movements
-    .withColumn("month_number", monthNumber(col("invoiced_on")))
-    .groupBy(...KEY, ...ATTRIBUTES)
-    .agg(
-      ...Object.entries(TOTAL_OF).map(([kind, total]) =>
-        totalOf(when(isKind(kind), col("amount")))
-          .cast(AMOUNT)
-          .alias(total),
-      ),
-      max(isKind("FACT").cast("int")).alias("has_bill"),
+    .withColumn("month_number", monthNumber(col("invoiced_on")).cast("bigint"))
+    .select(
+      ...SUBTOTAL_KEY,
+      ...Object.entries(TOTAL_OF).map(([kind, total]) => when(isKind(kind), col("amount")).alias(total)),
+      isKind("FACT").cast("bigint").alias("has_bill"),
     );
+}
+
+/** The sums of the movements that agree in all but their kind, day and amount. Equal movements all count. */
+export function addedUp(subtotals: DataFrame): DataFrame {
+  return subtotals
+    .groupBy(...SUBTOTAL_KEY)
+    .agg(...TOTALS.map((total) => totalOf(total).cast(AMOUNT).alias(total)), max("has_bill").alias("has_bill"));
 }
 
 /** The invoice numbers whose movements do not all agree. They are few, and only they need the slow `max` of text. */

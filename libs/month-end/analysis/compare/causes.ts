@@ -6,8 +6,8 @@ type Manifest = JobStatus["manifest"];
 const NAMED = 3;
 
 export function causesBetween(before: Manifest, after: Manifest): Cause[] {
-  const ofRequest = ({ request: { book, period, onBadRows }, timeZone, versions, earlierJobs }: Manifest) => ({
-    ...{ book, period, onBadRows, timeZone, earlierJobs },
+  const ofRequest = ({ request: { book, period, onBadRows }, timeZone, versions, earlierJobs, opening }: Manifest) => ({
+    ...{ book, period, onBadRows, timeZone, earlierJobs, opening },
     ...versions,
   });
   const names = [...new Set([...Object.keys(before.request.inputs), ...Object.keys(after.request.inputs)])];

@@ -1,17 +1,7 @@
 import type { Cause, Fault, Quarantine } from "#definition";
 import { META } from "#inputs";
-import {
-  allOf,
-  type Column,
-  callFunction,
-  col,
-  type DataFrame,
-  lit,
-  named,
-  struct,
-  toJson,
-  when,
-} from "#spark-connect";
+import { allOf, type Column, callFunction, col, type DataFrame, lit, named, when } from "#spark-connect";
+import { keyAsJson } from "../../compute/key-as-json.ts";
 import type { ReadInput } from "../../compute/read.ts";
 
 /**
@@ -117,8 +107,4 @@ export class Findings {
       row: row.cast("string"),
     });
   }
-}
-
-export function keyAsJson(key: readonly string[]): Column {
-  return toJson(struct(...key.map((name) => col(name).cast("string").alias(name))));
 }

@@ -4,10 +4,11 @@ import { META } from "#inputs";
 import type { StoredTable } from "#lake";
 import { allOf, coalesce, col, concat, type DataFrame, lit, min, named, sum, unionAll } from "#spark-connect";
 import type { Screening } from "../../compute/computation.ts";
+import { keyAsJson } from "../../compute/key-as-json.ts";
 import type { ReadInput } from "../../compute/read.ts";
 import { storeTable } from "../../compute/store.ts";
 import type { Workspace } from "../../compute/workspace.ts";
-import { type Findings, keyAsJson } from "./findings.ts";
+import type { Findings } from "./findings.ts";
 
 const COLUMNS = ["input", "reason", "key", "row"];
 

@@ -1,0 +1,75 @@
+// A counted input, once it has been held against the book.
+import { join } from "node:path";
+import { counted } from "#contract";
+import type { Cause, CountedInput } from "#definition";
+import { META } from "#inputs";
+import { type Counted, SCRATCH } from "#lake";
+import { totalOf } from "#money";
+import { type Column, col, count, type DataFrame, when } from "#spark-connect";
+import type { ReadInput } from "../read.ts";
+import type { Workspace } from "../workspace.ts";
+
+export interface Arrival {
+  /** Its `goodRows` are those that the period takes: its own, and the late ones. */
+  read: ReadInput;
+  /** What `historyOf` gives. */
+  history: DataFrame;
+  /** What the book is to count, once the units that are left out are known. */
+  count(outcome: Outcome): Promise<Counting>;
+}
+
+export interface Outcome {
+  /** Takes the quarantined units out. Absent where there are none. */
+  withoutQuarantined?(rows: DataFrame): DataFrame;
+  /** The units whose state this job hands on, where it hands on only some. */
+  carriedUnits?: DataFrame;
+}
+
+export interface Counting extends Pick<Counted, "months" | "replaces" | "skipped" | "inPeriod"> {
+  rows: DataFrame;
+  /** Whether they are all the rows in scope. */
+  isAll: boolean;
+  late?: DataFrame;
+  /** The units whose history was quarantined before the book had any of it. */
+  unopened?: DataFrame;
+}
+
+/** For rows that several plans need. With none, those plans have nothing to scan. */
+export async function keptForNow(
+  rows: DataFrame,
+  name: string,
+  { lake, spark, folder }: Workspace,
+): Promise<{ rows: DataFrame; count: number }> {
+  const copy = await lake.files.write(rows, join(folder, SCRATCH, name), { isWorkingCopy: true });
+  return { rows: lake.files.read(spark, copy), count: copy.rows };
+}
+
+/** As in "3 rows of accruals, for 5000.00". */
+export async function describeRows(input: CountedInput, rows: DataFrame): Promise<{ count: number; text: string }> {
+  const { amount } = input.counted;
+  const sums = amount ? [count(amount).alias("amounts"), totalOf(amount).alias("amount")] : [];
+  const row = await rows.agg(count().alias("rows"), ...sums).first();
+  const money = Number(row?.amounts) > 0 ? `, for ${row?.amount}` : "";
+  return { count: Number(row?.rows), text: `${counted(Number(row?.rows), "row")} of ${input.name}${money}` };
+}
+
+/** Makes bad data of those good rows, among `allRows`, for which `shown` is not null. */
+export function withBadRows(
+  read: ReadInput,
+  allRows: DataFrame,
+  shown: Column,
+  cause: Cause,
+  count: number,
+): ReadInput {
+  const { source, badRowCount } = read;
+  const isBad = col(META.cause).isNull().and(shown.isNotNull());
+  return {
+    ...read,
+    source: { ...source, causes: [...source.causes, cause] },
+    badRowCount: badRowCount + count,
+    allRows: allRows.withColumns({
+      [META.cause]: when(isBad, source.causes.length).otherwise(col(META.cause)),
+      [META.value]: when(isBad, shown).otherwise(col(META.value)),
+    }),
+  };
+}

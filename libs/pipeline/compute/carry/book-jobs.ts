@@ -1,0 +1,45 @@
+// The published jobs that a month opens from.
+import { LakeDamage } from "#contract";
+import type { JobDefinition, Node } from "#definition";
+import type { History, JobRecord, Lake, Publication } from "#lake";
+import type { SparkSession } from "#spark-connect";
+import { graphOf } from "../graph.ts";
+
+export type BookJob = Pick<Publication, "period" | "jobId" | "tables" | "steps" | "parts">;
+
+export interface BookAccess {
+  definition: JobDefinition;
+  lake: Lake;
+  spark: SparkSession;
+}
+
+/** The names under which a job stores what it hands on, among its steps. No step's own name has a dot. */
+export const handedOn = {
+  counted: (input: string): string => `${input}.counted`,
+  leftOut: (input: string): string => `${input}.left_out`,
+  unopened: (input: string): string => `${input}.unopened`,
+  state: (name: string): string => `${name}.carried`,
+};
+
+/** The job in force for each period before this one, approved corrections included, oldest first. */
+export function jobsBefore(history: History, period: string): Publication[] {
+  const jobs = history.corrected().before(period).current();
+  return jobs.sort((a, b) => a.period.localeCompare(b.period));
+}
+
+/**
+ * For a job that handed on nothing of this node: its record, if it ran before the node was carried. Nothing, if its
+ * request switched the node off.
+ */
+export async function formerRecord(
+  { jobId, period }: BookJob,
+  node: Node,
+  { definition, lake }: BookAccess,
+): Promise<JobRecord | undefined> {
+  const record = await lake.jobs.find(jobId);
+  if (!record)
+    throw new LakeDamage(
+      `The record of job ${jobId}, which published ${period}, is missing. Restore it from a backup.`,
+    );
+  return graphOf(definition, record.status.manifest.request).runs(node) ? record : undefined;
+}
