@@ -87,6 +87,9 @@ export const ABBREVIATED = "(?i:rs|kr|s?fr|bs|gs|rp|s/)\\.";
 // Java ignores the case of ASCII letters only, unless it is told `u`.
 export const CURRENCY = `(?:${ABBREVIATED}|(?iu:${[...Object.keys(SIGNS), ...CODES].join("|").replaceAll("$", "\\$")}))`;
 
+/** A few of them, for a pattern that is quick to compile. */
+export const USUAL_CURRENCY = "(?:[$€£¥]|EUR|GBP|USD|MXN|COP|ARS|CLP|BRL)";
+
 /** What is left of an amount without its number, as `$ USD`. */
 export function signsIn(amount: Column): Column {
   const rest = regexpReplace(amount, "(?:[0-9][Ee][-+0-9]|[-+0-9.,()' \u2013\u2014\u2019\u2212])+", " ");

@@ -40,10 +40,11 @@ const SHAPES: [pattern: string, order: DateOrder][] = [
 ];
 /** As Java and Unix print it: Sat Mar 14 08:05:00 CET 2026. */
 const YEAR_LAST = whole(`${WEEKDAY}${NAME} +${TWO} ${TWO}:([0-9]{2}):([0-9]{2})((?:${ZONE})?) ${YEAR}`);
-/** As a spreadsheet saves it, 01/03/2026 08:05, with `zero` for what pads a number. */
+/** As a spreadsheet saves it, 01/03/2026 08:05 or 03/01/2026 08:05 PM, with `zero` for what pads a number. */
 const usual = (zero: string): string => {
   const dayOrMonth = `(?:${zero}[1-9]|[1-3][0-9])`;
-  const clock = ` (?:${zero}[0-9]|1[0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9])?`;
+  const minutes = ":[0-5][0-9](?::[0-5][0-9])?";
+  const clock = ` (?:${zero}[0-9]|1[0-9]|2[0-3])${minutes}| (?:${zero}[1-9]|1[0-2])${minutes} [AP]M`;
   return whole(`${dayOrMonth}${BETWEEN}${dayOrMonth}${BETWEEN}[0-9]{4}(?:${clock})?`);
 };
 const [PADDED, UNPADDED] = [usual("0"), usual("0?")];
@@ -94,7 +95,14 @@ export function isoFromPadded(padded: Column, order: DateOrder): Column {
   if (order === "ymd") return lit(null).cast("string");
   const from = (start: number, ...length: number[]): Column => callFunction("substring", padded, start, ...length);
   const [month, day] = order === "mdy" ? [from(1, 2), from(4, 2)] : [from(4, 2), from(1, 2)];
-  return concat(from(7, 4), lit("-"), month, lit("-"), day, from(11));
+  const hour = lpad(fromTwelveHours(from(12, 2), callFunction("endswith", padded, "PM")), 2, "0");
+  const withoutMeridiem = concat(lit(" "), hour, callFunction("btrim", from(14), " APM"));
+  const clock = when(callFunction("endswith", padded, "M"), withoutMeridiem).otherwise(from(11));
+  return concat(from(7, 4), lit("-"), month, lit("-"), day, clock);
+}
+
+function fromTwelveHours(hour: Column, isAfternoon: Column): Column {
+  return hour.tryCast("int").mod(12).plus(when(isAfternoon, 12).otherwise(0)).cast("string");
 }
 
 /** As `year|month|day|hour|minute|second|fraction|rest`, each still as written. Null for any other text. */
@@ -116,13 +124,9 @@ export function isoFromParts(parts: Column, timeZone: string): Column {
   const century = when(year.rlike("^..$").not(), "").when(year.lt(FIRST_OF_LAST_CENTURY), "20").otherwise("19");
   const byName = MONTH_NAMES.flatMap((names, index) => [month.rlike(`^(?:${names})$`), String(index + 1)]);
   const monthNumber = callFunction("when", month.lt("a"), month, ...byName);
-  const onTwelveHours = hour
-    .tryCast("int")
-    .mod(12)
-    .plus(when(rest.rlike("^.?p"), 12).otherwise(0));
   const hourNumber = when(rest.rlike(`^${MERIDIEM}`).not(), hour).when(
     hour.tryCast("int").lte(12),
-    onTwelveHours.cast("string"),
+    fromTwelveHours(hour, rest.rlike("^.?p")),
   );
   const offset = callFunction("rpad", regexpReplace(rest, "[^-+0-9]", ""), 5, "0");
   const named = Object.entries(ZONES).flatMap(([hours, names]) => [rest.rlike(`(?:^|[ .m])(?:${names})$`), hours]);

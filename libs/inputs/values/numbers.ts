@@ -1,7 +1,7 @@
 // Numbers as people write them. Patterns use [0-9], because Sail's \d also takes other scripts' digits.
 import type { NumberSpec } from "#definition";
 import { type Column, callFunction, concat, length, lit, regexpExtract, regexpReplace, when } from "#spark-connect";
-import { ABBREVIATED, CURRENCY } from "./currencies.ts";
+import { ABBREVIATED, CURRENCY, USUAL_CURRENCY } from "./currencies.ts";
 
 export type DecimalMark = "." | ",";
 
@@ -28,7 +28,7 @@ export function styleOf({ kind, range, isPercent }: NumberSpec, minorUnits: bool
 
 /** What a text shows of its file: a decimal mark, `open` where it has two readings, or `none`. Null if it is no number. */
 export function markShownBy(text: Column, style: NumberStyle): Column {
-  const fits = (mark: DecimalMark): Column => text.rlike(`${numberPattern(mark, style)}|${exponentPattern(mark)}`);
+  const fits = (mark: DecimalMark): Column => isNumber(text, mark, style).or(text.rlike(exponentPattern(mark)));
   const withEither = when(text.rlike("[0-9][.,][0-9]"), "open").otherwise("none");
   return when(text.rlike(WHOLE), "none")
     .when(text.rlike(usualPattern(",")), ",")
@@ -43,16 +43,24 @@ export function respeltNumber(text: Column, mark: DecimalMark, style: NumberStyl
   const digits = callFunction("translate", regexpReplace(text, others, ""), mark, ".");
   const sign = when(text.rlike("[-(\u2212]"), "-").otherwise("");
   return when(text.rlike(`${WHOLE}|${usualPattern(mark)}`), callFunction("replace", text, mark, "."))
-    .when(text.rlike(numberPattern(mark, style)), concat(sign, lit("0"), digits))
+    .when(isNumber(text, mark, style), concat(sign, lit("0"), digits))
     .when(text.rlike(exponentPattern(mark)), withPointMoved(text, exponentPattern(mark)));
 }
 
-/** Tried first, because Sail compiles a pattern again for each batch that reaches it, and the general one is long. */
+/** Short patterns are tried first, because Sail compiles a long one again for each batch of rows that reaches it. */
 function usualPattern(mark: DecimalMark): string {
   return `^-?[0-9]+[${mark}][0-9]{1,2}$`;
 }
 
-function numberPattern(mark: DecimalMark, { unit, hasThousands }: NumberStyle): string {
+function isNumber(text: Column, mark: DecimalMark, style: NumberStyle): Column {
+  const fits = (currency: string): Column => text.rlike(numberPattern(mark, style, currency));
+  if (style.unit !== "currency") return fits("");
+  const figures = "[-+0-9.,() \u00a0]*";
+  const hasNoOther = text.rlike(`^${figures}(?:${USUAL_CURRENCY}${figures}){0,2}$`);
+  return when(hasNoOther, fits(USUAL_CURRENCY)).otherwise(fits(CURRENCY));
+}
+
+function numberPattern(mark: DecimalMark, { unit, hasThousands }: NumberStyle, currency: string): string {
   const separators = hasThousands ? [mark === "." ? "," : "\\.", SPACE, "['\u2019]"] : [];
   const grouped = separators.map((separator) => `|[1-9][0-9]{0,2}(?:${separator}[0-9]{3})+`).join("");
   const indian = hasThousands && mark === "." ? "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" : "";
@@ -65,7 +73,7 @@ function numberPattern(mark: DecimalMark, { unit, hasThousands }: NumberStyle): 
     return `^(?:${signed(withUnit(number))}|${withUnit(signed(number))})$`;
   }
   // The list of currencies is long, so it is written as few times as can be, and tried last.
-  const [before, after] = [`(?:${CURRENCY}${SPACE}*)??`, `(?:${SPACE}*${CURRENCY})??`];
+  const [before, after] = [`(?:${currency}${SPACE}*)??`, `(?:${SPACE}*${currency})??`];
   const outside = `${before}(?:${signed(number)}|${DASH})${after}`;
   return `^(?:${outside}|${signed(`${before}${number}${after}`)})$`;
 }

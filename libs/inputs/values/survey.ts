@@ -1,6 +1,6 @@
 // Asks the engine how an input's numbers and dates are written.
 import type { FieldSpec } from "#definition";
-import { type Column, lit, named, type Row, when } from "#spark-connect";
+import { type Column, col, lit, named, type Row, when } from "#spark-connect";
 import type { Mapped } from "../layout.ts";
 import { type Part, partNumber, type SourceColumn } from "../layout.ts";
 import { signsIn } from "./currencies.ts";
@@ -47,13 +47,21 @@ export function speltColumns({ sources, fields }: Mapped): Spelt[] {
   });
 }
 
+/** Two questions need the mark, which is costly to work out. */
+const markColumn = (name: string): string => `_mark_${name}`;
+
 /** Every row counts, also those that the job leaves out: they are of the same file. */
 export async function survey(mapped: Mapped, conventions: Conventions): Promise<Clue[]> {
   const { layout } = mapped;
-  const questions = speltColumns(mapped).flatMap((spelt) => questionsOn(spelt, conventions));
+  const columns = speltColumns(mapped);
+  const questions = columns.flatMap((spelt) => questionsOn(spelt, conventions));
   if (questions.length === 0) return [];
   // A ragged row's cells may be halves of a number.
-  const whole = layout.origin ? layout.frame.filter(layout.origin.raggedText.isNull()) : layout.frame;
+  const rows = layout.origin ? layout.frame.filter(layout.origin.raggedText.isNull()) : layout.frame;
+  const marks = columns.flatMap(({ name, field, text }) =>
+    "scale" in field ? [[markColumn(name), markShownBy(text, styleOf(field, conventions.minorUnits))]] : [],
+  );
+  const whole = marks.length > 0 ? rows.withColumns(Object.fromEntries(marks)) : rows;
   const asked = questions.flatMap(({ shows, isPlain }, index) =>
     named({ [`shows_${index}`]: shows, [`plain_${index}`]: isPlain }),
   );
@@ -84,16 +92,14 @@ function questionsOn(
   spelt: Spelt,
   conventions: Conventions,
 ): { spelt: Spelt; topic: Topic; shows: Column; isPlain: Column }[] {
-  const { field, source, text, isTyped } = spelt;
+  const { name, field, source, text, isTyped } = spelt;
   const isPlain = typed(source, field, conventions).isNotNull();
   if (!("scale" in field)) return [{ spelt, topic: "dateOrder", shows: orderShownBy(text), isPlain }];
 
   const style = styleOf(field, conventions.minorUnits);
-  const mark = when(isTyped, "none").otherwise(markShownBy(text, style));
-  const currency = when(
-    text.rlike("[^-0-9.,]"),
-    when(isPlain.not().and(markShownBy(text, style).isNotNull()), signsIn(text)),
-  );
+  const shownMark = col(markColumn(name));
+  const mark = when(isTyped, "none").otherwise(shownMark);
+  const currency = when(text.rlike("[^-0-9.,]"), when(isPlain.not().and(shownMark.isNotNull()), signsIn(text)));
   return [
     { spelt, topic: "decimal", shows: mark, isPlain },
     ...(style.unit === "currency" ? [{ spelt, topic: "currency" as const, shows: currency, isPlain: lit(true) }] : []),
