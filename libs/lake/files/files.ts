@@ -39,8 +39,11 @@ export class LakeFiles {
 
   async write(frame: DataFrame, folder: string, { isWorkingCopy, ...options }: WriteOptions = {}): Promise<FreshRows> {
     const writer = frame.write.options(isWorkingCopy ? QUICK_TO_WRITE : PORTABLE);
-    const [fields] = await Promise.all([frame.schema(), writer.parquet(this.enginePath(folder), options)]);
+    await writer.parquet(this.enginePath(folder), options);
     const files = await parquetFilesIn(this.at(folder));
+    // Asking the engine has it analyse the whole plan a second time.
+    const inFooter = files[0]?.fields;
+    const fields = inFooter?.every(({ type }) => type !== "unsupported") ? inFooter : await frame.schema();
     return { folder, rows: rowsIn(files), fields, fingerprint: fingerprintOf(files) } as FreshRows;
   }
 

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { readParquetFooter } from "#engine";
+import type { Field } from "#spark-connect";
 import { type Bytes, type Place, readRange } from "#storage";
 import { damaged } from "./records.ts";
 
@@ -8,6 +9,7 @@ export interface ParquetFile {
   file: Place;
   bytes: number;
   rows: number;
+  fields: Field[];
   /** The hash of its end, which holds its footer, and all of a small file. */
   end: string;
 }
@@ -23,10 +25,11 @@ export async function parquetFilesIn(folder: Place): Promise<ParquetFile[]> {
     const start = Math.max(bytes - END_BYTES, 0);
     const end = await readRange(file, { start, end: bytes });
     if (!end.toString("latin1").endsWith("PAR1")) throw damaged(file, "it is cut short");
-    const { rows } = await readParquetFooter(withEnd(file, start, end), bytes).catch(() => {
+    const { rows, columns } = await readParquetFooter(withEnd(file, start, end), bytes).catch(() => {
       throw damaged(file, "its footer does not read");
     });
-    files.push({ name, file, bytes, rows, end: createHash("sha256").update(end).digest("hex") });
+    const fields = columns.map(({ name, type }) => ({ name, type }));
+    files.push({ name, file, bytes, rows, fields, end: createHash("sha256").update(end).digest("hex") });
   }
   return files;
 }

@@ -27,6 +27,10 @@ export interface ExecuteOptions {
   tags?: string[];
 }
 
+/** A short query is released once, at its end. */
+const RELEASE_BYTES = 64 * 1024;
+const RELEASE_MS = 1_000;
+
 /**
  * Runs a plan and yields its Arrow batches or its result, each once. A stream that is cut, or that the server ends early, is
  * picked up after the last response received. Leaving the loop early stops the operation.
@@ -38,6 +42,7 @@ export async function* execute(
 ): AsyncGenerator<Uint8Array | MlCommandResult> {
   const operationId = randomUUID();
   let completed = false;
+  let unreleased = { bytes: 0, sinceMs: performance.now() };
   try {
     for await (const { responseType, responseId } of responses(channel, operationId, plan, options)) {
       if (responseType.case === "resultComplete") {
@@ -47,6 +52,9 @@ export async function* execute(
       if (responseType.case === "executionProgress") options.onProgress?.(totalProgress(responseType.value));
       if (responseType.case === "arrowBatch" && responseType.value.rowCount > 0) yield responseType.value.data;
       if (responseType.case === "mlCommandResult") yield responseType.value;
+      if (responseType.case === "arrowBatch") unreleased.bytes += responseType.value.data.length;
+      if (unreleased.bytes < RELEASE_BYTES && performance.now() - unreleased.sinceMs < RELEASE_MS) continue;
+      unreleased = { bytes: 0, sinceMs: performance.now() };
       // Frees the server's replay buffer, and keeps a Sail session that only sends heartbeats from expiring.
       void channel.tryCall(rpc.releaseExecute, {
         operationId,
