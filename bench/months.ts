@@ -18,36 +18,47 @@ interface Settings {
   host: Host;
 }
 
+/** The months before the timed one are run on Sail, which fills a book sooner. */
+interface Engines {
+  timed: string;
+  earlier: string;
+}
+
 const MONTHS = Array.from({ length: 12 }, (_, month) => month);
 const TAPS = 1_000_000;
 const MEMORY_TARGET_MEGABYTES = 300;
 
 export async function benchmarkMonths(settings: Settings): Promise<void> {
   const { engine, host } = settings;
-  const server = await (engine === "sail" ? startSail : startSpark)(host);
+  const sail = await startSail(host);
+  const server = engine === "sail" ? sail : await startSpark(host);
+  const engines = { timed: server.url, earlier: sail.url };
   console.log(`\nmonths, ${engine}, median of ${settings.runs}`);
   try {
-    await compensationMonths(server.url, settings);
-    await reconciliationMonths(server.url, settings);
+    await compensationMonths(engines, settings);
+    await reconciliationMonths(engines, settings);
   } finally {
-    await server.stop();
+    for (const one of new Set([server, sail])) await one.stop();
   }
 }
 
-async function compensationMonths(url: string, { scale, runs, data, scratch, host }: Settings): Promise<void> {
+async function compensationMonths(
+  { timed, earlier }: Engines,
+  { scale, runs, data, scratch, host }: Settings,
+): Promise<void> {
   const taps = Math.ceil(TAPS * scale);
   const generate = asParquet((spark) =>
     Object.fromEntries(MONTHS.map((month) => [month, networkLog(spark, { taps, monthsLater: month })])),
   );
   const folder = await generatedOnce(join(data, `months-${scale}`), (partial) => generate(partial, scale, host));
-  const argsOf = (month: number): string[] => {
+  const argsOf = (month: number, url = timed): string[] => {
     const input = `validations=${join(folder, String(month))}`;
     return ["compensation", "--period", addMonths("2026-03", month), "--input", input, "--engine", url];
   };
   const home = await mkdtemp(join(scratch, "book-"));
   const sizes = [0];
   for (const month of MONTHS) {
-    await runInHome(argsOf(month), home);
+    await runInHome(argsOf(month, earlier), home);
     sizes.push(await megabytesIn(join(home, "lake/cuadre.files")));
   }
   const [first, twelfth] = await inPairs(
@@ -64,22 +75,25 @@ async function compensationMonths(url: string, { scale, runs, data, scratch, hos
   await rm(home, { recursive: true });
 }
 
-async function reconciliationMonths(url: string, { scale, runs, data, scratch, host }: Settings): Promise<void> {
+async function reconciliationMonths(
+  { timed, earlier }: Engines,
+  { scale, runs, data, scratch, host }: Settings,
+): Promise<void> {
   const folder = await generatedOnce(join(data, `reconciliation-${scale}`), (partial) =>
     reconciliation.generate(partial, scale, host),
   );
   const files = await readdir(folder);
-  const argsOf = (month: number): string[] => {
+  const argsOf = (month: number, url = timed): string[] => {
     const own = files.filter((name) => name.endsWith(`_${month + 1}.txt`));
     const inputs = own.flatMap((name) => ["--input", `movements=${join(folder, name)}`]);
     return ["reconciliation", "--period", addMonths("2024-01", month), ...inputs, "--engine", url];
   };
   const home = await mkdtemp(join(scratch, "book-"));
-  for (const month of MONTHS.slice(0, -1)) await runInHome(argsOf(month), home);
+  for (const month of MONTHS.slice(0, -1)) await runInHome(argsOf(month, earlier), home);
 
   const output = join(scratch, "baseline");
   const pivot = (): Promise<{ seconds: number }> =>
-    new Engine(url).withSession(async (spark) => {
+    new Engine(timed).withSession(async (spark) => {
       const rows = reconciliation.baseline(spark, folder, output) as DataFrame;
       return {
         seconds: await secondsOf(() => rows.write.parquet(output)).finally(() => rm(output, { recursive: true })),
@@ -91,13 +105,14 @@ async function reconciliationMonths(url: string, { scale, runs, data, scratch, h
   await rm(home, { recursive: true });
 }
 
-/** By turns, so that both meet the same machine. */
+/** By turns, so that both meet the same machine, after a run that warms the engine up. */
 async function inPairs(
   runs: number,
   baseline: () => Promise<{ seconds: number }>,
   job: () => Promise<JobRun>,
 ): Promise<[baselineSeconds: number, JobRun[]]> {
   const [times, jobs]: [number[], JobRun[]] = [[], []];
+  await job();
   for (let run = 0; run < runs; run++) {
     times.push((await baseline()).seconds);
     jobs.push(await job());

@@ -17,7 +17,7 @@ import { col, lit, max, when } from "#spark-connect";
 import { monthOf } from "../months.ts";
 import { deliveredOnce, deliveriesStep } from "./delivered.ts";
 import { attributes, isInvoicedBy, movements, type Run } from "./request.ts";
-import { addedUp, asSubtotals, isFromMonth, SUBTOTAL_KEY, unevenOf } from "./rules/invoices.ts";
+import { addedTo, addedUp, asSubtotals, isFromMonth, SUBTOTAL_KEY, unevenOf } from "./rules/invoices.ts";
 
 export const INVOICE = { name: "invoice", plural: "invoices", key: ["invoice"] };
 
@@ -74,8 +74,11 @@ export const subtotals = carried({
   columns: SUBTOTALS,
   fixedParams: { from: "same or later" },
   needs: { counting: deliveredOnce(withoutQuarantined(movements, quarantined), deliveries) },
-  build: ({ opening, counting }, { params }: Run) =>
-    addedUp(opening.filter(isFromMonth(params.from)).unionByName(asSubtotals(counting))),
+  // A history comes as single movements, so that it is grouped only once.
+  build: ({ opening, counting }, context: Run) =>
+    context.opening === "book"
+      ? addedTo(opening.filter(isFromMonth(context.params.from)), counting)
+      : addedUp(opening.unionByName(asSubtotals(counting))),
   fromHistory: { needs: { history }, build: ({ history }) => asSubtotals(history) },
   formerly: formerSubtotals,
 });

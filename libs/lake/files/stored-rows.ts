@@ -29,8 +29,14 @@ const counted = z.object({
 });
 export type Counted = z.output<typeof counted>;
 
-/** Of the state that a job carried forward: the params that it was worked out with. */
-const carried = z.object({ opening, params: z.record(z.string(), z.unknown()) });
+/** Of the state that a job carried forward. */
+const carried = z.object({
+  opening,
+  /** Those that it was worked out with. */
+  params: z.record(z.string(), z.unknown()),
+  /** Whether the job may hold an identifier that reading would spell otherwise, such as 5071.0. */
+  hasOldSpellings: z.boolean(),
+});
 
 /** Rows that a job wrote, as Parquet that never changes. */
 export const storedRows = z.object({

@@ -3,7 +3,7 @@
 import { LakeDamage } from "#contract";
 import { type Input, isCarried, type JobDefinition, type Node } from "#definition";
 import { cleaned, withoutPointZero } from "#inputs";
-import type { History, LakeFiles } from "#lake";
+import type { History, LakeFiles, Publication } from "#lake";
 import {
   anyOf,
   broadcast,
@@ -30,6 +30,8 @@ export interface Book {
   history: History;
   files: LakeFiles;
   spark: SparkSession;
+  /** Whether a table of this job is worth a look. All are, unless given. */
+  mayHold?(table: string, job: Publication): boolean;
 }
 
 const [READ, KEPT] = ["_read", "_kept"];
@@ -131,17 +133,18 @@ interface Stored {
   period: string;
 }
 
-async function storedIdentifiers(matched: Matched, { history, files, spark }: Book): Promise<Stored[]> {
+async function storedIdentifiers(matched: Matched, { history, files, spark, mayHold }: Book): Promise<Stored[]> {
   const opening = history
     .corrected()
     .current()
-    .flatMap(({ period, parts, tables, steps }) =>
+    .flatMap((job) =>
       [...matched].map(async ([table, wanted]): Promise<Stored[]> => {
+        const { period, parts, tables, steps } = job;
         const stored = tables[table] ?? steps[table];
         const isText = (name: string): boolean =>
           stored?.fields.some((own) => own.name === name && own.type === "string") === true;
         const names = wanted.filter((name) => isText(name) && !stored?.encryption?.columns.includes(name));
-        if (!stored || names.length === 0) return [];
+        if (!stored || names.length === 0 || mayHold?.(table, job) === false) return [];
         const rows = await files.open(spark, stored, parts).catch((error: unknown) => {
           // An open period has paid nobody, and running it again is how its lost files are replaced.
           if (!(error instanceof LakeDamage) || history.closingOf(period).state === "closed") throw error;

@@ -16,7 +16,8 @@ import { decimalOf } from "#engine";
 import { FILE_NUMBER, type Source } from "#inputs";
 import { type JobRecord, SCRATCH, type StoredRows, type StoredTable } from "#lake";
 import { col, type DataFrame, type ExecuteOptions } from "#spark-connect";
-import { Carrying } from "./carry/carrying.ts";
+import { BroughtForward } from "./carry/brought-forward.ts";
+import { carryForward } from "./carry/carried-forward.ts";
 import { readPublished } from "./earlier-periods.ts";
 import { modelsOf } from "./models.ts";
 import { copiesOf, type ReadInput, readInput } from "./read.ts";
@@ -43,7 +44,7 @@ export class Computation {
   private readonly models?: Models;
   /** Work that is no node's own. */
   private readonly unfinished: Promise<unknown>[] = [];
-  private carrying?: Promise<Carrying>;
+  private brought?: Promise<BroughtForward>;
   private readonly closings = new Map<Carried, Written<StoredRows>>();
 
   constructor(
@@ -90,20 +91,28 @@ export class Computation {
     );
   }
 
-  private broughtForward(): Promise<Carrying> {
+  private broughtForward(): Promise<BroughtForward> {
     const { workspace, resolve, opened } = this;
-    this.carrying ??= Promise.all(
+    this.brought ??= Promise.all(
       workspace.graph.counted.map((input) => this.track(readInput(input, workspace, resolve, opened))),
-    ).then((reads) => Carrying.open(reads, workspace));
-    return this.carrying;
+    ).then((reads) => BroughtForward.open(reads, workspace));
+    return this.brought;
   }
 
   private carryForward(): Promise<Pick<JobRecord, "tables" | "steps">> {
     const { quarantine, carried } = this.workspace.graph;
     const ready = Promise.all([this.broughtForward(), this.resolve(quarantine), ...carried.map(this.resolve)]);
     return this.track(
-      ready.then(([carrying, units]) =>
-        carrying.close(this.closings, this.tables.get(QUARANTINE_TABLE)?.rows ? units : undefined),
+      ready.then(([brought, units]) =>
+        carryForward(
+          brought,
+          {
+            closings: this.closings,
+            quarantined: this.tables.get(QUARANTINE_TABLE)?.rows ? units : undefined,
+            hasOldSpellings: [...this.reads.values()].some((read) => read.hasOldSpellings),
+          },
+          this.workspace,
+        ),
       ),
     );
   }

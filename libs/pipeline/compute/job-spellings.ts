@@ -1,6 +1,7 @@
 import { join } from "node:path";
-import { SCRATCH } from "#lake";
+import { type Publication, SCRATCH } from "#lake";
 import { keptSpellings, matchedColumns, type Spellings } from "./book-spellings.ts";
+import { jobsBefore } from "./carry/book-jobs.ts";
 import type { Workspace } from "./workspace.ts";
 
 const known = new WeakMap<Workspace, Promise<Spellings>>();
@@ -19,10 +20,15 @@ async function find({ graph, request, lake, spark, folder }: Workspace): Promise
   const matched = matchedColumns(definition, nodes, ofUnits);
   if (matched.size === 0) return new Map();
   const history = await lake.publications(request.book, request.type).read();
+  const last = jobsBefore(history, request.period).at(-1);
+  // Without this, each month would scan all that the book has ever carried.
+  const mayHold = (table: string, { jobId, steps }: Publication): boolean =>
+    Object.values(steps).every((stored) => stored.carried?.hasOldSpellings ?? true) &&
+    (jobId === last?.jobId || !carried.some(({ name, carry }) => name === table && !carry.within));
   // Periods that follow from each other need one spelling. Others must each match what was approved for them.
   const found = await keptSpellings(
     matched,
-    { history, files: lake.files, spark },
+    { history, files: lake.files, spark, mayHold },
     readsPublished || carried.length > 0 ? undefined : request.period,
   );
   const copies = [...found].map(async ([name, pairs], index) => {

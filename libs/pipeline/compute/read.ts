@@ -34,6 +34,7 @@ export interface ReadInput {
   /** Of a counted input: whether any row is dated before the period, or after it. */
   hasEarlier: boolean;
   hasLater: boolean;
+  hasOldSpellings: boolean;
   /** The working copy, where it has the rows as the rules see them. */
   copy?: StoredRows;
 }
@@ -123,6 +124,7 @@ export async function readInput(
       rowCount: counts.all,
       hasEarlier: counts.days.some((day) => day < context.period.firstDay),
       hasLater: counts.days.some((day) => day > context.period.lastDay),
+      hasOldSpellings: typed !== read || Boolean(plan.mixed?.length),
       copy: typed === read ? copy : undefined,
       outOfScope: respelt(rows.filter(col(IN_SCOPE).not()).select(...columnsOf(input))),
     };

@@ -49,6 +49,13 @@ export function addedUp(subtotals: DataFrame): DataFrame {
     .agg(...TOTALS.map((total) => totalOf(total).cast(AMOUNT).alias(total)), max("has_bill").alias("has_bill"));
 }
 
+/** Most invoices do not move in a month, and are not grouped again. */
+export function addedTo(opening: DataFrame, movements: DataFrame): DataFrame {
+  const moved = movements.select("invoice").distinct();
+  const added = addedUp(opening.join(moved, ["invoice"], "semi").unionByName(asSubtotals(movements)));
+  return opening.join(moved, ["invoice"], "anti").unionByName(added);
+}
+
 /** The invoice numbers whose movements do not all agree. They are few, and only they need the slow `max` of text. */
 export function unevenOf(subtotals: DataFrame): DataFrame {
   return subtotals.groupBy("invoice").agg(count().alias("subtotals")).filter(col("subtotals").gt(1)).select("invoice");

@@ -8,10 +8,12 @@ import { totalOf } from "#money";
 import { type Column, col, count, type DataFrame, when } from "#spark-connect";
 import type { ReadInput } from "../read.ts";
 import type { Workspace } from "../workspace.ts";
+import type { CountedRows } from "./counted-rows.ts";
 
 export interface Arrival {
   /** Its `goodRows` are those that the period takes: its own, and the late ones. */
   read: ReadInput;
+  book: CountedRows;
   /** What `historyOf` gives. */
   history: DataFrame;
   /** What the book is to count, once the units that are left out are known. */

@@ -48,6 +48,7 @@ export async function arrivalFromBook(
   const goodRows = sifted.lateCount > 0 ? own.unionByName(sifted.late) : own;
   return {
     read: await withoutUnopened({ ...sifted.read, goodRows }, book, jobs, workspace),
+    book,
     history: asRead.goodRows.limit(0),
     count: async ({ withoutQuarantined }) => ({
       rows: withoutQuarantined?.(goodRows) ?? goodRows,

@@ -64,7 +64,12 @@ async function withoutHistory(asRead: ReadInput, book: CountedRows, workspace: W
       "Nothing pays them until you rerun or correct their month with them, or run this one with `opening: book`.";
     await warnOfUncounted(given, await book.rows(present), months, remedy, book, workspace);
   }
-  return { read, history: read.goodRows.limit(0), count: async (outcome) => ownRows(read, [], outcome, workspace) };
+  return {
+    read,
+    book,
+    history: read.goodRows.limit(0),
+    count: async (outcome) => ownRows(read, [], outcome, workspace),
+  };
 }
 
 /** The state is worked out anew, so each month that differs from the book's takes its place. */
@@ -100,7 +105,7 @@ async function withWholeHistory(
       replaces,
     };
   }
-  return { read, history, count };
+  return { read, book, history, count };
 }
 
 /** Only the units that move, or whose history the book does not have as it is given, are worked out. */
@@ -163,7 +168,7 @@ async function withHistoryByUnit(
         before.join(withoutQuarantined(before), unitKey, "anti").distinct().withColumn("period", lit(period.name)),
     };
   }
-  return { read, history: wanted, count };
+  return { read, book, history: wanted, count };
 }
 
 /** A few late rows beside a month's own file are no history. */
