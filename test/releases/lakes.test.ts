@@ -1,15 +1,20 @@
 // What users stored with a release opens whole today: it gives that release's own answers, and takes its next month.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { defineJob, field, input, table } from "#definition";
+import { jobTypes } from "#jobs";
 import { deltaTablesOf, latestDeltaVersion } from "#lake";
 import { openBook } from "#test/book";
-import { sumOf, toCents } from "#test/cents";
-import { verify } from "#test/closing";
+import { sumOf, toCents, toMoney } from "#test/cents";
+import { periodIn, verify } from "#test/closing";
+import { filesIn } from "#test/damage";
 import { CHECKOUT, folderWith } from "#test/files";
 import { sail, spark } from "#test/parts";
+import { paymentsOf } from "#test/payments";
+import { statusReport } from "../../libs/month-end/payables/replies/testing/write.ts";
 import { jobsOf, nextMonth, nextMonthOfModels, periodsOf, recordsOf } from "./answers.js";
 import { fileOf, RELEASES } from "./releases.js";
 import { startService } from "./service.js";
@@ -127,6 +132,39 @@ describe.each(RELEASES)("a lake of release %s", (release) => {
     expect(await tablesOf(fromBook, "invoices")).toEqual(await tablesOf(whole, "invoices"));
     const { summary } = await billing("2025-01", { movements: await upload(payment.replaceAll("2024-12", "2025-01")) });
     expect(summary.invoices).toBe(whole.summary.invoices + 1);
+  });
+
+  test("knows what it owes, and its old files' ids, with a payees' table that has another name by now", async () => {
+    const root = join(unpacked(), "lake");
+    const stored = () => filesIn(root, /cuadre\.(records|files)/).map((path) => `${path} ${statSync(path).mtimeMs}`);
+    const before = stored();
+    const columns = { kiosk: field.text(), commission: field.money() };
+    const given = input({ name: "given", key: ["kiosk"], columns });
+    const renamed = table({ name: "renamed", key: ["kiosk"], columns, needs: { given }, build: ({ given }) => given });
+    const commissions = defineJob({
+      type: "commissions",
+      tables: [renamed],
+      payees: { table: renamed, amount: "commission" },
+    });
+    const book = openBook(sail, { root, definitions: [...jobTypes, commissions] });
+    expect(await paymentsOf(book, "commissions").balances()).toMatchObject([
+      { payee: "Airport", approved: "1.45", owed: "0.00" },
+      { payee: "Harbour", approved: "0.51", owed: "0.00" },
+    ]);
+
+    const agents = paymentsOf(book, "settlement");
+    const owed = async () => toMoney(sumOf((await agents.balances()).map((row) => toCents(row.owed))));
+    expect(await owed()).toBe(released.nextMonth.months.settlement.payment.broughtForward);
+    const [xml] = Object.values(released.periods["books/default/periods/settlement/2026-03"].approvals[0].files);
+    const [, messageId, id] = /<MsgId>(\w+).*?<EndToEndId>(\w+)/s.exec(xml);
+    const rejection = statusReport({ messageId, status: "PART", payments: [{ id, status: "RJCT", reason: "AC04" }] });
+    expect(await agents.import(rejection)).toMatchObject({ changed: 1 });
+    expect(await agents.list({ state: "rejected" })).toMatchObject([{ id, messageId, amount: "849.43" }]);
+    await agents.void(messageId);
+    const { approvals } = await periodIn(book, "settlement").status();
+    expect(approvals[0].files.filter(({ voided }) => voided)).toMatchObject([{ payer: "0001" }]);
+    expect((await verify(book)).problems).toEqual([]);
+    expect(stored()).toEqual(expect.arrayContaining(before));
   });
 
   test.runIf(spark)("takes its models' next month on Spark", async () => {

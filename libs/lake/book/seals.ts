@@ -95,8 +95,7 @@ export async function writeSealed(files: LakeFiles, rows: DataFrame, folder: str
 export async function openSealed(files: LakeFiles, spark: SparkSession, rows: SealedRows): Promise<DataFrame> {
   if (rows.rows > 0 && (await brokenAmong(files, [rows])).length > 0)
     throw damaged(files.at(rows.folder), "its files are not those that were written");
-  // Sail cannot filter a union of four or more bare scans.
-  return (await files.open(spark, rows)).select(...rows.fields.map(({ name }) => name));
+  return files.open(spark, rows);
 }
 
 /** Those that carry their own hash. */

@@ -144,7 +144,7 @@ async function importInto(
       const context = contextOf(found, services.lake, session);
       const { history, files, spark } = context;
       const payments = await kept(context, await statesOf(context, payoutsWith(history, prefixes)));
-      const staged = unionAll(parts.map((part) => files.read(spark, part).select(...FIELDS.map(({ name }) => name))));
+      const staged = unionAll(parts.map((part) => files.read(spark, part)));
       const { entries, said, findings } = await match(context, staged, payments);
       const applied = await apply(context, payments, said, step);
       const [sums, listing] = await Promise.all([
