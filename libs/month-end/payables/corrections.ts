@@ -7,7 +7,7 @@ import { coalesce, type DataFrame, unionAll } from "#spark-connect";
 import { amountsOwed } from "./approved.ts";
 import { contextOf, ZERO } from "./context.ts";
 
-/** Where the payees' table was renamed, a correction that took the old one for empty would pay the month again. */
+/** The first release took a payees' table under its old name for empty, so its correction would pay the month again. */
 export async function requireWholeCorrection(
   { lake, withEngineSession }: Using<"lake" | "withEngineSession">,
   found: PeriodInBook,
@@ -37,6 +37,6 @@ export async function requireWholeCorrection(
   });
   if (differing)
     conflict(
-      `That correction leaves out what ${period} approved before its payees' table was called ${name}. Give the table its old name, and run the correction again.`,
+      `That correction leaves out what ${period} approved before its payees' table was called ${name}. Run it again.`,
     );
 }

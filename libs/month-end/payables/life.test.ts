@@ -265,9 +265,13 @@ test("what is owed does not depend on the name of the payees' table", async () =
   expect(plainText(await january.statements())).toContain("100.00 Paid 100.00");
 
   const correction = await runFees(book, "2026-01", { ana: "101.00" }, { correction: true });
-  await expect(january.propose({ jobs: [correction.id], ...accounts })).rejects.toThrow(
-    "leaves out what 2026-01 approved",
-  );
+  const job = await book.lake.jobs.get(correction.id);
+  // As the first release would have left it, with the whole month as its differences.
+  await book.lake.jobs.save({ ...job, tables: { ...job.tables, corrections: job.tables.commissions } });
+  const request = { jobs: [correction.id], ...accounts };
+  await expect(january.propose(request)).rejects.toThrow("leaves out what 2026-01 approved");
+  await book.lake.jobs.save(job);
+  expect((await january.propose(request)).proposal.payment.total).toBe("1.00");
 });
 
 test("a month reads the last balances and no earlier month, and refuses them where they were changed", async () => {
