@@ -1,10 +1,18 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Engine } from "#engine";
-import { col, lit, named } from "#spark-connect";
+import { col, decimal, lit, named } from "#spark-connect";
 import { largestRemainder, sumOf, toMoney } from "#test/cents";
 import { engines } from "#test/parts";
-import { fromCents, roundedHalfUp, splitBetweenRows, splitWithinRow, toCents } from "./index.ts";
+import {
+  fromCents,
+  percentOfAmount,
+  roundedHalfUp,
+  splitAmount,
+  splitBetweenRows,
+  splitWithinRow,
+  toCents,
+} from "./index.ts";
 
 const PARTIES = 5;
 const cents = fc.oneof(fc.bigInt(0n, 20n), fc.bigInt(0n, 2n ** 41n), fc.bigInt(10n ** 15n - 1000n, 10n ** 15n));
@@ -56,6 +64,33 @@ describe.each(engines)("on $name", ({ url }) => {
     expect(result.map((row) => row.amount)).toEqual(
       rows.map(({ cents, part, whole }) => toMoney((2n * cents * part + whole) / (2n * whole))),
     );
+  });
+
+  test("in a currency without decimals, percents, fractions and splits are whole", async () => {
+    const rows = await query((spark) =>
+      spark
+        .range(3)
+        .withColumn("all", lit(1))
+        .transform(
+          splitAmount("part", {
+            amount: decimal("-1000.00"),
+            weight: lit(1),
+            group: ["all"],
+            tieBreak: ["id"],
+            currency: "JPY",
+          }),
+        )
+        .withColumns({
+          percent: percentOfAmount(col("part"), decimal("50"), "JPY"),
+          fraction: fromCents(roundedHalfUp({ cents: lit(100_200n), part: col("id"), whole: lit(4n) }, "JPY")),
+        })
+        .orderBy("id"),
+    );
+    expect(rows.map(({ part, percent, fraction }) => `${part} ${percent} ${fraction}`)).toEqual([
+      "-334.00 -167.00 0.00",
+      "-333.00 -167.00 251.00",
+      "-333.00 -167.00 501.00",
+    ]);
   });
 
   test("an amount too large for its type is an error, never a null or a wrap", async () => {

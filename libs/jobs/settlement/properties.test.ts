@@ -103,15 +103,15 @@ describe.each(engines)("on $name", (engine) => {
     );
     await fc.assert(agrees, { seed: 2026, numRuns: engine === sail ? 8 : 1, endOnFailure: true });
   });
+});
 
-  test("a book in JPY settles in whole yen", async () => {
-    const inYen = (row) => ({ ...row, amount: row.amount.replace(/\d\d$/, "00").replace(/^-0\./, "0.") });
-    const book = openBook(engine, { books: { default: { currency: "JPY" } } });
-    for (const sampled of fc.sample(bank, { seed: 2026, numRuns: engine === sail ? 2 : 1 })) {
-      const tables = { ...sampled, accruals: sampled.accruals.map(inYen) };
-      const job = await settle(book, tables, { dryRun: true });
-      for (const [table, rows] of Object.entries(plainSettlement(tables, "2026-03", "2026-03-31", 100n)))
-        expect(await job.rows(table), table).toEqual(rows);
-    }
-  });
+test("a book in JPY settles in whole yen", async () => {
+  const inYen = (row) => ({ ...row, amount: row.amount.replace(/\d\d$/, "00").replace(/^-0\./, "0.") });
+  const book = openBook(sail, { books: { default: { currency: "JPY" } } });
+  for (const sampled of fc.sample(bank, { seed: 2026, numRuns: 2 })) {
+    const tables = { ...sampled, accruals: sampled.accruals.map(inYen) };
+    const job = await settle(book, tables, { dryRun: true });
+    for (const [table, rows] of Object.entries(plainSettlement(tables, "2026-03", "2026-03-31", 100n)))
+      expect(await job.rows(table), table).toEqual(rows);
+  }
 });

@@ -1,39 +1,37 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { explain, reportOf } from "#analysis";
 import { currencyCode, LOCAL_USER } from "#contract";
 import { openBook } from "#test/book";
 import { csvFile, ibanOf, paying, periodIn } from "#test/closing";
-import { engines, sail } from "#test/parts";
+import { sail } from "#test/parts";
 import { rides } from "../../jobs/compensation/testing/taps.ts";
 import { requireBookCurrency } from "./currency.ts";
 
-const bookIn = (currency, engine = sail) => openBook(engine, { books: { default: { currency } } });
+const bookIn = (currency) => openBook(sail, { books: { default: { currency } } });
 const share = (book, validations, more) => book.run({ type: "compensation", inputs: { validations }, ...more });
 const accountsOf = (...names) => names.map((name, index) => ({ operator: name, name, iban: ibanOf(index + 1) }));
 const closings = async (job) => (await job.rows("by_pass")).map(({ operator, closing }) => `${operator} ${closing}`);
 
-describe.each(engines)("on $name", (engine) => {
-  test("a book in JPY shares a pass in whole yen, and a fraction is a bad row", async () => {
-    const book = bookIn("JPY", engine);
-    const taps = [
-      ...rides("P1", ["A", "B", "C"], { price: "¥1000" }),
-      ...rides("P2", ["D", "E"], { price: "1003", pass_type: "trips", trips_included: 4 }),
-      ...rides("P3", ["F"], { price: "10.50" }),
-    ];
-    const job = await share(book, taps, { onBadRows: "quarantine" });
-    expect(await closings(job)).toEqual(["A 334.00", "B 333.00", "C 333.00", "D 251.00", "E 251.00"]);
-    expect((await job.rows("ledger")).map(({ movement }) => Number(movement))).toEqual([
-      ...[1000, -500, 500, -166, -167, 333],
-      ...[251, 0, 251],
-    ]);
-    expect((await job.lines("quarantine")).join()).toContain("price has a fraction, and JPY has only whole units");
-    expect(job.manifest).toMatchObject({ currency: "JPY", inputs: { validations: { currencies: ["¥"] } } });
+test("a book in JPY shares a pass in whole yen, and a fraction is a bad row", async () => {
+  const book = bookIn("JPY");
+  const taps = [
+    ...rides("P1", ["A", "B", "C"], { price: "¥1000" }),
+    ...rides("P2", ["D", "E"], { price: "1003", pass_type: "trips", trips_included: 4 }),
+    ...rides("P3", ["F"], { price: "10.50" }),
+  ];
+  const job = await share(book, taps, { onBadRows: "quarantine" });
+  expect(await closings(job)).toEqual(["A 334.00", "B 333.00", "C 333.00", "D 251.00", "E 251.00"]);
+  expect((await job.rows("ledger")).map(({ movement }) => Number(movement))).toEqual([
+    ...[1000, -500, 500, -166, -167, 333],
+    ...[251, 0, 251],
+  ]);
+  expect((await job.lines("quarantine")).join()).toContain("price has a fraction, and JPY has only whole units");
+  expect(job.manifest).toMatchObject({ currency: "JPY", inputs: { validations: { currencies: ["¥"] } } });
 
-    const asked = { jobId: job.id, language: "en" };
-    expect(await reportOf(book.services, { ...asked, filters: [] }, LOCAL_USER)).toMatchObject({ currency: "JPY" });
-    const { sections } = await explain(book.services, { ...asked, table: "by_pass", key: ["pass_id=P1"] }, LOCAL_USER);
-    expect(sections.at(-1).rows.map((row) => row["leftover unit"])).toEqual(["+1", null, null]);
-  });
+  const asked = { jobId: job.id, language: "en" };
+  expect(await reportOf(book.services, { ...asked, filters: [] }, LOCAL_USER)).toMatchObject({ currency: "JPY" });
+  const { sections } = await explain(book.services, { ...asked, table: "by_pass", key: ["pass_id=P1"] }, LOCAL_USER);
+  expect(sections.at(-1).rows.map((row) => row["leftover unit"])).toEqual(["+1", null, null]);
 });
 
 test("yen are paid without decimals, and a figure with a fraction is not paid", async () => {
