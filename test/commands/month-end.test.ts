@@ -21,6 +21,7 @@ test("the manual's walk through a month end runs as written, and prints what it 
   for (const line of blocks("text").trim().split("\n")) expect(stdout).toContain(line);
   expect(readdirSync(join(cwd, "bank"))).toHaveLength(3);
   expect(readdirSync(join(cwd, "statements"))).toHaveLength(4);
+  expect(readFileSync(join(cwd, "journal-2026-03.xlsx"), "latin1")).toMatch(/^PK/);
 });
 
 test("where keys are configured, the commands sign with them, with or without a service", async () => {

@@ -32,6 +32,15 @@ test("a book in JPY shares a pass in whole yen, and a fraction is a bad row", as
   expect(await reportOf(book.services, { ...asked, filters: [] }, LOCAL_USER)).toMatchObject({ currency: "JPY" });
   const { sections } = await explain(book.services, { ...asked, table: "by_pass", key: ["pass_id=P1"] }, LOCAL_USER);
   expect(sections.at(-1).rows.map((row) => row["leftover unit"])).toEqual(["+1", null, null]);
+
+  const april = rides("P1", ["B", "B", "B", "C"], { price: "1000", validated_at: "2026-04-02 08:00:00" });
+  const renumbered = april.map((tap) => ({ ...tap, transaction_id: `april ${tap.transaction_id}` }));
+  const next = await share(book, [...taps.slice(0, 3), ...renumbered], { period: "2026-04" });
+  expect(await next.lines("by_pass")).toEqual([
+    "P1 A 1 334.00 143.00 -191.00",
+    "P1 B 4 333.00 571.00 238.00",
+    "P1 C 2 333.00 286.00 -47.00",
+  ]);
 });
 
 test("yen are paid without decimals, and a figure with a fraction is not paid", async () => {
