@@ -34,8 +34,9 @@ import {
   type Using,
 } from "#periods";
 import type { PeriodName } from "#results";
-import { col, count, min, named, sum } from "#spark-connect";
+import { col, count, type DataFrame, min, named, type Row, sum } from "#spark-connect";
 import { hashOfFile } from "#storage";
+import { DETAILS, withoutUnusedDetails } from "./accounts.ts";
 import { contextOf, type RecordContext } from "./context.ts";
 import { FORMATS, isSepa } from "./formats/index.ts";
 import { requireNoneHeld } from "./holds.ts";
@@ -45,6 +46,7 @@ import { NAME_LENGTH, sepaText } from "./sepa-text.ts";
 import { warningsOf } from "./warnings.ts";
 
 const TYPE_LENGTH = 100;
+const WRITTEN_AT_ONCE = 200;
 const SENT_BACK = "The bank has rejected or returned some of these payments. Sending them again could pay them twice.";
 
 type Services = Using<"definitions" | "lake" | "timeZone" | "withEngineSession" | "copyToDelta">;
@@ -162,10 +164,23 @@ async function writeFiles(
     const name = `${fileNameOf(`${type.slice(0, TYPE_LENGTH)} ${which} ${index + 1} ${payer}`)}.${FORMATS[format].extension}`;
     const file = lakeFiles.at(folder, name);
     const own = payments.filter(col("payer").eq(payer).and(col("message_id").eq(messageId)));
-    await file.write(FORMATS[format].write(order, own.orderBy("payee").batches()));
+    await file.write(FORMATS[format].write(order, rowsToWrite(own)));
     files.push({ name, format, payer, messageId, payments: order.count, total, sha256: await hashOfFile(file) });
   }
   return files;
+}
+
+/** Node's memory follows the width and the length of a batch. So only the first row has the payer's details. */
+async function* rowsToWrite(payments: DataFrame): AsyncGenerator<Row[]> {
+  let payer = await payments.first();
+  const narrow = await withoutUnusedDetails(
+    payments.drop("message_id", "is_sepa", ...DETAILS.map((name) => `payer_${name}`)),
+  );
+  for await (const rows of narrow.orderBy("payee").batches()) {
+    if (payer) rows[0] = { ...payer, ...rows[0] };
+    payer = undefined;
+    for (let start = 0; start < rows.length; start += WRITTEN_AT_ONCE) yield rows.slice(start, start + WRITTEN_AT_ONCE);
+  }
 }
 
 /** At most 140 ASCII characters, which leaves room for an ending within a disk's 255 bytes. */

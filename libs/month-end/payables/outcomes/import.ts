@@ -3,18 +3,17 @@ import { join } from "node:path";
 import { type Caller, type ImportRequest, type ImportResult, requireBook } from "#contract";
 import type { FreshRows, LakeFiles } from "#lake";
 import { type EngineSession, recordStep, type Services, type Using } from "#periods";
-import { col, count, type LocalRow, named, unionAll, when } from "#spark-connect";
+import { col, count, type LocalRow, named, when } from "#spark-connect";
 import { contextOf, kept } from "../context.ts";
 import { isLikeOurs, payoutsWith, prefixOf } from "../record/ids.ts";
 import { apply } from "../record/outcomes.ts";
 import { statesOf } from "../record/states.ts";
-import { type ReplyFile, readReply } from "../replies/index.ts";
+import { type ReplyEntry, type ReplyFile, readReply } from "../replies/index.ts";
 import { describeChanges, type Listing, listFindings } from "./attention.ts";
 import { match } from "./matching.ts";
 
 type ImportServices = Using<"definitions" | "lake" | "limits" | "withEngineSession" | "filesAt" | "copyToDelta">;
 
-const STAGED_AT_ONCE = 5_000;
 const SUBJECT_LENGTH = 2_000;
 const FIELDS = [
   ...["id", "meaning", "given_amount", "given_currency", "date", "reason", "source", "reply"].map((name) => ({
@@ -29,7 +28,7 @@ const FIELDS = [
 interface Staged {
   read: number;
   /** The entries that have an id like one of ours. */
-  parts: FreshRows[];
+  entries?: FreshRows;
   prefixes: Set<string>;
 }
 
@@ -55,12 +54,12 @@ export async function importReplies(
     .join(", ")
     .slice(0, SUBJECT_LENGTH);
   return services.withEngineSession(async (session) => {
-    const staged = await stageReplies(replies, services.limits, services.lake.files, session);
+    const { entries, ...staged } = await stageReplies(replies, services.limits, services.lake.files, session);
     const all: Counts[] = [];
     for (const { type } of services.definitions.filter(({ payees }) => payees)) {
       const history = await services.lake.publications(book, type).read();
-      if (payoutsWith(history, staged.prefixes).length > 0)
-        all.push(await importInto(services, { book, type }, staged, subject, caller));
+      if (entries && payoutsWith(history, staged.prefixes).length > 0)
+        all.push(await importInto(services, { book, type }, { ...staged, entries }, subject, caller));
     }
     const total = (name: Exclude<keyof Counts, "listing">): number => all.reduce((sum, own) => sum + own[name], 0);
     return {
@@ -76,65 +75,57 @@ export async function importReplies(
   });
 }
 
+/** The entries go to the engine as lines of JSON, so Node holds none of them for long. */
 async function stageReplies(
   replies: readonly ReplyFile[],
   limits: Services["limits"],
   files: LakeFiles,
   { spark, scratch }: EngineSession,
 ): Promise<Staged> {
-  const staged: Staged = { read: 0, parts: [], prefixes: new Set() };
-  const rows: LocalRow[] = [];
-  async function flush(): Promise<void> {
-    const folder = join(scratch, `replies-${staged.parts.length}`);
-    staged.parts.push(
-      await files.write(spark.createDataFrame(rows.splice(0), FIELDS), folder, { isWorkingCopy: true }),
-    );
-  }
-  for (const [place, file] of replies.entries()) {
-    for await (const entries of readReply(file, limits)) {
-      for (const {
-        level,
-        paymentId,
-        messageId,
-        meaning,
-        amount,
-        currency,
-        date,
-        reason,
-        source,
-        isDuplicate,
-      } of entries) {
-        const [entry, isFile] = [++staged.read, level !== "payment"];
-        const id = ((isFile ? messageId : paymentId) ?? "").toUpperCase();
-        if (!isLikeOurs(id)) continue;
-        staged.prefixes.add(prefixOf(id));
-        // Two files may have one name.
-        const reply = `${place}/${source}`;
-        const given = { given_amount: amount, given_currency: currency };
-        rows.push({
-          entry,
-          id,
-          meaning,
-          date,
-          reason,
-          source,
-          reply,
-          ...given,
-          is_file: isFile,
-          is_duplicate: isDuplicate,
-        });
-        if (rows.length === STAGED_AT_ONCE) await flush();
+  const prefixes = new Set<string>();
+  let [read, staged] = [0, 0];
+  async function* lines(): AsyncGenerator<Buffer> {
+    for (const [place, file] of replies.entries()) {
+      for await (const entries of readReply(file, limits)) {
+        const rows = entries.map((entry) => rowOf(entry, ++read, place)).filter(({ id }) => isLikeOurs(id));
+        for (const { id } of rows) prefixes.add(prefixOf(id));
+        staged += rows.length;
+        yield Buffer.from(rows.map((row) => `${JSON.stringify(row)}\n`).join(""));
       }
     }
   }
-  await flush();
-  return staged;
+  const path = join(scratch, "replies.json");
+  await files.at(path).write(lines());
+  if (staged === 0) return { read, prefixes };
+  const json = spark.read.format("json").schema(FIELDS).load(files.enginePath(path));
+  const entries = await files.write(json, join(scratch, "replies"), { isWorkingCopy: true });
+  if (entries.rows !== staged) throw new Error(`${staged} entries were read, and ${entries.rows} were staged.`);
+  return { read, prefixes, entries };
+}
+
+/** `place` is that of its file among those given, since two may have one name. */
+function rowOf(said: ReplyEntry, entry: number, place: number): LocalRow & { id: string } {
+  const { level, paymentId, messageId, meaning, amount, currency, date, reason, source, isDuplicate } = said;
+  const isFile = level !== "payment";
+  return {
+    id: ((isFile ? messageId : paymentId) ?? "").toUpperCase(),
+    entry,
+    meaning,
+    date,
+    reason,
+    source,
+    reply: `${place}/${source}`,
+    given_amount: amount,
+    given_currency: currency,
+    is_file: isFile,
+    is_duplicate: isDuplicate,
+  };
 }
 
 async function importInto(
   services: ImportServices,
   name: { book: string; type: string },
-  { parts, prefixes }: Staged,
+  { entries: staged, prefixes }: Required<Staged>,
   subject: string,
   caller: Caller,
 ): Promise<Counts> {
@@ -144,8 +135,7 @@ async function importInto(
       const context = contextOf(found, services.lake, session);
       const { history, files, spark } = context;
       const payments = await kept(context, await statesOf(context, payoutsWith(history, prefixes)));
-      const staged = unionAll(parts.map((part) => files.read(spark, part)));
-      const { entries, said, findings } = await match(context, staged, payments);
+      const { entries, said, findings } = await match(context, files.read(spark, staged), payments);
       const applied = await apply(context, payments, said, step);
       const [sums, listing] = await Promise.all([
         entries.agg(...named({ matched: count(), noted: count(when(col("meaning").eq("noted"), 1)) })).first(),
