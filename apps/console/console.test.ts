@@ -54,6 +54,7 @@ describe.runIf(hasChromium)("the console", () => {
     await signIn("olga");
 
     await page.getByLabel("Month").fill("2026-03");
+    await page.getByLabel("The files hold").selectOption("book");
     await page.getByLabel("Drop files").setInputFiles(csvFile(TAPS));
     await shows("Some columns were not found");
     await expectSound(page);
@@ -63,11 +64,13 @@ describe.runIf(hasChromium)("the console", () => {
     await pressByKeyboard(page, button("Try a dry run"));
     await pressByKeyboard(page, button("Run it for real"));
     await shows("Published");
+    await shows("Nothing: it is the first month");
     await expectSound(page);
 
     const id = page.url().split("/").at(-1);
     const fromApi = async (name) =>
       (await as("olga").get(`/v1/jobs/${id}/tables/${name}`)).json().items.map(Object.values);
+    expect(await fromApi("late")).toEqual([]);
     await pressByKeyboard(page, link("Report"));
     await table("Earned and net").waitFor();
     expect(plainly(await cellsOf(table("Earned and net"))).sort()).toEqual((await fromApi("by_operator")).sort());

@@ -31,9 +31,24 @@ test("a backfill runs its months in order, and stops at the first that fails", a
   expect(shared([await submit("previous")])).toEqual([`${previous} 4.00`]);
 });
 
+test("a range of months opens each from the book, and pays a late tap once", async () => {
+  const late = "2026-01,1.00,2,2026-01-06 08:00:00,B\n";
+  const cwd = folderWith({
+    "2026-01.csv": tapsOf("2026-01", "1.00"),
+    "2026-02.csv": tapsOf("2026-02", "2.00") + late,
+    "2026-03.csv": tapsOf("2026-03", "3.00") + late,
+  });
+  const args = ["run", "compensation", "--period", "2026-01..2026-03", "--input", "validations={period}.csv"];
+  await cuadre(cwd, [...args, "--opening", "book", "--out", "out"]);
+  const table = (period, name) => readFileSync(join(cwd, "out", period, `${name}.csv`), "utf8");
+  expect(table("2026-02", "transfers")).toContain("CLEARING,B,0.50");
+  expect(table("2026-02", "late")).toContain("2026-01-06");
+  expect(table("2026-03", "transfers")).not.toContain("B");
+});
+
 test("a workflow runs, fails and resumes with no service up", async () => {
   const config =
-    "books: { default: { inputRoots: [in] } }\nworkflows: { close: { jobs: { fares: { type: compensation, inputs: '{period}' } } } }";
+    "books: { default: { inputRoots: [in] } }\nworkflows: { close: { jobs: { fares: { type: compensation, opening: book, inputs: '{period}' } } } }";
   const cwd = folderWith({ "cuadre.yaml": config, ...months({ "2026-01": "1.00", "2026-02": "oops" }) });
   const failed = await cuadre(cwd, ["workflows", "run", "close", "--period", "2026-01..2026-02"]);
   expect(failed.code).toBe(1);

@@ -52,7 +52,7 @@ describe.each(engines)("on $name", (engine) => {
     OFFICES.flatMap((office) => Array.from({ length: count }, (_, seed) => ({ ...office, seed })));
 
   test.each(seeds(isLong ? (engine === sail ? 5 : 1) : Number(engine === sail)))(
-    "$type gives a whole history's cents from each month's own file, seed $seed",
+    "$type gives a whole history's cents from each month's own file, seed $seed (lengthy)",
     async (office) => {
       const { run, countedIn, expectPlainTables } = openOffice(office, engine, office.seed);
       let last = null;

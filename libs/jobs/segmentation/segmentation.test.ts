@@ -41,7 +41,7 @@ const orphan = {
 };
 
 describe.runIf(spark)("on Spark", { timeout: 600_000 }, () => {
-  test("planted groups and their number are found, and again from the rows in another order", async () => {
+  test("planted groups and their number are found, and again from the book, in another order", async () => {
     const { run, ...book } = openMllibBook("segmentation");
     const movements = [...planted(GROUPS), orphan];
     const job = await run({ inputs: { movements } });
@@ -57,11 +57,8 @@ describe.runIf(spark)("on Spark", { timeout: 600_000 }, () => {
 
     expect((await reportLines(book, job, "segment=4"))["The groups on their two components"]).toHaveLength(40);
 
-    const again = await run({
-      dryRun: true,
-      params: { k: 4, space: "components" },
-      inputs: { movements: movements.toReversed() },
-    });
+    await book.deliver(await book.draft({ type: "reconciliation", inputs: { movements: movements.toReversed() } }));
+    const again = await run({ dryRun: true, params: { k: 4, space: "components" }, inputs: {} });
     expect(await again.rows("segments")).toEqual(segments);
     expect(await again.rows("silhouettes")).toMatchObject([{ k: 4 }]);
   });

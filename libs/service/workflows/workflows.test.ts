@@ -67,6 +67,15 @@ test("a failure stops only what depends on it, and a retry resumes there", async
   expect((await get(`/v1/jobs/${resumed.jobs[2].jobId}/tables/copy`)).json().items).toMatchObject([{ amount: "1.25" }]);
 });
 
+test("a model with no files waits for the reconciliation that it reads", async () => {
+  const jobs = { late: { type: "delinquency" }, invoices: { type: "reconciliation", inputs: "{period}" } };
+  const { workflows } = await loadConfig(
+    { config: join(folderWith({ "c.json": JSON.stringify({ workflows: { close: { jobs } } }) }), "c.json") },
+    {},
+  );
+  expect(planWorkflows(workflows, definitions)[0].jobs).toMatchObject([{ name: "invoices" }, { after: ["invoices"] }]);
+});
+
 test("a backfill takes its months in order, and stops at one that fails", async () => {
   const { start, ended, deliver, post } = await open({ jobs: { copy: from("first", "{period}.csv") } });
   for (const period of ["2025-11", "2025-12", "2026-02"]) deliver(`${period}.csv`);
