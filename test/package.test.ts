@@ -56,7 +56,7 @@ test("from npm pack, it runs the example job type, its tests and its types", asy
   );
   expect(stdout).toMatch(/published.*Airport +57.95 +1.45 +56.50\n +Harbour +20.50 +0.51 +19.99/s);
   expect((await run(project, "node", "--test", "--test-reporter=tap", "commissions.test.mjs")).stdout).toMatch(
-    /# pass 3/,
+    /# pass 4/,
   );
   const strictly = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "typed.mts"];
   await run(project, join(CHECKOUT, "node_modules/.bin/tsc"), ...strictly);

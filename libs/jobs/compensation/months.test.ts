@@ -91,3 +91,15 @@ test("a pass whose history was quarantined in the first month cannot open with n
   await month("2026-01", taps("10.00"));
   expect(await (await month("2026-02", february)).lines("transfers")).toEqual(["A B 1.67"]);
 });
+
+test("a late tap of a pass at rest is not taken for its history", async () => {
+  const { month } = network();
+  const january = [...rides("P", ["A", "A", "A"], { day: "2026-01-10" })];
+  await month("2026-01", january);
+  const late = [...on("2026-01-30", "B"), ...on("2026-02-01", "A", "OTHER")];
+  expect((await month("2026-02", late)).error).toMatchObject({
+    code: "history_missing",
+    message: expect.stringContaining("opening: book"),
+  });
+  expect(codesOf(await month("2026-02", [january[0], ...late]))).toEqual(["uncounted_rows"]);
+});

@@ -13,6 +13,7 @@ import {
 import { type FreshRows, SCRATCH, type StoredRows } from "#lake";
 import { type Column, col, count, type DataFrame, lit, max, min, named, when } from "#spark-connect";
 import { inBookSpelling } from "./book-spellings.ts";
+import { askedOpening } from "./carry/book-jobs.ts";
 import { rowsCountedFor } from "./carry/other-book.ts";
 import { stepOfInput } from "./graph.ts";
 import { spellingsOf } from "./job-spellings.ts";
@@ -58,7 +59,7 @@ export async function readInput(
   const { request, graph, folder, tracker, signal, lake, roots, connections, spark, context, encrypted, limits } =
     workspace;
   const spec = request.inputs[input.name];
-  const wantsEarlier = request.opening === "book" || historyKindOf(input, graph.nodes) !== "none";
+  const wantsEarlier = askedOpening(request, workspace.log) === "book" || historyKindOf(input, graph.nodes) !== "none";
   const keys = input.within && (await resolve(input.within.input));
   const within = keys && (asRead.get(keys) ?? keys);
 

@@ -100,7 +100,7 @@ async function weighRemoved(
   const [count, all] = await Promise.all([removed.count(), approved.count()]);
   if (count === 0) return false;
   const examples = await examplesOf(removed, unit, "approved, and no longer there", encrypted);
-  const problem = `This correction takes back the money of ${count.toLocaleString("en")} of the ${counted(all, `approved ${unit.name}`, `approved ${unit.plural}`)}, which its inputs no longer have`;
+  const problem = `This correction takes back the money of ${count.toLocaleString("en")} of the ${counted(all, `approved ${unit.name}`, `approved ${unit.plural}`)}, which it no longer counts`;
   if (2 * count > all && !request.allowRemoved)
     throw new JobFailure("approved_removed", `${problem}. ${NEEDS_ALL}. If they are meant to go, set allowRemoved.`, {
       examples,

@@ -69,11 +69,11 @@ test("a failure stops only what depends on it, and a retry resumes there", async
 
 test("a model with no files waits for the reconciliation that it reads", async () => {
   const jobs = { late: { type: "delinquency" }, invoices: { type: "reconciliation", inputs: "{period}" } };
-  const { workflows } = await loadConfig(
+  const config = await loadConfig(
     { config: join(folderWith({ "c.json": JSON.stringify({ workflows: { close: { jobs } } }) }), "c.json") },
     {},
   );
-  expect(planWorkflows(workflows, definitions)[0].jobs).toMatchObject([{ name: "invoices" }, { after: ["invoices"] }]);
+  expect(planWorkflows(config, definitions)[0].jobs).toMatchObject([{ name: "invoices" }, { after: ["invoices"] }]);
 });
 
 test("a backfill takes its months in order, and stops at one that fails", async () => {

@@ -21,7 +21,8 @@ export interface Arrival {
 }
 
 export interface Outcome {
-  /** Takes the quarantined units out. Absent where there are none. */
+  /** The units that are left out, and a way to take them out. Both are absent where there are none. */
+  quarantined?: DataFrame;
   withoutQuarantined?(rows: DataFrame): DataFrame;
   /** The units whose state this job hands on, where it hands on only some. */
   carriedUnits?: DataFrame;

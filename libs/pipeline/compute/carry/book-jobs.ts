@@ -1,5 +1,5 @@
 // The published jobs that a month opens from.
-import { LakeDamage } from "#contract";
+import { LakeDamage, type Opening, type ResolvedRequest } from "#contract";
 import type { JobDefinition, Node } from "#definition";
 import type { History, JobRecord, Lake, Publication } from "#lake";
 import type { SparkSession } from "#spark-connect";
@@ -17,6 +17,7 @@ export interface BookAccess {
 export const handedOn = {
   counted: (input: string): string => `${input}.counted`,
   leftOut: (input: string): string => `${input}.left_out`,
+  heldBack: (input: string): string => `${input}.held_back`,
   unopened: (input: string): string => `${input}.unopened`,
   state: (name: string): string => `${name}.carried`,
 };
@@ -42,4 +43,13 @@ export async function formerRecord(
       `The record of job ${jobId}, which published ${period}, is missing. Restore it from a backup.`,
     );
   return graphOf(definition, record.status.manifest.request).runs(node) ? record : undefined;
+}
+
+/** A month that has paid late rows goes on opening from the book, or running it again would take them back. */
+export function askedOpening({ opening, period }: ResolvedRequest, log: History): Opening | undefined {
+  const replaced = log
+    .corrected()
+    .inForce(period)
+    .flatMap(({ steps }) => Object.values(steps));
+  return opening ?? (replaced.some(({ counted }) => counted?.late) ? "book" : undefined);
 }

@@ -4,11 +4,11 @@ import type { DataFrame } from "#spark-connect";
 import type { ReadInput } from "../read.ts";
 import { accessOf, buildQuery, type Resolve, type Workspace } from "../workspace.ts";
 import type { Arrival } from "./arrival.ts";
-import { type BookJob, jobsBefore } from "./book-jobs.ts";
+import { askedOpening, type BookJob, jobsBefore } from "./book-jobs.ts";
 import { CountedRows } from "./counted-rows.ts";
 import { arrivalFromBook, historyNeeded } from "./from-book.ts";
 import { arrivalFromInputs } from "./from-inputs.ts";
-import { warnOfLeftOutRows } from "./left-out.ts";
+import { warnOfHeldBackRows, warnOfLeftOutRows } from "./left-out.ts";
 import { asState, closingInBook, isWorkedOut } from "./opening.ts";
 
 /** What a job opens with: its counted inputs, held against the book, and each carried state. */
@@ -25,7 +25,8 @@ export class BroughtForward {
   static async open(reads: readonly ReadInput[], workspace: Workspace): Promise<BroughtForward> {
     const { request, context, tracker, signal, graph } = workspace;
     const brought = new BroughtForward(workspace);
-    const opening = request.opening ?? (reads.some(({ hasEarlier }) => hasEarlier) ? "inputs" : "book");
+    const opening =
+      askedOpening(request, workspace.log) ?? (reads.some(({ hasEarlier }) => hasEarlier) ? "inputs" : "book");
     context.opening = opening;
     Object.assign(tracker.status.manifest, { opening, openedFrom: brought.jobs.at(-1)?.jobId ?? null });
     await tracker.step(CARRYING_STEPS.opening, signal, async () => {
@@ -71,6 +72,7 @@ export class BroughtForward {
         ? arrivalFromBook(read, book, jobs, workspace)
         : arrivalFromInputs(read, book, history, workspace),
       warnOfLeftOutRows(input, read, jobs, workspace),
+      opening === "book" && warnOfHeldBackRows(input, read, jobs.at(-1), workspace),
     ]);
     this.arrivals.set(input, arrival);
   }

@@ -7,10 +7,11 @@ import type { DataFrame } from "#spark-connect";
 import type { Written } from "../store.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Arrival, Outcome } from "./arrival.ts";
-import { handedOn } from "./book-jobs.ts";
+import { askedOpening, handedOn } from "./book-jobs.ts";
 import type { BroughtForward } from "./brought-forward.ts";
-import { storeLateTable, warnOfDroppedRows, warnOfLateRows } from "./late.ts";
-import { leftOutRows } from "./left-out.ts";
+import { warnOfDoubts } from "./doubts.ts";
+import { storeLateTable, warnOfLateRows } from "./late.ts";
+import { heldBackRows, leftOutRows } from "./left-out.ts";
 import { asState, isWorkedOut } from "./opening.ts";
 import { fixedParamsOf } from "./state.ts";
 
@@ -49,13 +50,13 @@ export function carryForward(brought: BroughtForward, computed: Computed, worksp
     }
     const late: [CountedInput, DataFrame][] = [];
     for (const input of graph.counted) {
-      const outcome = { withoutQuarantined, carriedUnits: carriedUnits.get(input) };
+      const outcome = { quarantined, withoutQuarantined, carriedUnits: carriedUnits.get(input) };
       const counted = await storeCounted(brought.arrivalOf(input), outcome, workspace);
       Object.assign(steps, counted.steps);
       if (counted.late) late.push([input, counted.late]);
     }
-    // Only a request that names the book can have late rows, so the others are spared a table.
-    if (request.opening === "book" && graph.counted.length > 0)
+    // Only a job that is asked to open from the book can have late rows, so the others are spared a table.
+    if (askedOpening(request, workspace.log) === "book" && graph.counted.length > 0)
       tables[LATE_TABLE] = await storeLateTable(late, workspace);
     return { tables, steps };
   });
@@ -85,13 +86,15 @@ async function rowsToCarry(
 }
 
 async function storeCounted(
-  { read, book, count }: Arrival,
+  arrival: Arrival,
   outcome: Outcome,
   workspace: Workspace,
 ): Promise<{ steps: Stored["steps"]; late?: DataFrame }> {
   const { context, lake, folder } = workspace;
+  const { read, book, count } = arrival;
   const { input } = book;
   const { rows, isAll, late, unopened, ...notes } = await count(outcome);
+  const { quarantined } = outcome;
   const steps: Stored["steps"] = {};
   const storeIfAny = async (frame: DataFrame | false | undefined, name: string): Promise<void> => {
     const stored = frame && (await lake.files.write(frame, join(folder, name)));
@@ -101,7 +104,8 @@ async function storeCounted(
   const [stored, lateCount] = await Promise.all([
     isAll && read.copy?.rows === read.rowCount ? read.copy : lake.files.write(rows, join(folder, name)),
     late ? warnOfLateRows(input, late, workspace) : 0,
-    warnOfDroppedRows(book, rows, workspace),
+    warnOfDoubts(arrival, workspace),
+    storeIfAny(quarantined && heldBackRows(input, read, quarantined, workspace), handedOn.heldBack(input.name)),
     storeIfAny(read.hasLater && leftOutRows(input, read, workspace), handedOn.leftOut(input.name)),
     storeIfAny(unopened, handedOn.unopened(input.name)),
   ]);

@@ -35,7 +35,11 @@ function feesWith({ hasIds = false, carries = false, counts = true } = {}) {
     needs: { paid },
     build: ({ opening, paid }) => summed(opening.unionByName(paid)),
   });
-  return defineJob({ type: "fees", tables: carries ? [paid, balances] : [paid] });
+  return defineJob({
+    type: "fees",
+    tables: carries ? [paid, balances] : [paid],
+    payees: { table: paid, amount: "amount" },
+  });
 }
 
 const fee = (id, day, amount = "1.00", payee = "ana") => ({ id, day: `2026-${day}`, payee, amount });
@@ -75,7 +79,7 @@ describe("where equal rows are real", () => {
     for (const files of [[file([...february, january[2]])], [first, file([...february, january[2]])]]) {
       expect((await month("02", files, TRY_BOOK)).error).toMatchObject({
         code: "bad_rows",
-        message: expect.stringMatching(/cannot tell whether it is new.*opening: inputs/),
+        message: expect.stringMatching(/cannot tell which of its rows are new.*opening: inputs/),
         examples: [{ line: 3, value: "b 2026-01-20 ana 2.00; 2026-01 counted b 2026-01-20 ana 2.00" }],
       });
     }
@@ -95,11 +99,14 @@ describe("where equal rows are real", () => {
     const second = file([...february, late]);
     await month("01", file(january));
     await month("02", second, FROM_BOOK);
-    expect(warned(await month("02", second, { dryRun: true })).rows_dropped).toContain("5000.00");
+    expect(await (await month("02", second, { dryRun: true })).lines("paid")).toEqual(["ana 5010.00"]);
+    expect(warned(await month("02", file(february), { dryRun: true })).rows_dropped).toContain("5000.00, as late");
 
     await month("01", file([...january, fee("e", "01-31")]));
     expect(await isStale("02")).toBe(false);
-    await month("01", file([...january, late]));
+    expect(warned(await month("01", file([...january, late]))).counted_twice).toMatch(
+      /^2026-02 has already counted 1 row of fees, for 5000.00/,
+    );
     expect(await isStale("02")).toBe(true);
     const rerun = await month("02", second, FROM_BOOK);
     expect([await rerun.lines("paid"), Object.keys(warned(rerun))]).toEqual([["ana 10.00"], ["already_counted"]]);
@@ -114,8 +121,35 @@ describe("where equal rows are real", () => {
     const own = fee("x", "01-06", "7.00", "bea");
     await month("01", file([...january, own, fee("y", "01-07", "?", "bea")]), { onBadRows: "quarantine" });
     const mended = file([...january, own, fee("y", "01-07", "3.00", "bea")]);
+    const onlyMended = await month("02", file([fee("y", "01-07", "3.00", "bea")]), TRY_BOOK);
+    expect(warned(onlyMended).quarantined_rows_missing).toContain("2026-01 quarantined 1 row");
     expect(await (await month("02", mended, FROM_BOOK)).lines("paid")).toEqual(["bea 10.00"]);
     expect(await (await month("03", mended, TRY_BOOK)).lines("paid")).toEqual([]);
+  });
+
+  test("an amended row is not paid on top of the one that it amends", async () => {
+    const { month } = office(feesWith());
+    const bea = (amount) => fee("z", "01-09", amount, "bea");
+    await month("01", file([...january, bea("100.00")]));
+    const amended = file([...january, bea("110.00"), fee("c", "02-03", "1.00", "eva")]);
+    expect(await (await month("02", amended, { ...TRY_BOOK, onBadRows: "quarantine" })).lines("paid")).toEqual([
+      "eva 1.00",
+    ]);
+    expect(warned(await month("02", amended, { dryRun: true })).uncounted_rows).toMatch(
+      /110.00.*also lack 1 row of fees, for 100.00/,
+    );
+  });
+
+  test("a month that is run again with other files, or with an export and its successor, says so", async () => {
+    const { month } = office(feesWith());
+    const first = file(january, "first.csv");
+    await month("01", first);
+    const again = (uri) => month("01", uri, { dryRun: true }).then(warned);
+    expect(await again(file([...january.slice(0, 2), fee("b", "01-20", "3.00")]))).toEqual({});
+    expect((await again(file([late]))).rows_dropped).toContain("3 rows of fees, for 4.00");
+    expect(await again([first, file([...january, late], "second.csv")])).toEqual({
+      overlapping_files: expect.stringMatching(/first.csv are in second.csv/),
+    });
   });
 
   test("rows that were left out for a later month are missed by name, unless they come in any file", async () => {

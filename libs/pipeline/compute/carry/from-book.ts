@@ -42,7 +42,8 @@ export async function arrivalFromBook(
   const earlierCount = given.reduce((total, month) => total + month.given, 0);
   const skipped = earlierCount - sifted.lateCount - sifted.badCount;
   if (skipped > 0) {
-    const message = `Skipped ${counted(skipped, "row")} of ${input.name} that the book had already counted.`;
+    const isAllOld = earlierCount === asRead.rowCount;
+    const message = `Skipped ${counted(skipped, "row")} of ${input.name} that the book had already counted.${isAllOld ? " No row is dated in this period: check the files." : ""}`;
     tracker.warn({ code: "already_counted", message, count: skipped });
   }
   const goodRows = sifted.lateCount > 0 ? own.unionByName(sifted.late) : own;

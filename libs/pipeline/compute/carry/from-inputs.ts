@@ -13,6 +13,9 @@ import { isEarlier, isInMonths, someMonths } from "./months.ts";
 /** Above this many, units are too many to send to every node. */
 const MOST_TO_BROADCAST = 5_000_000;
 
+const NOT_PAID =
+  "Nothing pays them until you rerun or correct their month with them, or run this one with `opening: book`.";
+
 const namesOf = (months: readonly MonthCompared[]): string[] => months.map(({ month }) => month);
 const asIs = (rows: DataFrame): DataFrame => rows;
 
@@ -60,9 +63,17 @@ async function withoutHistory(asRead: ReadInput, book: CountedRows, workspace: W
     const given = inScope(read.outOfScope, input, workspace).filter(isInMonths(input, published));
     const present = namesOf(await likeness.compareMonths(given));
     const months = await likeness.compareMonths(given, await book.rows(present));
-    const remedy =
-      "Nothing pays them until you rerun or correct their month with them, or run this one with `opening: book`.";
-    await warnOfUncounted(given, await book.rows(present), months, remedy, book, workspace);
+    const counted = await book.rows(present);
+    const lost = await surplusIn(
+      months.filter((month) => 2 * month.given >= month.counted),
+      counted,
+      given,
+      book,
+    );
+    const amended = lost
+      ? ` The inputs also lack ${lost.text}: if those were amended, only a rerun or a correction is right.`
+      : "";
+    await warnOfUncounted(given, counted, months, `${NOT_PAID}${amended}`, book, workspace);
   }
   return {
     read,
@@ -143,6 +154,15 @@ async function withHistoryByUnit(
   async function count(outcome: Outcome): Promise<Counting> {
     const { withoutQuarantined, carriedUnits } = outcome;
     const own = ownRows(read, months, outcome, workspace);
+    const paid = months.filter(({ month, isSame }) => !isSame && publishedPeriods.includes(month) && book.knows(month));
+    const unpaid = (withoutQuarantined ?? asIs)(fresh).filter(isInMonths(input, namesOf(paid)));
+    const dated = paid.length > 0 ? namesOf(await likeness.compareMonths(unpaid)) : [];
+    // Units at rest may be cut from a history, but then nothing else shows that a late row among them is late.
+    requireCountedMonths(
+      input,
+      paid.filter(({ month }) => dated.includes(month)),
+    );
+    if (dated.length > 0) await warnOfUncounted(unpaid, history.limit(0), paid, NOT_PAID, book, workspace);
     // A row of a month that was not kept is in the state already, whether or not its unit is handed on.
     const wasUnkept = isInMonths(
       input,

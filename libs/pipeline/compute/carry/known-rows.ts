@@ -15,9 +15,9 @@ const OTHER_VALUES: Cause = {
   remedy: "Remove it, or give it its own id. If the earlier row was wrong, rerun or correct the month that counted it.",
 };
 const CANNOT_BE_TOLD: Cause = {
-  reason: "a row of an earlier month equals another, so the book cannot tell whether it is new",
+  reason: "an earlier month comes in part, or changed, so the book cannot tell which of its rows are new",
   remedy:
-    "If it was counted, remove it, or give its month whole. If it is new, rerun or correct its month with it, or give the whole history with `opening: inputs`.",
+    "If the month has changed, rerun or correct it, and leave it out here. Otherwise give only its new rows, or the whole history with `opening: inputs`.",
 };
 
 /** The earlier months of the given rows: those that are just as they were counted, and the others. */

@@ -1,12 +1,13 @@
-// Rows dated after a period wait for their own month. The book remembers their hashes, to notice if they never come.
-import { type CountedInput, day } from "#definition";
-import { FILE_NUMBER } from "#inputs";
+// Rows that are dated after a period, or quarantined in it, are to come again. The book keeps their hashes, to miss them.
+import { counted } from "#contract";
+import { type CountedInput, day, hasIds } from "#definition";
+import { FILE_NUMBER, META } from "#inputs";
 import { broadcast, col, count, type DataFrame, lit, named, pmod, unionAll } from "#spark-connect";
 import type { ReadInput } from "../read.ts";
 import type { Workspace } from "../workspace.ts";
 import { type BookJob, handedOn } from "./book-jobs.ts";
 import { Likeness } from "./likeness.ts";
-import { monthOf, numberOfMonth } from "./months.ts";
+import { isEarlier, monthOf, numberOfMonth } from "./months.ts";
 
 /** Of a file's month that has more rows, about so many stand for all. */
 const SAMPLE = 10_000;
@@ -55,4 +56,33 @@ export async function warnOfLeftOutRows(
   const listed = `${files.slice(0, FILES_NAMED).join(", ")}${files.length > FILES_NAMED ? "…" : ""}`;
   const message = `An earlier month left out later rows of ${listed}, and this one does not have them. Run it again with that file too: its counted rows are skipped with \`opening: book\`.`;
   tracker.warn({ code: "left_out_rows_missing", message, count: files.length });
+}
+
+/** A bad row with no id will come back as another row, so it cannot be looked for. */
+export function heldBackRows(
+  input: CountedInput,
+  { allRows }: ReadInput,
+  quarantined: DataFrame,
+  { graph, context }: Workspace,
+): DataFrame {
+  const isOwn = context.opening === "book" ? lit(true) : isEarlier(input, context.period).not();
+  return allRows
+    .filter(isOwn.and(hasIds(input) ? col(META.isRagged).not() : col(META.cause).isNull()))
+    .join(quarantined, graph.quarantine.unit.key, "semi")
+    .select(new Likeness(input).hashOfIdentity.alias("hash"));
+}
+
+/** Only the next month warns, so that rows which are given up do not warn for ever. */
+export async function warnOfHeldBackRows(
+  input: CountedInput,
+  read: ReadInput,
+  last: BookJob | undefined,
+  { lake, spark, tracker }: Workspace,
+): Promise<void> {
+  const stored = last?.steps[handedOn.heldBack(input.name)];
+  if (!stored) return;
+  const given = read.allRows.select(new Likeness(input).hashOfIdentity.alias("hash"));
+  const count = await (await lake.files.open(spark, stored)).join(given, ["hash"], "anti").count();
+  const message = `${last?.period} quarantined ${counted(count, "row")} of ${input.name} that this month does not have. Nothing counts them until you give them again with \`opening: book\`, or rerun or correct that month.`;
+  if (count > 0) tracker.warn({ code: "quarantined_rows_missing", message, count });
 }

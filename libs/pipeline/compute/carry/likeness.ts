@@ -98,6 +98,14 @@ export class Likeness {
       .drop("_hash", "_theirs", "_copy");
   }
 
+  /** As `surplus`, but a row with an id is still there if only its values have changed. */
+  absent(rows: DataFrame, others: DataFrame): DataFrame {
+    if (!hasIds(this.input)) return this.surplus(rows, others);
+    return rows
+      .withColumn("_hash", this.hashOfIdentity)
+      .join(others.select(this.hashOfIdentity.alias("_hash")), ["_hash"], "anti");
+  }
+
   private readonly cell = (name: string): Column =>
     this.isLenient && this.input.columns[name]?.kind === "text" ? asReadToday(col(name)) : col(name);
 

@@ -13,6 +13,7 @@ import {
   type DataFrame,
   least,
   lit,
+  max,
   min,
   named,
   rowNumber,
@@ -102,19 +103,26 @@ export function verdictsByDelivery(
     .or(isWholeAnew.and(col("_unseen").lte(timesCounted)));
   // A month that is exported again holds its late rows too, so the same row in another file may be no second one.
   const mayBeTwice = isNew.and(isWholeAnew).and(col("_files").gt(1));
-  return byFile
-    .join(byValues, [VALUES], "inner")
-    .join(inBook.drop("_month"), [VALUES], "left")
-    .join(broadcast(months), ["_month"], "inner")
-    .filter(isNew.not().or(mayBeTwice))
-    .select(
-      VALUES,
-      FILE_NUMBER,
-      ...named({
-        [SKIPPED]: when(isSeen.and(isNew.not()), least("_in_file", "_counted")).otherwise(ALL),
-        [OTHER]: when(isNew, "another file has it too").when(isSeen.or(fitsItsMonth).not(), col(OTHER)),
-      }),
-    );
+  const isUntold = isNew.not().and(isSeen.or(fitsItsMonth).not());
+  return (
+    byFile
+      .join(byValues, [VALUES], "inner")
+      .join(inBook.drop("_month"), [VALUES], "left")
+      .join(broadcast(months), ["_month"], "inner")
+      // Beside such rows, one that looks new may be a counted row that has been amended.
+      .withColumn("_may_be_amended", max(isUntold.cast("int")).over(Window.partitionBy(FILE_NUMBER, "_month")).eq(1))
+      .filter(isNew.not().or(mayBeTwice).or(col("_may_be_amended")))
+      .select(
+        VALUES,
+        FILE_NUMBER,
+        ...named({
+          [SKIPPED]: when(isSeen.and(isNew.not()), least("_in_file", "_counted")).otherwise(ALL),
+          [OTHER]: when(mayBeTwice, "another file has it too")
+            .when(isNew, "it may be a counted row, amended")
+            .when(isUntold, col(OTHER)),
+        }),
+      )
+  );
 }
 
 /** Without the rows that are skipped. Those that cannot be told stay, with `OTHER`. */
