@@ -61,7 +61,8 @@ function playing(hasTransfers, seed, seen) {
     for (const { id, messageId, payer, payee } of fresh) {
       const own = payments.find(({ pair }) => pair === `${payer}>${payee}`);
       const repeats = plain.payments.filter((old) => old.pair === own.pair && !countsAsPaid(stateOf(old)));
-      if (plain.paysBalances(payout)) for (const old of repeats) old.paidAgainBy ??= own;
+      if (plain.paysBalances(payout))
+        for (const old of repeats) if (!plain.payments.includes(old.paidAgainBy)) old.paidAgainBy = own;
       Object.assign(own, { id, messageId });
       ids.add(id);
     }
