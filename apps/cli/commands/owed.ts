@@ -118,7 +118,7 @@ function printHolds(held: Holds, { json }: ClientFlags): number {
     print(
       held.items.length > 0
         ? formatTable(held.items.map((own) => ({ ...own, at: own.at.slice(0, 10) })))
-        : "No payee is held.",
+        : "No payee is held now.",
     );
   printWarnings(held.warnings);
   return 0;

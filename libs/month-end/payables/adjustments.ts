@@ -1,10 +1,10 @@
 // The table `adjustments`: amounts that no job works out, frozen with a proposal.
 import { join } from "node:path";
-import { type AdjustmentsSummary, nameKey, refuse } from "#contract";
+import { type AdjustmentsSummary, counted, nameKey, refuse } from "#contract";
 import { field, type Input, input, type Payees } from "#definition";
 import { toJsonRow } from "#engine";
 import { otherCurrencyAmong, type Reading, readWhole } from "#inputs";
-import { type FrozenAdjustments, writeSealed } from "#lake";
+import { type FrozenAdjustments, nameOfProposal, openSealed, writeSealed } from "#lake";
 import { totalOf } from "#money";
 import { type Spellings, underEverySpelling } from "#pipeline";
 import {
@@ -116,4 +116,22 @@ export async function freezeAdjustments(
       .collect(),
   ]);
   return { rows: stored, summary: { ...toJsonRow(sums ?? {}), largest: largest.map(toJsonRow) } as AdjustmentsSummary };
+}
+
+/** An instalment may come every month, so this only warns. */
+export async function repeatedAdjustmentWarnings(
+  { history, files, spark }: RecordContext,
+  { rows }: FrozenAdjustments,
+): Promise<string[]> {
+  const last = history.payouts.findLast(({ proposal }) => proposal.adjustments)?.proposal;
+  if (!last?.adjustments) return [];
+  const [own, earlier] = await Promise.all([
+    openSealed(files, spark, rows),
+    openSealed(files, spark, last.adjustments.rows),
+  ]);
+  const repeated = await own.join(earlier, [...PAIR, "amount", "reason"], "semi").count();
+  if (repeated === 0) return [];
+  return [
+    `Already approved for ${nameOfProposal(last)}, with the same amount and reason: ${counted(repeated, "adjustment")}. Check that the file is not an old one.`,
+  ];
 }

@@ -208,6 +208,10 @@ test("adjustments name a known payee and, where it has several, its payer", asyn
     { payer: "bea", adjusted: "-8.00", owed: "12.00" },
   ]);
   expect(await march.statements({ payee: "bea" })).toContain("Adjustment: &lt;b>Advance");
+  const again = await payments.propose({ ...twice, ...paying(feeAccounts([...AGENTS, "HUB"])) });
+  expect(JSON.stringify(again)).toContain(
+    "Already approved for 2026-03, with the same amount and reason: 2 adjustments.",
+  );
 });
 
 test("an agent's adjustment names it by its key's columns, or as its payment does", async () => {

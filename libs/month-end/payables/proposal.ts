@@ -9,7 +9,7 @@ import type { TypeInBook, Using } from "#periods";
 import { oldSpellings, type Spellings } from "#pipeline";
 import { callFunction, col, concatWs, type DataFrame, explode } from "#spark-connect";
 import { accountsInput, readAccounts } from "./accounts.ts";
-import { adjustmentsInput, freezeAdjustments } from "./adjustments.ts";
+import { adjustmentsInput, freezeAdjustments, repeatedAdjustmentWarnings } from "./adjustments.ts";
 import type { PayableOfJob } from "./approved.ts";
 import { contextOf, kept, PAIR, type RecordContext } from "./context.ts";
 import { freezePayment } from "./frozen-payment.ts";
@@ -73,7 +73,9 @@ export async function freeze(
     if (!payable && !adjustments && !(await due.filter(col("amount").gt(0)).first()))
       conflict(`${type} owes nothing that can be paid now, so there is no payment run to propose.`);
     const accounts = await readAccounts(await read(accountsInput(payees), payment.accounts), payees, spellings);
-    return { adjustments, payment: await freezePayment(context, due, await kept(context, accounts), payment, folder) };
+    const frozen = await freezePayment(context, due, await kept(context, accounts), payment, folder);
+    const repeated = adjustments ? await repeatedAdjustmentWarnings(context, adjustments) : [];
+    return { adjustments, payment: { ...frozen, warnings: [...(frozen.warnings ?? []), ...repeated] } };
   });
 }
 
