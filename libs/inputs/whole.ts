@@ -8,16 +8,23 @@ import { unlessChanged } from "./sources/changes.ts";
 
 const EXAMPLES = 5;
 
+interface WholeSource {
+  rows: DataFrame;
+  columns: string[];
+  /** The signs and codes of currencies that its amounts carry. */
+  signs: string[];
+}
+
 /**
  * A source outside any job, copied into `scratch` so that it cannot change, with only the columns that it has. It
  * takes no bad row.
  */
-export async function readWhole(reading: Reading): Promise<{ rows: DataFrame; columns: string[] }> {
+export async function readWhole(reading: Reading): Promise<WholeSource> {
   const source = await openSource(reading);
   return unlessChanged(source.requireUnchanged, () => copyOf(source, reading));
 }
 
-async function copyOf(source: Source, reading: Reading): Promise<{ rows: DataFrame; columns: string[] }> {
+async function copyOf(source: Source, reading: Reading): Promise<WholeSource> {
   const { input, lake, spark, scratch } = reading;
   const plan = (await source.thoroughPlan()) as RowsPlan;
   const names = Object.keys(input.columns);
@@ -26,7 +33,11 @@ async function copyOf(source: Source, reading: Reading): Promise<{ rows: DataFra
   const bad = rows.filter(col(META.cause).isNotNull());
   const examples = await bad.orderBy(META.file, META.line).limit(EXAMPLES).collect();
   if (examples.length === 0)
-    return { rows: rows.select(...names), columns: names.filter((name) => !(name in plan.constants)) };
+    return {
+      rows: rows.select(...names),
+      columns: names.filter((name) => !(name in plan.constants)),
+      signs: plan.signs ?? [],
+    };
 
   const lines = examples.map((row) => {
     const { reason, remedy } = source.causes[Number(row[META.cause])] ?? {};

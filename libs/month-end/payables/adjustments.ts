@@ -54,13 +54,16 @@ function partyIn(payees: Payees, { columns }: Input, role: "payer" | "payee"): C
   return coalesce(...byKey, ...asText, lit(null).cast("string"));
 }
 
-async function requireCurrency(rows: DataFrame, { input, context: { currency } }: Reading): Promise<void> {
-  if (!currency || !input.columns.currency) return;
-  const shown = await rows.select("currency").filter(col("currency").isNotNull()).distinct().limit(SHOWN).collect();
-  const other = otherCurrencyAmong(
-    shown.map((row) => String(row.currency)),
-    currency,
-  );
+async function requireCurrency(
+  rows: DataFrame,
+  signs: string[],
+  { input, context: { currency } }: Reading,
+): Promise<void> {
+  if (!currency) return;
+  const codes = input.columns.currency
+    ? await rows.select("currency").filter(col("currency").isNotNull()).distinct().limit(SHOWN).collect()
+    : [];
+  const other = otherCurrencyAmong([...signs, ...codes.map((row) => String(row.currency))], currency);
   if (other) refuse(`The amounts of adjustments are in ${other}, and the book is in ${currency}. Convert them.`);
 }
 
@@ -73,8 +76,8 @@ export async function freezeAdjustments(
 ): Promise<FrozenAdjustments> {
   const { payees, files, spark } = context;
   const payer = payerColumns(payees);
-  const { rows } = await readWhole(reading);
-  await requireCurrency(rows, reading);
+  const { rows, signs } = await readWhole(reading);
+  await requireCurrency(rows, signs, reading);
   const numbered = await kept(context, rows.withColumn("_row", callFunction("monotonically_increasing_id")));
   const given = underEverySpelling(numbered, spellings).select(
     ...named({ given_payer: partyIn(payees, reading.input, "payer"), payee: partyIn(payees, reading.input, "payee") }),

@@ -201,6 +201,8 @@ test("adjustments name a known payee and, where it has several, its payer", asyn
   await expect(march.propose(adjusting([{ ...row, reason: "" }]))).rejects.toThrow("reason is empty");
   const inDollars = adjusting([{ ...row, payer: "bea", currency: "USD" }]);
   await expect(march.propose({ ...inDollars, ...accounts })).rejects.toThrow("are in USD, and the book is in EUR");
+  const withSign = adjusting([{ ...row, payer: "bea", amount: "-£4.00" }]);
+  await expect(march.propose({ ...withSign, ...accounts })).rejects.toThrow("and the book is in EUR");
   const twice = adjusting([row, row].map((own) => ({ ...own, payer: "bea" })));
   expect((await march.close(twice)).approvals[0].adjustments).toMatchObject({ rows: 2, total: "-8.00" });
   expect(await payments.balances()).toMatchObject([

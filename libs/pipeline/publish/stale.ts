@@ -3,7 +3,7 @@ import { periodOf } from "#contract";
 import type { JobDefinition } from "#definition";
 import { entryOf, type History, type JobRecord, type Lake } from "#lake";
 import type { SparkSession } from "#spark-connect";
-import { jobsBefore } from "../compute/carry/book-jobs.ts";
+import { jobsBefore, recordOfPublished } from "../compute/carry/book-jobs.ts";
 import { buildOnPublished } from "../compute/earlier-periods.ts";
 import { graphOf } from "../compute/graph.ts";
 import type { Tracker } from "../compute/tracker.ts";
@@ -34,7 +34,7 @@ export async function stalePeriods(change: Change, lake: Lake, spark: SparkSessi
     const [then, now] = [jobsBefore(history.until(job.number), job.period), jobsBefore(history, job.period)];
     const isAsItWas = String(then.map(({ jobId }) => jobId)) === String(now.map(({ jobId }) => jobId));
     if (isAsItWas && !changes.areAny) continue;
-    const own = (await lake.jobs.get(job.jobId)).status.manifest.request;
+    const own = (await recordOfPublished(job.jobId, lake)).status.manifest.request;
     if (await changes.reach({ job, graph: graphOf(definition, own), params: own.params, then, now }))
       stale.add(job.period);
   }

@@ -28,20 +28,22 @@ export function jobsBefore(history: History, period: string): Publication[] {
   return jobs.sort((a, b) => a.period.localeCompare(b.period));
 }
 
+export async function recordOfPublished(jobId: string, lake: Lake): Promise<JobRecord> {
+  const record = await lake.jobs.find(jobId);
+  if (record) return record;
+  throw new LakeDamage(`The record of the published job ${jobId} is missing. Restore it from a backup.`);
+}
+
 /**
  * For a job that handed on nothing of this node: its record, if it ran before the node was carried. Nothing, if its
  * request switched the node off.
  */
 export async function formerRecord(
-  { jobId, period }: BookJob,
+  { jobId }: BookJob,
   node: Node,
   { definition, lake }: BookAccess,
 ): Promise<JobRecord | undefined> {
-  const record = await lake.jobs.find(jobId);
-  if (!record)
-    throw new LakeDamage(
-      `The record of job ${jobId}, which published ${period}, is missing. Restore it from a backup.`,
-    );
+  const record = await recordOfPublished(jobId, lake);
   return graphOf(definition, record.status.manifest.request).runs(node) ? record : undefined;
 }
 

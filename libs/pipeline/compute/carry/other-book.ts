@@ -3,7 +3,7 @@ import { addMonths, JobFailure, type ManifestTable, periodOf } from "#contract";
 import type { CountedInput, Input } from "#definition";
 import type { DataFrame } from "#spark-connect";
 import type { Workspace } from "../workspace.ts";
-import { jobsBefore } from "./book-jobs.ts";
+import { jobsBefore, recordOfPublished } from "./book-jobs.ts";
 import { CountedRows } from "./counted-rows.ts";
 
 export async function rowsCountedFor(
@@ -29,7 +29,7 @@ export async function rowsCountedFor(
     throw missing("It did not keep them all. Run it once with the whole history and `opening: inputs`.");
 
   // What its last job left out of scope has not been kept up to date.
-  const { params } = (await lake.jobs.get(last.jobId)).status.manifest.request;
+  const { params } = (await recordOfPublished(last.jobId, lake)).status.manifest.request;
   const isInScope = otherwise.input.scope?.({ period: periodOf(period), params, publishedPeriods: [] });
   const rows = await counted.rows();
   return {

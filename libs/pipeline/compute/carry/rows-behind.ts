@@ -1,7 +1,7 @@
 import { type CountedInput, historyKindOf, nodesOf } from "#definition";
 import type { JobRecord } from "#lake";
 import type { DataFrame } from "#spark-connect";
-import { type BookAccess, type BookJob, handedOn } from "./book-jobs.ts";
+import { type BookAccess, type BookJob, handedOn, recordOfPublished } from "./book-jobs.ts";
 import { CountedRows } from "./counted-rows.ts";
 
 /**
@@ -16,7 +16,7 @@ export async function rowsBehind(
   if (!job.steps[handedOn.counted(input.name)]) return undefined;
   const reachesBack = historyKindOf(input, nodesOf(access.definition)) !== "none";
   const earlier = await Promise.all(
-    (reachesBack ? job.status.manifest.earlierJobs : []).map((id) => access.lake.jobs.get(id)),
+    (reachesBack ? job.status.manifest.earlierJobs : []).map((id) => recordOfPublished(id, access.lake)),
   );
   const jobs = [...earlier, job].map(
     ({ status, tables, steps }): BookJob => ({ period: status.period, jobId: status.id, tables, steps }),
