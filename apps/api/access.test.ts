@@ -89,6 +89,7 @@ test("every route answers each caller as its role and books allow", async () => 
     [`GET ${payments}/runs/{run}/payment-files/{file}`]: read(403, 409),
     [`GET ${payments}/runs/{run}/statements`]: read(403, 409),
     "GET /v1/books/{book}/years/{type}/{year}": read(403, 404),
+    "GET /v1/books/{book}/journal/{type}": read(403),
     "GET /v1/books/{book}/audit": read(403),
     "GET /v1/books/{book}/audit/verify": read(403),
     "GET /v1/job-types": read(200),
@@ -128,7 +129,10 @@ test("every route answers each caller as its role and books allow", async () => 
         uri: await admin.upload(taps),
       };
       if (path.includes("workflow")) Object.assign(values, { id: run.id, name: "close" });
-      const url = path.replace(/\{(\w+)\}/g, (_, name) => values[name]).replace(/uploads$/, "uploads?name=a");
+      const url = path
+        .replace(/\{(\w+)\}/g, (_, name) => values[name])
+        .replace(/uploads$/, "uploads?name=a")
+        .replace(/journal.*/, "$&?period=2026-03");
       actual[`${method} ${path}`].push(
         (await as(caller).send(method, url, method === "POST" ? bodyFor(path) : undefined)).statusCode,
       );

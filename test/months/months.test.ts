@@ -49,7 +49,9 @@ const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 
 describe.each(engines)("on $name", (engine) => {
   const seeds = (count) =>
-    OFFICES.flatMap((office) => Array.from({ length: count }, (_, seed) => ({ ...office, seed })));
+    OFFICES.flatMap((office) =>
+      Array.from({ length: count }, (_, seed) => ({ ...office, seed, tier: office.hasIds ? "" : "(lengthy)" })),
+    );
 
   test.each(seeds(isLong ? (engine === sail ? 5 : 1) : Number(engine === sail)))(
     "$type gives a whole history's cents from each month's own file, seed $seed (lengthy)",
@@ -67,7 +69,7 @@ describe.each(engines)("on $name", (engine) => {
   );
 
   test.each(seeds(isLong && engine === sail ? 12 : 1))(
-    "$type counts each row once through late, repeated and overlapping files, a gap and a correction, seed $seed",
+    "$type counts each row once through late, repeated and overlapping files, a gap and a correction, seed $seed $tier",
     async (office) => {
       const { book, rows, jobs, run, roll, monthOf, upTo, countedIn, expectPlainTables } = openOffice(
         office,

@@ -101,7 +101,7 @@ describe.each(RELEASES)("a lake of release %s", (release) => {
     expect(await service.send(`books/default/audit/verify?head=${head}`)).toMatchObject({ problems: [] });
   });
 
-  test("goes on from a month's own files, and asks for the history only where it kept none", async () => {
+  test("goes on from a month's own files, and asks for the history only where it kept none (lengthy)", async () => {
     const service = await serve(sail);
     onTestFinished(() => service.stop());
     const upload = async (text) => (await service.send("uploads?name=month.csv", { body: Buffer.from(text) })).uri;

@@ -86,7 +86,7 @@ test("a month published while the job ran is checked at publication", async () =
   expect(job.error.message).toMatch(/paid twice/);
 });
 
-test("publishing January after February marks February stale only if it opens wrongly", async () => {
+test("publishing January after February marks February stale only if it opens wrongly (lengthy)", async () => {
   const { close, isStale } = network();
   await close("2026-02", january, february);
   await close("2026-01", january);
@@ -129,7 +129,7 @@ test.skipIf(!spark)("Spark too finds late taps and stale periods", async () => {
   expect(await isStale("2026-02")).toBe(true);
 });
 
-test("passes at rest are left alone while their history is as it was counted, and checked again once it is not", async () => {
+test("passes at rest are left alone while their history is as it was counted, and checked again once it is not (lengthy)", async () => {
   const book = openBook(sail);
   const [ancient, january, february] = [
     rides("OLD", ["A"], { day: "2025-06-01" }),

@@ -1,6 +1,6 @@
 import { counted, defineJob, view, warning } from "#definition";
 import { totalOf } from "#money";
-import { coalesce, col, count, lit, sum } from "#spark-connect";
+import { col, count } from "#spark-connect";
 import { checks } from "./checks.ts";
 import { operatorExplainers } from "./explain/operators.ts";
 import { passExplainers } from "./explain/passes.ts";
@@ -66,9 +66,5 @@ export const compensation = defineJob({
     }),
   ],
   summary: [shared],
-  watched: [
-    shared,
-    view({ needs: { usage }, build: ({ usage }) => usage.agg(coalesce(sum("validations"), lit(0n)).alias("taps")) }),
-  ],
   sample: { period: SAMPLE_PERIOD, generate: (spark, options) => ({ validations: sampleTaps(spark, options) }) },
 });

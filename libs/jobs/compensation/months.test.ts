@@ -56,7 +56,7 @@ test("a late tap is one of this period, and is explained with the earlier months
   );
 });
 
-test("a first month warns of passes sold before it, and with their history goes on from there", async () => {
+test("a first month warns of passes sold before it, and with their history goes on from there (lengthy)", async () => {
   const { month } = network();
   const sold = { sold_at: "2025-12-20 10:00:00" };
   const january = on("2026-01-10", "B", "P", sold);
@@ -82,7 +82,7 @@ test("a quarantined pass comes back without being paid twice", async () => {
   expect([back.summary.shared, await back.lines("transfers")]).toEqual(["0.00", ["A B 5.00"]]);
 });
 
-test("a pass whose history was quarantined in the first month cannot open with nothing", async () => {
+test("a pass whose history was quarantined in the first month cannot open with nothing (lengthy)", async () => {
   const { month } = network();
   const taps = (price) => [...on("2025-12-21", "A", "P", { price }), ...on("2026-01-10", "B")];
   await month("2026-01", taps("oops"), { onBadRows: "quarantine" });

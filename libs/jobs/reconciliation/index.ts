@@ -47,9 +47,7 @@ export const reconciliation = defineJob({
     view({
       needs: { deliveries },
       build: ({ deliveries }, { period }) =>
-        deliveries
-          .filter(col("posted_in").eq(period.name))
-          .agg(...named({ movementsPosted: coalesce(sum("movements"), lit(0n)), amountPosted: totalOf("amount") })),
+        deliveries.filter(col("posted_in").eq(period.name)).agg(totalOf("amount").alias("amountPosted")),
     }),
   ],
   summary: [

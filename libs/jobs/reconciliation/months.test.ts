@@ -85,7 +85,7 @@ test("a whole history is held against the book, and then takes its place", async
   expect([march.summary.balance, await march.rows("late")]).toMatchObject(["850.00", [{ amount: "7.00" }]]);
 });
 
-test("`from` may move on but not back, and a quarantined invoice keeps its sums", async () => {
+test("`from` may move on but not back, and a quarantined invoice keeps its sums (lengthy)", async () => {
   const { month } = utility();
   await month("01", [...january, movement("FACT", "01", "30.00", "3", "02")], { params: { from: "2026-01" } });
   expect((await month("02", february)).error.message).toMatch(/from 2026-01.*from unset.*opening: inputs/);

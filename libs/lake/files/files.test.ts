@@ -55,6 +55,7 @@ describe.each(Object.entries(DAMAGES))("where a table's file is %s", (_, damage)
       () => reportOf(services, { jobId, filters: [], language: "en" }, LOCAL_USER),
     ];
     for (const read of readers) await expect(read()).rejects.toThrow(DAMAGED);
+    partsOf(book, "tallies").map(damage);
     expect((await book.run({ period: "2026-04", inputs: { validations } })).error.code).toBe("lake_damaged");
     expect((await results.page(jobId, "transfers", { limit: 10 })).items).toHaveLength(2);
   });

@@ -77,7 +77,7 @@ const versionsOf = (row, size) =>
       ),
     );
 
-test("an agent is owed what a fresh run gives, and is never paid more than it was at some time owed", async () => {
+test("an agent is owed what a fresh run gives, and is never paid more than it was at some time owed (lengthy)", async () => {
   const row = fc
     .tuple(fc.constantFrom(...CONTRACTS), fc.bigInt(-5_000n, 20_000n), fc.constantFrom("2026-01-15", "2026-03-15"))
     .map(([id, cents, date]) => accrual(id, toMoney(cents), { date }));
@@ -112,7 +112,7 @@ test("an agent is owed what a fresh run gives, and is never paid more than it wa
   await fc.assert(holds, RUNS);
 });
 
-test("operators' approved nets and their transfers add up to a fresh run of each month", async () => {
+test("operators' approved nets and their transfers add up to a fresh run of each month (lengthy)", async () => {
   const row = fc.record({
     pass_id: fc.constantFrom(..."PQRSTUVWXYZ"),
     operator: fc.constantFrom(...OPERATORS),

@@ -244,7 +244,7 @@ function playing(hasTransfers, seed, seen) {
 
 test.for([
   ["whole balances", false],
-  ["transfers", true],
+  ["transfers (lengthy)", true],
 ])(
   "with %s, any order of steps gives the plain book's balances and states",
   { timeout: 3_600_000 },

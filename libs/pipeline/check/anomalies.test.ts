@@ -51,8 +51,8 @@ test("a month that arrives half empty warns and is counted, though its input hol
   expect(await run(5, 300, true)).toHaveLength(3);
   expect(await counted()).toBe("0");
   expect(await run(5, 300)).toEqual([
+    "Rows of validations: 300 is unusual. The last 4 periods had from 560 to 630.",
     "The total shared: 9000.00 is unusual. The last 4 periods had from 16800.00 to 18900.00.",
-    "The total taps: 300 is unusual. The last 4 periods had from 560 to 630.",
     expect.stringContaining("earned is unusual for 3 payees: A 3000.00 (usually 5925.00)"),
   ]);
   expect(await counted()).toBe("3");
