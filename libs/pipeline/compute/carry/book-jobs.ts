@@ -17,6 +17,7 @@ export interface BookAccess {
 export const handedOn = {
   counted: (input: string): string => `${input}.counted`,
   leftOut: (input: string): string => `${input}.left_out`,
+  units: (input: string): string => `${input}.units`,
   heldBack: (input: string): string => `${input}.held_back`,
   unopened: (input: string): string => `${input}.unopened`,
   state: (name: string): string => `${name}.carried`,

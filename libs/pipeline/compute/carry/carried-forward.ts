@@ -1,7 +1,7 @@
 // Stores what the next month opens with: each state's closing, and the rows that this job counted.
 import { join } from "node:path";
 import type { Opening } from "#contract";
-import { CARRYING_STEPS, type Carried, type CountedInput, type Input, LATE_TABLE } from "#definition";
+import { CARRYING_STEPS, type Carried, type CountedInput, hasIds, type Input, LATE_TABLE } from "#definition";
 import type { JobRecord, StoredRows } from "#lake";
 import type { DataFrame } from "#spark-connect";
 import type { Written } from "../store.ts";
@@ -100,6 +100,8 @@ async function storeCounted(
     const stored = frame && (await lake.files.write(frame, join(folder, name)));
     if (stored && stored.rows > 0) steps[name] = stored;
   };
+  const { unit } = workspace.graph.quarantine;
+  const isIdByUnit = hasIds(input) && unit.key.length > 0 && unit.key.every((column) => input.key.includes(column));
   const name = handedOn.counted(input.name);
   const [stored, lateCount] = await Promise.all([
     isAll && read.copy?.rows === read.rowCount ? read.copy : lake.files.write(rows, join(folder, name)),
@@ -107,6 +109,7 @@ async function storeCounted(
     warnOfDoubts(arrival, workspace),
     storeIfAny(quarantined && heldBackRows(input, read, quarantined, workspace), handedOn.heldBack(input.name)),
     storeIfAny(read.hasLater && leftOutRows(input, read, workspace), handedOn.leftOut(input.name)),
+    storeIfAny(isIdByUnit && rows.select(...unit.key).distinct(), handedOn.units(input.name)),
     storeIfAny(unopened, handedOn.unopened(input.name)),
   ]);
   const files = read.source.shortNames.map((file, number) => ({ name: file, id: read.source.ids[number] ?? null }));

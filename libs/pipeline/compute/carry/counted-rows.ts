@@ -114,6 +114,28 @@ export class CountedRows {
     return access.spark.createDataFrame([], [...own, ...FILE_FIELDS.slice(0, 2), { name: COUNTED_IN, type: "string" }]);
   }
 
+  /** All its rows that may share an id with these. A month that had none of their units is not read. */
+  async rowsNear(given: DataFrame): Promise<DataFrame> {
+    const { lake, spark } = this.access;
+    const unitsOf = ({ job }: Part): StoredRows | undefined => job.steps[handedOn.units(this.input.name)];
+    const listed = this.parts.flatMap((part) => {
+      const stored = unitsOf(part);
+      return stored
+        ? lake.files.open(spark, stored).then((units) => units.withColumn(COUNTED_IN, lit(part.job.period)))
+        : [];
+    });
+    const key = this.parts
+      .map(unitsOf)
+      .find(Boolean)
+      ?.fields.map(({ name }) => name);
+    if (!key || listed.length < 2) return this.rows();
+    const units = unionAll(await Promise.all(listed)).join(given.select(...key).distinct(), key, "semi");
+    const periods = (await units.select(COUNTED_IN).distinct().collect()).map((row) => row[COUNTED_IN]);
+    const near = new CountedRows(this.input, this.access);
+    near.parts = this.parts.filter((part) => !unitsOf(part) || periods.includes(part.job.period));
+    return near.rows();
+  }
+
   /** Adds `file` and `FILE_ID` to some of its rows. */
   readonly withFiles = (rows: DataFrame): DataFrame => {
     const files = this.parts.flatMap(({ job, files: own }) =>

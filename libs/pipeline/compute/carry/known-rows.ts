@@ -81,12 +81,12 @@ export async function sift(read: ReadInput, book: CountedRows, months: Months, w
   };
 }
 
-/** Most months know none of their ids, and learn that from one scan of the book's keys. */
+/** Most months know none of their ids, and learn that from one scan of keys. */
 async function byId(doubted: DataFrame, book: CountedRows, workspace: Workspace): Promise<DataFrame | undefined> {
   if (book.months.length === 0) return undefined;
   const { input, likeness } = book;
   const hashed = (rows: DataFrame): DataFrame => rows.withColumn("_hash", likeness.hashOfIdentity);
-  const counted = hashed(await book.rows());
+  const counted = hashed(await book.rowsNear(doubted));
   const given = hashed(doubted).select("_hash");
   const shared = await keptForNow(
     counted.select("_hash").join(given, ["_hash"], "semi"),
