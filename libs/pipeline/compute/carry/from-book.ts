@@ -8,6 +8,7 @@ import { type Arrival, withBadRows } from "./arrival.ts";
 import { type BookJob, handedOn } from "./book-jobs.ts";
 import type { CountedRows } from "./counted-rows.ts";
 import { sift } from "./known-rows.ts";
+import { namesOf } from "./likeness.ts";
 import { isEarlier, isInMonths, someMonths } from "./months.ts";
 import { HISTORY_NEEDED } from "./state.ts";
 
@@ -29,7 +30,7 @@ export async function arrivalFromBook(
   const own = asRead.hasEarlier ? asRead.goodRows.filter(isOld.not()) : asRead.goodRows;
 
   const given = asRead.hasEarlier ? await likeness.compareMonths(earlier) : [];
-  const shared = given.map(({ month }) => month).filter((month) => book.months.includes(month));
+  const shared = namesOf(given).filter((month) => book.months.includes(month));
   const inScope = async (): Promise<DataFrame> => {
     const rows = await book.rows(shared);
     return input.scope ? rows.filter(input.scope(context)) : rows;
@@ -69,7 +70,7 @@ async function requireKnownMonths(late: DataFrame, months: readonly string[], bo
   const found =
     unknown.length > 0 ? await book.likeness.compareMonths(late.filter(isInMonths(book.input, unknown))) : [];
   if (found.length === 0) return;
-  const dated = someMonths(found.map(({ month }) => month));
+  const dated = someMonths(namesOf(found));
   throw historyNeeded(
     `${book.input.name} has rows of ${dated}, from before the book kept what it counted. If they came late, rerun or correct their month with them. If they were counted, leave them out.`,
   );

@@ -1,13 +1,13 @@
 // With `opening: inputs`, the earlier rows are history, and are held against what the book has counted.
-import { JobFailure } from "#contract";
 import { type CountedInput, type HistoryKind, hasIds } from "#definition";
 import { broadcast, type DataFrame, lit } from "#spark-connect";
 import type { ReadInput } from "../read.ts";
 import type { Workspace } from "../workspace.ts";
-import { type Arrival, type Counting, describeRows, keptForNow, type Outcome } from "./arrival.ts";
+import { type Arrival, type Counting, keptForNow, type Outcome } from "./arrival.ts";
 import type { CountedRows } from "./counted-rows.ts";
+import { requireCountedMonths, surplusIn, warnOfLost, warnOfUncounted } from "./history-checks.ts";
 import { sift } from "./known-rows.ts";
-import type { MonthCompared } from "./likeness.ts";
+import { type MonthCompared, namesOf } from "./likeness.ts";
 import { isEarlier, isInMonths, someMonths } from "./months.ts";
 
 /** Above this many, units are too many to send to every node. */
@@ -16,7 +16,6 @@ const MOST_TO_BROADCAST = 5_000_000;
 const NOT_PAID =
   "Nothing pays them until you rerun or correct their month with them, or run this one with `opening: book`.";
 
-const namesOf = (months: readonly MonthCompared[]): string[] => months.map(({ month }) => month);
 const asIs = (rows: DataFrame): DataFrame => rows;
 
 export function arrivalFromInputs(
@@ -62,8 +61,8 @@ async function withoutHistory(asRead: ReadInput, book: CountedRows, workspace: W
   if (read.hasEarlier && published.length > 0) {
     const given = inScope(read.outOfScope, input, workspace).filter(isInMonths(input, published));
     const present = namesOf(await likeness.compareMonths(given));
-    const months = await likeness.compareMonths(given, await book.rows(present));
     const counted = await book.rows(present);
+    const months = await likeness.compareMonths(given, counted);
     const lost = await surplusIn(
       months.filter((month) => 2 * month.given >= month.counted),
       counted,
@@ -189,67 +188,4 @@ async function withHistoryByUnit(
     };
   }
   return { read, book, history: wanted, count };
-}
-
-/** A few late rows beside a month's own file are no history. */
-function requireCountedMonths({ name }: CountedInput, months: readonly MonthCompared[]): void {
-  const missing = months.filter(({ given, counted }) => 2 * given < counted);
-  if (missing.length === 0) return;
-  const [given, counted] = (["given", "counted"] as const).map((side) =>
-    missing.reduce((total, month) => total + month[side], 0).toLocaleString("en"),
-  );
-  throw new JobFailure(
-    "history_missing",
-    `Of ${someMonths(namesOf(missing))}, ${name} has ${given} of the ${counted} rows that the book has counted. Give the whole history or, if the inputs hold only what is new, set \`opening: book\`.`,
-  );
-}
-
-async function warnOfUncounted(
-  given: DataFrame,
-  counted: DataFrame,
-  months: readonly MonthCompared[],
-  remedy: string,
-  book: CountedRows,
-  { tracker }: Workspace,
-): Promise<void> {
-  const surplus = await surplusIn(months, given, counted, book);
-  if (surplus)
-    tracker.warn({
-      code: "uncounted_rows",
-      message: `The book has not counted ${surplus.text}. ${remedy}`,
-      count: surplus.count,
-    });
-}
-
-async function warnOfLost(
-  given: DataFrame,
-  counted: DataFrame,
-  months: readonly MonthCompared[],
-  book: CountedRows,
-  { tracker }: Workspace,
-): Promise<void> {
-  const lost = await surplusIn(
-    months.filter((month) => month.counted > 0),
-    counted,
-    given,
-    book,
-  );
-  if (!lost) return;
-  const message = `The book had counted ${lost.text}, which the inputs no longer have. If files are missing, add them, or run with \`opening: book\`.`;
-  tracker.warn({ code: "counted_rows_missing", message, count: lost.count });
-}
-
-/** The rows of one side that the other lacks, in words. */
-async function surplusIn(
-  months: readonly MonthCompared[],
-  rows: DataFrame,
-  others: DataFrame,
-  { input, likeness }: CountedRows,
-): Promise<{ count: number; text: string } | undefined> {
-  const differing = namesOf(months.filter(({ isSame }) => !isSame));
-  if (differing.length === 0) return undefined;
-  const isDiffering = isInMonths(input, differing);
-  const surplus = likeness.surplus(rows.filter(isDiffering), others.filter(isDiffering));
-  const [{ count, text }, dated] = await Promise.all([describeRows(input, surplus), likeness.compareMonths(surplus)]);
-  return count === 0 ? undefined : { count, text: `${text}, dated in ${someMonths(namesOf(dated))}` };
 }

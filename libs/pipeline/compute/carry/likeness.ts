@@ -27,6 +27,8 @@ export interface MonthCompared {
   isSame: boolean;
 }
 
+export const namesOf = (months: readonly MonthCompared[]): string[] => months.map(({ month }) => month);
+
 /** A sum of these over rows does not depend on their order, and does not overflow. */
 export const asDigest = (hash: Column): Column => hash.cast("decimal(19,0)");
 
