@@ -117,7 +117,7 @@ export function testFaults(engine, cases) {
   async function prepare(period) {
     const euros = ++count;
     const claims = await deployment.upload(`claim,payee,amount\n1,A,${euros}.01\n2,A,0.10\n3,B,1000.00\n`);
-    const receipts = await deployment.upload(`receipt,day,amount\n${euros},${period}-01,${euros}.00\n`);
+    const receipts = await deployment.upload(`receipt,day,amount\n${period},${period}-01,${euros}.00\n`);
     return async () => {
       const { id } = await deployment.post(
         "jobs",
