@@ -5,7 +5,7 @@ import { openingsOf, SUMS, termsAgree } from "../rules/index.ts";
 import { passTotals } from "./tallies.ts";
 
 /** Both sides have these. */
-export const OF_THE_PASS = ["trips_included", "product_hash", "sold_at", "needs_history"];
+const OF_THE_PASS = ["trips_included", "product_hash", "sold_at", "needs_history"];
 
 export function withPassSums(operators: DataFrame, passes: DataFrame): DataFrame {
   return operators.drop(...OF_THE_PASS).join(passes.hint("shuffle_hash"), ["pass_id"], "inner");

@@ -1,11 +1,10 @@
 // A counted input, once it has been held against the book.
 import { join } from "node:path";
 import { counted } from "#contract";
-import type { Cause, CountedInput } from "#definition";
-import { META } from "#inputs";
+import type { CountedInput } from "#definition";
 import { type Counted, SCRATCH } from "#lake";
 import { totalOf } from "#money";
-import { type Column, col, count, type DataFrame, when } from "#spark-connect";
+import { count, type DataFrame } from "#spark-connect";
 import type { ReadInput } from "../read.ts";
 import type { Workspace } from "../workspace.ts";
 import type { CountedRows } from "./counted-rows.ts";
@@ -54,25 +53,4 @@ export async function describeRows(input: CountedInput, rows: DataFrame): Promis
   const row = await rows.agg(count().alias("rows"), ...sums).first();
   const money = Number(row?.amounts) > 0 ? `, for ${row?.amount}` : "";
   return { count: Number(row?.rows), text: `${counted(Number(row?.rows), "row")} of ${input.name}${money}` };
-}
-
-/** Makes bad data of those good rows, among `allRows`, for which `shown` is not null. */
-export function withBadRows(
-  read: ReadInput,
-  allRows: DataFrame,
-  shown: Column,
-  cause: Cause,
-  count: number,
-): ReadInput {
-  const { source, badRowCount } = read;
-  const isBad = col(META.cause).isNull().and(shown.isNotNull());
-  return {
-    ...read,
-    source: { ...source, causes: [...source.causes, cause] },
-    badRowCount: badRowCount + count,
-    allRows: allRows.withColumns({
-      [META.cause]: when(isBad, source.causes.length).otherwise(col(META.cause)),
-      [META.value]: when(isBad, shown).otherwise(col(META.value)),
-    }),
-  };
 }

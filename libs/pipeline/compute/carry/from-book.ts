@@ -2,9 +2,10 @@
 import { counted, JobFailure } from "#contract";
 import type { Cause } from "#definition";
 import { col, type DataFrame, min, unionAll } from "#spark-connect";
+import { withBadRows } from "../bad-rows.ts";
 import type { ReadInput } from "../read.ts";
 import type { Workspace } from "../workspace.ts";
-import { type Arrival, withBadRows } from "./arrival.ts";
+import type { Arrival } from "./arrival.ts";
 import { type BookJob, handedOn } from "./book-jobs.ts";
 import type { CountedRows } from "./counted-rows.ts";
 import { sift } from "./known-rows.ts";

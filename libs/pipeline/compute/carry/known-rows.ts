@@ -2,9 +2,10 @@
 import { type Cause, type CountedInput, hasIds } from "#definition";
 import { FILE_NUMBER, META } from "#inputs";
 import { broadcast, type Column, coalesce, col, concat, type DataFrame, lit } from "#spark-connect";
+import { withBadRows } from "../bad-rows.ts";
 import type { ReadInput } from "../read.ts";
 import { accessOf, type Workspace } from "../workspace.ts";
-import { keptForNow, withBadRows } from "./arrival.ts";
+import { keptForNow } from "./arrival.ts";
 import { handedOn } from "./book-jobs.ts";
 import { COUNTED_IN, CountedRows, FILE_ID } from "./counted-rows.ts";
 import { isEarlier, isInMonths } from "./months.ts";
